@@ -1,0 +1,79 @@
+"""Compiles each module that has a ``.pxd`` beside it; pyproject.toml holds the rest."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
+
+# Fused multiply-adds would round differently from the interpreter and change digests.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off"]
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,  # annotations are for mypy; C types are in the .pxd
+    "auto_pickle": False,
+    "binding": False,
+    "embedsignature": True,
+    "embedsignature.format": "clinic",
+}
+
+
+def extensions() -> list[Extension]:
+    if os.environ.get("SPEEDPY_PURE") == "1":
+        return []
+    from Cython.Build import cythonize
+
+    modules = [
+        Extension(
+            ".".join(pxd.with_suffix("").parts),
+            [str(pxd.with_suffix(".py"))],
+            extra_compile_args=FLAGS,
+            # Tracebacks through the kernel need no C line numbers.
+            define_macros=[("CYTHON_CLINE_IN_TRACEBACK", "0")],
+        )
+        for pxd in sorted(Path("speedpy").glob("*/**/*.pxd"))
+    ]
+    compiled: list[Extension] = cythonize(
+        modules, build_dir="build/cython", compiler_directives=DIRECTIVES, quiet=True
+    )
+    return compiled
+
+
+class BuildIfPossible(build_ext):
+    """Compiles every module or, without a compiler, none: the two kinds do not mix."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        if self._has_compiler():
+            super().build_extensions()
+            return
+        print("speedpy: no working C compiler; installing the interpreted kernel.", file=sys.stderr)
+        self.extensions.clear()
+
+    def _has_compiler(self) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            probe = Path(folder, "probe.c")
+            probe.write_text("#include <Python.h>\n")
+            try:
+                self.compiler.compile([str(probe)], output_dir=folder)
+            except (CCompilerError, ExecError, PlatformError, OSError):
+                return False
+        return True
+
+
+setup(
+    packages=[
+        *find_packages(include=["speedpy", "speedpy.*"]),
+        *(f"speedpy.{name}" for name in find_packages(include=["models", "models.*"])),
+    ],
+    package_dir={"speedpy": "speedpy", "speedpy.models": "models"},
+    package_data={"": ["py.typed", "*.css", "*.html", "*.toml"]},
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildIfPossible},
+)

@@ -1,0 +1,3 @@
+"""Optimistic parallel discrete-event simulation."""
+
+from speedpy import _interpreted as _interpreted

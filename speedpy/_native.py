@@ -1,0 +1,34 @@
+"""What the hot modules need from C, as the interpreter does it.
+
+A hot module says ``from speedpy import _native as native``, and its ``.pxd`` says
+``cimport speedpy._native as native``. Compiled, it then calls the inline C function of the same
+name in ``_native.pxd``. Each pair must give the same result, bit for bit.
+"""
+
+import struct
+from typing import Any
+
+_MASK = 2**64 - 1
+_DOUBLE = struct.Struct("<d")
+
+
+def mix(state: int, word: int) -> int:
+    """Folds a 64-bit word into a running hash; one-to-one in each argument."""
+    state = ((state ^ (word & _MASK)) * 0x9E3779B97F4A7C15) & _MASK
+    return state ^ (state >> 29)
+
+
+def float_bits(value: float) -> int:
+    return int.from_bytes(_DOUBLE.pack(value), "little")
+
+
+def attributes(instance: object) -> dict[str, Any]:
+    return instance.__dict__
+
+
+def set_attribute(instance: object, name: str, value: object) -> None:
+    object.__setattr__(instance, name, value)
+
+
+def delete_attribute(instance: object, name: str) -> None:
+    object.__delattr__(instance, name)

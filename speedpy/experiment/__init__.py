@@ -1,0 +1,1 @@
+"""Private: runs, replications, reports and checkpoints. Import them from ``speedpy``."""

@@ -1,0 +1,1 @@
+"""Private: events, objects, and execute, undo and commit on one rank."""

@@ -1,0 +1,1 @@
+"""Private: the generator compiler, waits and resources. Import them from ``speedpy``."""

@@ -1,0 +1,1 @@
+"""Private: the journal and the rollback-able types. Import them from ``speedpy``."""

@@ -1,0 +1,110 @@
+"""The journal: what the running event has changed, and how to take it back.
+
+A rollback-able type records each change before it makes it::
+
+    if JOURNAL.active:
+        JOURNAL.record(_restore_item, self._items, index, self._items[index])
+    self._items[index] = value
+
+Events run one at a time, so one journal serves the process. It is off in sequential runs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import cython
+
+from speedpy.errors import StateError
+
+
+@cython.no_gc
+class Change:
+    """One undoable change. An event's changes are chained, the latest first."""
+
+    __slots__ = ("earlier",)
+    earlier: Change | None
+
+    def undo(self) -> None:
+        raise NotImplementedError
+
+
+@cython.no_gc
+class _Call(Change):
+    __slots__ = ("a", "b", "c", "function")
+    function: Callable[[Any, Any, Any], object]
+    a: Any
+    b: Any
+    c: Any
+
+    def undo(self) -> None:
+        self.function(self.a, self.b, self.c)
+
+
+class Journal:
+    """Collects the changes of the running event.
+
+    ``epoch`` is 0 while the journal is off, and otherwise different for every execution. A type
+    that saves its whole state once an event does so when ``active`` and the epoch is new to it.
+    """
+
+    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest")
+
+    def __init__(self) -> None:
+        self.active = False
+        self.epoch = 0
+        self.latest: Change | None = None
+        self._epochs = 0
+        self._frozen: str | None = None
+
+    def begin(self) -> None:
+        self._epochs += 1
+        self.epoch = self._epochs
+        self.active = True
+
+    def freeze(self, message: str) -> None:
+        """Until ``end``, any change to state raises a StateError with this message."""
+        self.begin()
+        self._frozen = message
+
+    def end(self) -> Change | None:
+        """Stops recording. The caller must pass the result to ``undo`` or ``forget``."""
+        changes = self.latest
+        self.latest = None
+        self.active = False
+        self.epoch = 0
+        self._frozen = None
+        return changes
+
+    def push(self, change: Change) -> None:
+        if self._frozen is not None:
+            raise StateError(self._frozen)
+        change.earlier = self.latest
+        self.latest = change
+
+    def record(self, function: Callable[[Any, Any, Any], object], a: Any, b: Any, c: Any) -> None:
+        """Undoing the event will call ``function(a, b, c)``, with the journal off."""
+        call = _Call.__new__(_Call)
+        call.function = function
+        call.a = a
+        call.b = b
+        call.c = c
+        self.push(call)
+
+    def undo(self, change: Change | None) -> None:
+        while change is not None:
+            change.undo()
+            earlier = change.earlier
+            change.earlier = None
+            change = earlier
+
+    def forget(self, change: Change | None) -> None:
+        """Frees a chain link by link; dropping its head would recurse in C."""
+        while change is not None:
+            earlier = change.earlier
+            change.earlier = None
+            change = earlier
+
+
+JOURNAL = Journal()

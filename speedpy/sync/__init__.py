@@ -1,0 +1,1 @@
+"""Private: the synchronisation protocols and GVT."""

@@ -1,0 +1,1 @@
+"""Private: MPI, the virtual network and the launcher."""

@@ -11,6 +11,9 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off"]
+# A .pxd that starts with this line keeps its module's classes from the cyclic garbage collector,
+# which makes them smaller and quicker. Cython has no way to say so for a class in a .py file.
+NO_GC = "# setup.py: no_gc"
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,  # annotations are for mypy; C types are in the .pxd
@@ -26,19 +29,18 @@ def extensions() -> list[Extension]:
         return []
     from Cython.Build import cythonize
 
-    modules = [
-        Extension(
+    compiled: list[Extension] = []
+    for pxd in sorted(Path("speedpy").glob("*/**/*.pxd")):
+        module = Extension(
             ".".join(pxd.with_suffix("").parts),
             [str(pxd.with_suffix(".py"))],
             extra_compile_args=FLAGS,
-            # Tracebacks through the kernel need no C line numbers.
             define_macros=[("CYTHON_CLINE_IN_TRACEBACK", "0")],
         )
-        for pxd in sorted(Path("speedpy").glob("*/**/*.pxd"))
-    ]
-    compiled: list[Extension] = cythonize(
-        modules, build_dir="build/cython", compiler_directives=DIRECTIVES, quiet=True
-    )
+        directives = {**DIRECTIVES, "no_gc": pxd.read_text().startswith(NO_GC)}
+        compiled += cythonize(
+            module, build_dir="build/cython", compiler_directives=directives, quiet=True
+        )
     return compiled
 
 

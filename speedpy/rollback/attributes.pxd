@@ -1,3 +1,4 @@
+# setup.py: no_gc
 cimport cython
 cimport speedpy._native as native
 from speedpy.rollback.base cimport Cell, Rollbackable

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import cython
-
 from speedpy import _native as native
 from speedpy.rollback.admission import admit
 from speedpy.rollback.base import Cell, Rollbackable
@@ -14,7 +12,6 @@ from speedpy.rollback.journal import JOURNAL, Change
 _ABSENT = object()
 
 
-@cython.no_gc
 class _Assignment(Change):
     __slots__ = ("attributes", "name", "old")
     attributes: dict[str, Any]

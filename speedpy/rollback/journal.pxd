@@ -1,3 +1,4 @@
+# setup.py: no_gc
 cimport cython
 from libc.stdint cimport uint64_t
 

@@ -14,12 +14,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import cython
-
 from speedpy.errors import StateError
 
 
-@cython.no_gc
 class Change:
     """One undoable change. An event's changes are chained, the latest first."""
 
@@ -30,7 +27,6 @@ class Change:
         raise NotImplementedError
 
 
-@cython.no_gc
 class _Call(Change):
     __slots__ = ("a", "b", "c", "function")
     function: Callable[[Any, Any, Any], object]

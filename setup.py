@@ -28,6 +28,9 @@ def extensions() -> list[Extension]:
     if os.environ.get("SPEEDPY_PURE") == "1":
         return []
     from Cython.Build import cythonize
+    from Cython.Compiler.Options import get_directive_defaults
+
+    get_directive_defaults().setdefault("no_gc", False)
 
     compiled: list[Extension] = []
     for pxd in sorted(Path("speedpy").glob("*/**/*.pxd")):

@@ -51,6 +51,7 @@ class Transport(Protocol):
 
 
 Job = Callable[[Transport], Steps[T]]
+Listener = Callable[[Any], object]
 
 
 def wait(pending: Pending[T]) -> Steps[T]:

@@ -1,0 +1,58 @@
+"""Refusals of impossible parameters, worded one way."""
+
+from __future__ import annotations
+
+import math
+import operator
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+from speedpy._native_random import real
+from speedpy.errors import ParameterError
+
+
+def _shown(value: object) -> str:
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "a huge integer"
+
+
+def refusal(label: str, allowed: str, value: object, **others: object) -> ParameterError:
+    context = ", ".join(f"{name} is {_shown(other)}" for name, other in others.items())
+    return ParameterError(
+        f"{label} must be {allowed}, not {_shown(value)}{f' ({context})' if others else ''}."
+    )
+
+
+def whole(value: Any, label: str, low: int, high: int) -> int:
+    try:
+        if low <= (number := operator.index(value)) <= high:
+            return number
+    except TypeError:
+        pass
+    raise refusal(label, f"an integer from {low} to {high}", value)
+
+
+def finite(value: object, label: str) -> float:
+    if not math.isfinite(number := real(value)):
+        raise refusal(label, "a finite number", value)
+    return number
+
+
+def items(values: Any, label: str) -> tuple[Any, ...]:
+    """The items of an ordered collection that is not empty; an array's as plain Python values."""
+    if hasattr(values, "tolist"):
+        values = values.tolist()
+    # A set's order can differ from one process to the next.
+    if isinstance(values, str | bytes | Set | Mapping) or not isinstance(values, Iterable):
+        raise refusal(label, "a list", values)
+    if not (found := tuple(values)):
+        raise refusal(label, "a list of at least one item", values)
+    return found
+
+
+def numbers(values: Any, label: str) -> tuple[float, ...]:
+    label_of_one = f"{label}: each item"
+    return tuple([finite(value, label_of_one) for value in items(values, label)])

@@ -1,0 +1,244 @@
+"""Random streams: L'Ecuyer's MRG32k3a, saved at the first draw of each event."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from hashlib import blake2b
+from typing import Any
+
+from speedpy import _native_random as native
+from speedpy.random import jumps
+from speedpy.random.checks import items, refusal, whole
+from speedpy.random.sampler import Sampler
+from speedpy.rollback.journal import JOURNAL, Change
+
+_LAST_REPLICATION = 2251799813685247  # a stream has 2^51 substreams
+
+
+def _integer(value: Any, label: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise refusal(label, "an integer", value) from None
+
+
+def _row(jump: tuple[int, ...], start: int, a: int, b: int, c: int, m: int) -> int:
+    p = jump[start]
+    q = jump[start + 1]
+    r = jump[start + 2]
+    return ((p * a % m + q * b) % m + r * c) % m  # no partial sum passes 2^64
+
+
+class Stream(Sampler):
+    """An independent sequence of random numbers, fixed by a seed, a name and a replication."""
+
+    __slots__ = (
+        "_antithetic", "_draws", "_epoch", "_inversion", "_x0", "_x1", "_x2", "_y0", "_y1", "_y2",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        seed: int = 1,
+        name: str = "",
+        *,
+        replication: int = 0,
+        policy: str = "fast",
+        antithetic: bool = False,
+    ) -> None:
+        self._configure(policy, antithetic)
+        self._seed(seed, "", name, replication)
+
+    @classmethod
+    def from_state(
+        cls, state: Iterable[int], /, *rest: int, policy: str = "fast", antithetic: bool = False
+    ) -> Stream:
+        """The stream with this state: six integers, two triples, each oldest first."""
+        stream = cls.__new__(cls)
+        words = (state, *rest) if rest else items(state, "A stream's state")
+        stream.__setstate__((words, 0, policy, antithetic))
+        return stream
+
+    @property
+    def state(self) -> tuple[int, int, int, int, int, int]:
+        """The generator's six integers, as ``from_state`` takes them."""
+        return (self._x0, self._x1, self._x2, self._y0, self._y1, self._y2)
+
+    @property
+    def draws(self) -> int:
+        """How many uniforms the stream has given."""
+        return self._draws
+
+    @property
+    def policy(self) -> str:
+        """``"fast"`` or ``"inversion"``."""
+        return "inversion" if self._inversion else "fast"
+
+    @property
+    def antithetic(self) -> bool:
+        """Whether each uniform u is replaced by 1 - u."""
+        return self._antithetic
+
+    def jumped(self, streams: int = 0, substreams: int = 0) -> Stream:
+        """A new stream that starts ``streams * 2**127 + substreams * 2**76`` draws from here."""
+        steps = _integer(streams, "jumped: streams") << jumps.STREAM_BITS
+        steps += _integer(substreams, "jumped: substreams") << jumps.SUBSTREAM_BITS
+        stream = Stream.__new__(Stream)
+        stream.__setstate__((self.state, 0, self.policy, self._antithetic))
+        Stream._jump(stream, jumps.by(steps))
+        return stream
+
+    def __getstate__(self) -> tuple[tuple[int, ...], int, str, bool]:
+        return (self.state, self._draws, self.policy, self._antithetic)
+
+    def __setstate__(self, content: Any) -> None:
+        state, draws, policy, antithetic = content
+        if len(state) != 6:
+            raise refusal("A stream's state", "six integers", state)
+        x = [whole(n, "Each of a state's first three", 0, native.m1() - 1) for n in state[:3]]
+        y = [whole(n, "Each of a state's last three", 0, native.m2() - 1) for n in state[3:]]
+        if not (any(x) and any(y)):
+            raise refusal("A stream's state", "two triples, neither all zero", state)
+        self._configure(policy, antithetic)
+        self._x0, self._x1, self._x2 = x
+        self._y0, self._y1, self._y2 = y
+        self._draws = draws
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import copyreg
+
+        return (copyreg.__newobj__, (type(self),), self.__getstate__())  # type: ignore[attr-defined]
+
+    def __repr__(self) -> str:
+        options = ", policy='inversion'" if self._inversion else ""
+        options += ", antithetic=True" if self._antithetic else ""
+        return f"Stream.from_state({self.state}{options})"
+
+    def _configure(self, policy: str, antithetic: bool) -> None:
+        if policy != "fast" and policy != "inversion":
+            raise refusal("A stream's policy", "'fast' or 'inversion'", policy)
+        if antithetic is not False and antithetic not in (False, True):
+            raise refusal("A stream's antithetic", "True or False", antithetic)
+        self._inversion = bool(policy == "inversion")
+        self._antithetic = bool(antithetic)
+        self._epoch = 0
+
+    def _seed(self, seed: int, object_name: str, stream_name: str, replication: int) -> None:
+        if not isinstance(stream_name, str):
+            raise refusal("A stream's name", "text", stream_name)
+        # The length keeps ("ab", "c") apart from ("a", "bc").
+        key = f"{hex(_integer(seed, 'The seed'))} {len(object_name)} {object_name}" + stream_name
+        digest = blake2b(key.encode("utf-8", "surrogatepass"), digest_size=8).digest()
+        number = int.from_bytes(digest, "little")
+        number >>= 1  # the period holds a little under 2^64 streams
+        self._x0 = self._x1 = self._x2 = self._y0 = self._y1 = self._y2 = 12345
+        self._draws = 0
+        if native.small(replication) != 0:
+            substream = whole(replication, "The replication", 0, _LAST_REPLICATION)
+            self._jump(jumps.by(substream << jumps.SUBSTREAM_BITS))
+        table = jumps.by_stream_digit()
+        for place in range(16):
+            self._jump(table[16 * place + (number & 15)])
+            number >>= 4
+
+    def _jump(self, jump: tuple[int, ...]) -> None:
+        a, b, c = self._x0, self._x1, self._x2
+        self._x0 = _row(jump, 0, a, b, c, native.m1())
+        self._x1 = _row(jump, 3, a, b, c, native.m1())
+        self._x2 = _row(jump, 6, a, b, c, native.m1())
+        a, b, c = self._y0, self._y1, self._y2
+        self._y0 = _row(jump, 9, a, b, c, native.m2())
+        self._y1 = _row(jump, 12, a, b, c, native.m2())
+        self._y2 = _row(jump, 15, a, b, c, native.m2())
+
+    def _save(self) -> int:
+        if not JOURNAL.active:
+            self._epoch = 0
+            return 0
+        saved = _Checkpoint.__new__(_Checkpoint)
+        saved.stream = self
+        saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
+        saved.y0, saved.y1, saved.y2 = self._y0, self._y1, self._y2
+        saved.draws = self._draws
+        JOURNAL.push(saved)  # raises if the journal is frozen, so it goes first
+        self._epoch = JOURNAL.epoch
+        return 0
+
+    def _step(self) -> int:
+        """The generator's next z, from 1 to m1."""
+        if self._epoch != JOURNAL.epoch:
+            self._save()
+        older, newer = self._x0, self._x1
+        x = (1403580 * newer + 810728 * (native.m1() - older)) % native.m1()
+        self._x0, self._x1, self._x2 = newer, self._x2, x
+        older, newer = self._y0, self._y2
+        y = (527612 * newer + 1370589 * (native.m2() - older)) % native.m2()
+        self._y0, self._y1, self._y2 = self._y1, newer, y
+        self._draws += 1
+        return x + native.m1() * (x <= y) - y  # a branch here would be mispredicted half the time
+
+    def _uniform(self) -> float:
+        u = self._step() * 2.328306549295727688e-10  # 1 / (m1 + 1)
+        return 1.0 - u if self._antithetic else u
+
+    def _inverts(self) -> bool:
+        return self._inversion
+
+    @property
+    def _levels(self) -> int:
+        return native.m1()
+
+    def _word(self) -> int:
+        z = self._step()
+        return native.m1() - z if self._antithetic else z - 1
+
+    def _digit(self) -> int:
+        return self._word()
+
+    def _below(self, n: int) -> int:
+        count = n
+        if count > native.m1():
+            return self._below_wide(n)
+        product = count * self._word()
+        if self._inversion:
+            # No second draw is allowed. y is independent of z, so it serves as the next digit,
+            # and the bias falls from n / 2^32 to n / 2^64.
+            fine = native.m2() - 1 - self._y2 if self._antithetic else self._y2
+            return (product + count * fine // native.m2()) // native.m1()
+        # Lemire's method in base m1: the true division is reached once in m1 / n draws.
+        rest = product % native.m1()
+        while rest < count and rest < native.m1() % count:
+            product = count * self._word()
+            rest = product % native.m1()
+        return product // native.m1()
+
+
+native.adopt_methods(Stream)
+
+
+class _Checkpoint(Change):
+    __slots__ = ("draws", "stream", "x0", "x1", "x2", "y0", "y1", "y2")
+    stream: Stream
+    x0: int
+    x1: int
+    x2: int
+    y0: int
+    y1: int
+    y2: int
+    draws: int
+
+    def undo(self) -> None:
+        self.stream._x0, self.stream._x1, self.stream._x2 = self.x0, self.x1, self.x2
+        self.stream._y0, self.stream._y1, self.stream._y2 = self.y0, self.y1, self.y2
+        self.stream._draws = self.draws
+        self.stream._epoch = 0
+
+
+def object_stream(
+    seed: int, object_name: str, stream_name: str, replication: int, policy: str, antithetic: bool
+) -> Stream:
+    """The stream of one object. It depends on no other object, and not on the rank."""
+    stream = Stream.__new__(Stream)
+    stream._configure(policy, antithetic)
+    stream._seed(seed, object_name, stream_name, replication)
+    return stream

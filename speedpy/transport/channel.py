@@ -1,0 +1,35 @@
+"""Messages between the launcher and a rank, over a Unix socket: a kind, and some bytes."""
+
+from __future__ import annotations
+
+import socket
+import struct
+
+HELLO, JOB, TELL, DONE, FAILED = range(5)
+
+_HEADER = struct.Struct("!BQ")
+
+
+def write(link: socket.socket, kind: int, data: bytes) -> None:
+    link.sendall(_HEADER.pack(kind, len(data)))
+    link.sendall(data)
+
+
+def read(link: socket.socket) -> tuple[int, bytearray]:
+    """The next message. Raises ``EOFError`` if the other end is gone."""
+    kind, length = _HEADER.unpack(_read_exactly(link, _HEADER.size))
+    return kind, _read_exactly(link, length)
+
+
+def _read_exactly(link: socket.socket, length: int) -> bytearray:
+    data = bytearray(length)
+    rest = memoryview(data)
+    while rest:
+        try:
+            count = link.recv_into(rest)
+        except ConnectionError:
+            count = 0
+        if not count:
+            raise EOFError
+        rest = rest[count:]
+    return data

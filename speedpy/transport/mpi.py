@@ -1,0 +1,233 @@
+"""The transport over MPI, and the loop that drives a job on it. Importing this starts MPI."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import os
+import sys
+import time
+from array import array
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, Generic, NoReturn
+
+from speedpy.errors import RunError
+from speedpy.transport.base import Job, Listener, Pending, Steps, T, wait
+from speedpy.transport.mailbox import Mailbox, Shares
+from speedpy.transport.signals import Interruptible
+
+_STARTED_HERE = "mpi4py.MPI" not in sys.modules
+try:
+    import mpi4py
+
+    if _STARTED_HERE:
+        mpi4py.rc.thread_level = "serialized"  # spares MPI a lock in every call
+    from mpi4py import MPI
+except (ImportError, RuntimeError, OSError) as error:
+    from speedpy.transport.mpiexec import INSTALL_MPI
+
+    _cause = str(error).partition("\n")[0]
+    raise RunError(f"Running on several ranks needs MPI ({_cause}). {INSTALL_MPI}") from None
+
+# A rank that has waited this long sleeps between polls, for a twentieth of its wait so far.
+_SPIN_SECONDS = 0.005
+_MAX_SLEEP = 0.001
+
+
+class _Collective(Generic[T]):
+    # MPI writes to a request's buffers until it completes, even if the job has dropped it.
+    _unfinished: set[object] = set()  # noqa: RUF012
+
+    def __init__(self, request: MPI.Request, result: Callable[[], T]) -> None:
+        self._request = request
+        self._result = result
+        self._unfinished.add(self)
+
+    def poll(self) -> T | None:
+        if not self._request.Test():
+            return None
+        self._unfinished.discard(self)
+        return self._result()
+
+
+class _MpiTransport:
+    """One job's use of the world's communicators."""
+
+    def __init__(self, world: World, signals: Interruptible, listener: Listener | None) -> None:
+        self.rank = world.rank
+        self.size = world.size
+        self.mailbox = Mailbox(world.events, MPI.Status())
+        self.shares = Shares(world.shares, MPI.Status())
+        #: Set by any use of the network, so that a rank which only answers rounds stays awake.
+        self.active = False
+        self._comm = world.events
+        self._signals = signals
+        self._listener = listener
+
+    @property
+    def interrupt(self) -> int:
+        return self._signals.interrupt
+
+    @interrupt.setter
+    def interrupt(self, number: int) -> None:
+        self._signals.interrupt = number
+
+    def send(self, rank: int, data: bytes) -> None:
+        self.mailbox.send(rank, data)
+
+    def receive(self) -> bytes | None:
+        data = self.mailbox.receive()
+        if data is not None:
+            self.active = True
+        return data
+
+    def start_count(self, counts: Sequence[int]) -> Pending[int]:
+        self.active = True
+        total = array("q", [0])
+        request = self._comm.Ireduce_scatter_block(array("q", counts), total)
+        return _Collective(request, total.pop)
+
+    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
+        self.active = True
+        width = len(record)
+        records = bytearray(width * self.size)
+
+        def split() -> list[bytes]:
+            joined = bytes(records)
+            return [joined[rank * width : (rank + 1) * width] for rank in range(self.size)]
+
+        return _Collective(self._comm.Iallgather(record, records), split)
+
+    def start_share(self, data: bytes) -> Pending[list[bytes]]:
+        self.active = True
+        return self.shares.start(data)
+
+    def tell(self, message: Any) -> None:
+        if self._listener is not None:
+            self._listener(message)
+
+
+def _drive(steps: Steps[T], transport: _MpiTransport | None = None) -> T:
+    """Runs ``steps`` to the end, and gives the core away whenever they only wait."""
+    mailboxes = (transport.mailbox, transport.shares.mailbox) if transport else ()
+    idle_since = 0.0
+    try:
+        while True:
+            worked = next(steps)
+            for mailbox in mailboxes:
+                if mailbox.unsent:
+                    mailbox.push()
+            if worked:
+                idle_since = 0.0
+                continue
+            now = time.monotonic()
+            if transport and transport.active:
+                transport.active = False
+                idle_since = now
+            elif not idle_since:
+                idle_since = now
+            if now - idle_since < _SPIN_SECONDS:
+                os.sched_yield()
+            else:
+                time.sleep(min((now - idle_since) / 20, _MAX_SLEEP))
+    except StopIteration as stop:
+        value: T = stop.value
+        return value
+
+
+class World:
+    """All the ranks, on communicators of our own, so that a model may use MPI too."""
+
+    def __init__(self) -> None:
+        self.rank = MPI.COMM_WORLD.rank
+        self.size = MPI.COMM_WORLD.size
+        self._control, self.events, self.shares = (self._duplicate() for _ in range(3))
+        self._pid = os.getpid()
+        self._broken = False
+
+    @staticmethod
+    def _duplicate() -> MPI.Intracomm:
+        comm, request = MPI.COMM_WORLD.Idup()
+        return _drive(wait(_Collective(request, lambda: comm)))
+
+    def _add(self, numbers: list[int]) -> Steps[array[int]]:
+        totals = array("q", numbers)
+        return wait(_Collective(self._control.Iallreduce(MPI.IN_PLACE, totals), lambda: totals))
+
+    def meet(self) -> None:
+        """Waits for all ranks before a job; raises if one has left the program instead."""
+        self._broken = self._broken or _drive(self._add([0]))[0] > 0
+        if self._broken:
+            raise RunError(
+                "Another rank has left the program, so this run cannot start. Under mpiexec, "
+                "every rank must make the same runs in the same order."
+            )
+
+    def leave(self) -> None:
+        """Answers the others' next ``meet``, in which they would wait for this rank for ever."""
+        if not self._broken and os.getpid() == self._pid and not MPI.Is_finalized():
+            _drive(self._add([1]))
+
+    def run(self, job: Job[T], signals: Interruptible, listener: Listener | None) -> T:
+        """Drives ``job``. All ranks then agree on ``signals.missed``."""
+        transport = _MpiTransport(self, signals, listener)
+        value = _drive(job(transport), transport)
+        _drive(self._close(transport, signals), transport)
+        return value
+
+    def _close(self, transport: _MpiTransport, signals: Interruptible) -> Steps[None]:
+        # Whatever the job left on the way is received here, or the next job would get it.
+        for mailbox in (transport.mailbox, transport.shares.mailbox):
+            expected = (yield from self._add(mailbox.sent))[self.rank]
+            while mailbox.received < expected or mailbox.unsent:
+                yield mailbox.receive() is not None
+        signalled, heeded = yield from self._add([signals.signalled, signals.heeded])
+        signals.missed = bool(signalled and not heeded)
+
+    def abort(self, message: str, status: int) -> NoReturn:
+        """Ends all ranks. Of several that fail together, only one prints its message."""
+        try:
+            if self._speaks():
+                with suppress(OSError, ValueError):
+                    sys.stdout.flush()
+                print(message, file=sys.stderr, flush=True)
+                time.sleep(0.1)  # for mpiexec to pass it on
+            else:
+                time.sleep(3)
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # MPI's own notice would add nothing
+        finally:
+            MPI.COMM_WORLD.Abort(status)
+
+    def _speaks(self) -> bool:
+        """A rank gives way to one that failed before it, or at the same time with a lower rank."""
+        if self._control.Iprobe() or self._control.Iprobe():  # the first may only make progress
+            return False
+        notices = [self._control.Isend(b"", peer) for peer in range(self.size) if peer != self.rank]
+        for _ in range(20):
+            MPI.Request.Testall(notices)
+            time.sleep(0.01)
+        return not any(self._control.Iprobe(peer) for peer in range(self.rank))
+
+
+def join(size: int) -> World:
+    """The world of this process, which its launcher said has ``size`` ranks."""
+    if not MPI.Is_initialized() or MPI.Is_finalized():
+        raise RunError("MPI is not running: the program has finalised it, or put off its start.")
+    if MPI.COMM_WORLD.size != size:
+        library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
+        raise RunError(
+            f"The launcher started {size} ranks, but MPI ({library}) sees "
+            f"{MPI.COMM_WORLD.size}: they belong to different MPI installations. Use the mpiexec "
+            "that came with this MPI; under srun, choose its --mpi option to match."
+        )
+    return _world()
+
+
+@functools.cache
+def _world() -> World:
+    world = World()
+    # A program that manages MPI itself may end in ways that a last collective would block.
+    if _STARTED_HERE and "mpi4py.run" not in sys.modules:
+        atexit.register(world.leave)
+    return world

@@ -1,0 +1,120 @@
+"""Carries a job to launched ranks, and values back.
+
+What lives in ``__main__``, a notebook or a function travels by value. Modules are imported again
+on the ranks; see ``modules`` for how the user's own come out the same there.
+"""
+
+from __future__ import annotations
+
+import io
+import linecache
+import pickle
+import sys
+from types import FunctionType
+from typing import Any
+
+import cloudpickle
+
+from speedpy.errors import RunError
+from speedpy.transport import modules
+
+
+class Shipment:
+    """The caller's side: the packed job, and the definitions that went with it by value."""
+
+    def __init__(self, job: object) -> None:
+        file = io.BytesIO()
+        # Entries without a time stamp have no file behind them: they are notebook cells.
+        cells = {k: v for k, v in list(linecache.cache.items()) if len(v) == 4 and v[1] is None}
+        script = getattr(sys.modules.get("__main__"), "__file__", None)
+        pickle.dump((sys.argv, sys.getrecursionlimit(), script, cells, modules.survey()), file)
+        packer = _Packer(file)
+        try:
+            packer.dump(job)
+            self._definitions = list(packer.definitions)
+            packer.dump(self._definitions)
+        except Exception as error:
+            raise RunError(
+                f"The model cannot be sent to the ranks: {error}. Its functions and parameters, "
+                "and the global variables they use, must be picklable. Open files, locks and "
+                "connections inside the function that uses them, or start the script with mpiexec."
+            ) from None
+        self.data = file.getvalue()
+
+    def unpack(self, data: bytes | bytearray) -> Any:
+        """A value that a rank packed with ``Delivery.pack``."""
+        try:
+            return _Unpacker(io.BytesIO(data), self._definitions).load()
+        except Exception as error:
+            raise RunError(f"A value sent by rank 0 cannot be unpickled: {error!r}") from error
+
+
+class Delivery:
+    """A rank's side: makes this process look like the caller's, and unpacks the job."""
+
+    def __init__(self, data: bytes | bytearray) -> None:
+        file = io.BytesIO(data)
+        sys.argv[:], depth, script, cells, surveyed = pickle.load(file)
+        sys.setrecursionlimit(depth)
+        linecache.cache.update(cells)
+        modules.install(surveyed)
+        main = vars(sys.modules["__main__"])
+        main.pop("__file__", None)
+        if script:
+            main["__file__"] = script
+        unpickler = pickle.Unpickler(file)
+        self.job = unpickler.load()
+        self._definitions = unpickler.load()
+        self._numbers = {id(found): number for number, found in enumerate(self._definitions)}
+        for found in self._definitions:
+            if found.__module__ == "__main__" and found.__qualname__.isidentifier():
+                main.setdefault(found.__qualname__, found)
+
+    def pack(self, value: object) -> bytes:
+        file = io.BytesIO()
+        _Returner(file, self._numbers).dump(value)
+        return file.getvalue()
+
+
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.definitions: list[object] = []
+
+    def reducer_override(self, value: object) -> Any:
+        recipe = super().reducer_override(value)
+        if recipe is not NotImplemented and isinstance(value, type | FunctionType):
+            self.definitions.append(value)
+        return recipe
+
+
+class _Returner(cloudpickle.Pickler):  # type: ignore[misc]
+    """Sends the caller's definitions back by number.
+
+    By value, cloudpickle would overwrite the methods of the caller's class with copies that no
+    longer see the caller's global variables.
+    """
+
+    def __init__(self, file: io.BytesIO, numbers: dict[int, int]) -> None:
+        super().__init__(file)
+        self._numbers = numbers
+
+    def reducer_override(self, value: object) -> Any:
+        if id(value) in self._numbers:
+            return _definition, (self._numbers[id(value)],)
+        return super().reducer_override(value)
+
+
+def _definition(number: int) -> object:
+    raise pickle.UnpicklingError("Only the shipment knows its definitions.")
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO, definitions: list[object]) -> None:
+        super().__init__(file)
+        self._definitions = definitions
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == (__name__, _definition.__name__):
+            return self._definitions.__getitem__
+        return super().find_class(module, name)

@@ -96,10 +96,11 @@ class _Loader(SourceFileLoader):
             if key in vars(owners[title]) and _pickle_plain(old) == data:
                 continue
             new = pickle.loads(data)
+            alike = type(old) is type(new)
             # In place where possible, since other names may refer to the same container.
-            if type(old) is type(new) and isinstance(old, list):
+            if alike and isinstance(old, list):
                 old[:] = new
-            elif type(old) is type(new) and isinstance(old, dict | set):
+            elif alike and isinstance(old, dict | set):
                 old.clear()
                 old.update(new)
             else:

@@ -6,11 +6,14 @@ on the ranks; see ``modules`` for how the user's own come out the same there.
 
 from __future__ import annotations
 
+import functools
+import importlib
 import io
 import linecache
+import marshal
 import pickle
 import sys
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
@@ -76,19 +79,35 @@ class Delivery:
         return file.getvalue()
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: object) -> Any:
+        if type(value) is CodeType:
+            # cloudpickle drops the file name, which tracebacks and inspect.getsource need.
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+class _Packer(_Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.definitions: list[object] = []
 
     def reducer_override(self, value: object) -> Any:
         recipe = super().reducer_override(value)
-        if recipe is not NotImplemented and isinstance(value, type | FunctionType):
-            self.definitions.append(value)
+        if isinstance(value, type | FunctionType):
+            if recipe is not NotImplemented:
+                self.definitions.append(value)
+            elif str(value.__module__).partition(".")[0] not in sys.modules:
+                # Loaded by path under a dotted name: pickle would try to import its package.
+                return _look_up, (value.__module__, value.__qualname__)
         return recipe
 
 
-class _Returner(cloudpickle.Pickler):  # type: ignore[misc]
+def _look_up(module: str, name: str) -> Any:
+    return functools.reduce(getattr, name.split("."), importlib.import_module(module))
+
+
+class _Returner(_Pickler):
     """Sends the caller's definitions back by number.
 
     By value, cloudpickle would overwrite the methods of the caller's class with copies that no
@@ -117,4 +136,4 @@ class _Unpacker(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == (__name__, _definition.__name__):
             return self._definitions.__getitem__
-        return super().find_class(module, name)
+        return _look_up(module, name)

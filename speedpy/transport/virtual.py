@@ -83,7 +83,7 @@ class _Adversary(_Fair):
         rng = random.Random(seed)
         self._random = rng.random
         slowest = rng.choice([1, 1, 3, 30])
-        self._pace = [slowest ** rng.random() for _ in range(ranks)]
+        self._pace: list[float] = [slowest ** rng.random() for _ in range(ranks)]
         if rng.random() < 0.25:
             self._pace[rng.randrange(ranks)] = rng.choice([0.05, 20.0])
         self._burst = rng.choice([0.0, 0.0, 0.5, 0.9])

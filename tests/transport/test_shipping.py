@@ -1,0 +1,85 @@
+"""Wherever the user's code lives, launched ranks run the same code with the same settings."""
+
+import json
+
+from tests.transport.support import script, started
+
+LIBRARY = """
+import numpy as np
+
+RATE = 1
+TABLE = {"a": 1}
+WEIGHTS = np.zeros(2)
+
+class Desk:
+    clerks = 1
+
+def settings(table=TABLE):
+    return RATE, table, WEIGHTS.tolist(), Desk.clerks
+"""
+
+PROGRAM = """
+import importlib.util, sys
+from speedpy.transport.launch import run_job
+
+def load(name, file, register):
+    spec = importlib.util.spec_from_file_location(name, file)
+    module = importlib.util.module_from_spec(spec)
+    if register:
+        sys.modules[name] = module
+    spec.loader.exec_module(module)
+    return module
+
+print("top level")
+import library
+library.RATE, library.TABLE["b"], library.WEIGHTS[0], library.Desk.clerks = 2, 2, 2, 2
+named = load("nowhere.model", "elsewhere/my model.py", True).where
+unnamed = load("other", "elsewhere/my model.py", False).where
+SCALE = 1
+
+class Answer:
+    def scale(self):
+        return SCALE
+
+def job(net):
+    yield True
+    return Answer(), library.settings(), named(), unnamed()
+
+answer, *rest = run_job(job, 2)
+SCALE = 5
+print(type(answer) is Answer, answer.scale(), *rest)
+"""
+
+
+def test_a_script_without_a_main_guard_and_its_modules(tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    script(tmp_path, "def where(): return __name__", "elsewhere/my model.py")
+    script(tmp_path, LIBRARY, "library.py")
+    with started(script(tmp_path, PROGRAM), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+    assert program.stdout.splitlines() == [
+        "top level",
+        "True 5 (2, {'a': 1, 'b': 2}, [2.0, 0.0], 2) nowhere.model other",
+    ]
+
+
+SESSION = """
+import json, sys
+from IPython.core.interactiveshell import InteractiveShell
+
+for cell in json.load(open("cells.json")):
+    InteractiveShell.instance().run_cell(cell, store_history=True).raise_error()
+"""
+
+
+def ipython(folder, *cells):
+    (folder / "cells.json").write_text(json.dumps(cells))
+    return started(script(folder, SESSION), folder, IPYTHONDIR=str(folder / "ipython"))
+
+
+def test_the_source_of_notebook_cells_goes_along(tmp_path):
+    job = "def job(net):\n    yield True\n    return inspect.getsource(job)\n"
+    imports = "import inspect\nfrom speedpy.transport.launch import run_job"
+    with ipython(tmp_path, imports, job, "print(run_job(job, 2), end='')") as program:
+        assert program.finish() == 0, program.stdout
+    assert program.stdout == job

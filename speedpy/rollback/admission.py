@@ -1,11 +1,32 @@
-"""What may be stored in an object's state."""
+"""What may be stored in an object's state: the quick test that nearly every value passes.
+
+The rest go to copy_in.py, which converts or refuses them.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from speedpy.errors import StateError
-from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.base import Immutable
+
+# The types found so far whose every instance can be stored as it is.
+SETTLED_TYPES: set[type] = {bytes, complex, range}
+_copy_in: Any = None
+
+
+def _is_settled(value: Any, depth: int) -> bool:
+    kind = type(value)
+    if kind is int or kind is float or kind is str or kind is bool or value is None:
+        return True
+    if kind is tuple:
+        if depth == 0:
+            return False
+        for item in value:  # noqa: SIM110 (a compiled function cannot hold a generator)
+            if not _is_settled(item, depth - 1):
+                return False
+        return True
+    return isinstance(value, Immutable) or kind in SETTLED_TYPES
 
 
 def admit(value: Any, owner: Any, attribute: str | None) -> Any:
@@ -13,7 +34,32 @@ def admit(value: Any, owner: Any, attribute: str | None) -> Any:
 
     ``owner`` is the object or container that stores it, and ``attribute`` the name, if it has one.
     """
-    if value is None or isinstance(value, int | float | str | bytes | Immutable | Rollbackable):
+    if _is_settled(value, 3):
         return value
-    where = f"{owner._rb_label()}.{attribute}" if attribute else type(owner).__name__
-    raise StateError(f"{where}: a {type(value).__name__} cannot be rolled back.")
+    return admit_all(value, owner, attribute, {})
+
+
+def admit_all(value: Any, owner: Any, attribute: str | None, memo: dict[int, Any]) -> Any:
+    """As ``admit``. Calls that share a ``memo``, at first ``{}``, copy a shared list only once."""
+    global _copy_in
+    if _is_settled(value, 3):
+        return value
+    if _copy_in is None:  # it imports the containers, which import this module
+        from speedpy.rollback.copy_in import copy_in
+
+        _copy_in = copy_in
+    return _copy_in(value, owner, attribute, memo)
+
+
+def admit_each(values: Iterable[Any], owner: Any) -> list[Any]:
+    """A new list of what to store for each of a container's values."""
+    memo: dict[int, Any] = {}
+    return [admit_all(value, owner, None, memo) for value in list(values)]
+
+
+def all_settled(values: Iterable[Any]) -> bool:
+    """True only if every value can be stored as it is."""
+    for value in values:  # noqa: SIM110
+        if not _is_settled(value, 3):
+            return False
+    return True

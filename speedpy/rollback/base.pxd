@@ -1,3 +1,4 @@
+from libc.stdint cimport uint64_t
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
@@ -5,6 +6,11 @@ cdef Journal JOURNAL
 
 cdef class Rollbackable:
     pass
+
+cdef class Structure(Rollbackable):
+    cdef uint64_t _scratch
+    cpdef void _fresh(self)
+    cpdef void _record(self, function, a, b, c)
 
 cdef class Cell(Rollbackable):
     cpdef void _assign(self, value)

@@ -12,11 +12,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from speedpy.errors import StateError
 from speedpy.rollback.journal import JOURNAL
 
 
 def _call(function: Callable[..., object], args: tuple[Any, ...], _: None) -> None:
     function(*args)
+
+
+def foreign_slots(cls: type) -> list[str]:
+    """The ``__slots__`` that classes other than speedpy's own add to ``cls``."""
+    found: list[str] = []
+    for base in cls.__mro__:
+        module = base.__module__
+        if not module.startswith("speedpy.") or module.startswith("speedpy.models."):
+            slots = base.__dict__.get("__slots__", ())
+            found += [slots] if isinstance(slots, str) else slots
+    return [name for name in found if name not in ("__dict__", "__weakref__")]
 
 
 class Rollbackable:
@@ -31,6 +43,34 @@ class Rollbackable:
         """If the running event is rolled back, calls ``function(*args)``; the latest goes first."""
         if JOURNAL.active:
             JOURNAL.record(_call, function, args, None)
+
+    def __getstate__(self) -> Any:
+        if not hasattr(self, "__dict__") or foreign_slots(type(self)):
+            raise StateError(
+                f"A {type(self).__name__} cannot be sent or saved: it uses __slots__. "
+                "Give it __getstate__ and __setstate__ methods."
+            )
+        return self.__dict__.copy()
+
+    def __setstate__(self, content: Any) -> None:
+        self.__dict__.update(content)
+
+
+class Structure(Rollbackable):
+    """speedpy's containers and statistics. Their constructors call ``_fresh``.
+
+    One made while the journal is frozen is scratch, not state, so it may change: ``report()`` can
+    sort a copy of a list.
+    """
+
+    __slots__ = ("_scratch",)
+
+    def _fresh(self) -> None:
+        self._scratch = JOURNAL.epoch if JOURNAL._frozen is not None else 0
+
+    def _record(self, function: Callable[[Any, Any, Any], object], a: Any, b: Any, c: Any) -> None:
+        if JOURNAL.active and self._scratch != JOURNAL.epoch:
+            JOURNAL.record(function, a, b, c)
 
 
 class Cell(Rollbackable):

@@ -1,0 +1,67 @@
+"""Values that the model promises never to change."""
+
+from __future__ import annotations
+
+import sys
+import weakref
+from typing import Any, TypeVar
+
+from speedpy.rollback.base import Immutable, Rollbackable
+
+T = TypeVar("T")
+
+_LEAST_SWEEP = 16
+
+
+class _Registry:
+    """Remembers values by identity, for no longer than the model keeps them.
+
+    Lists, dicts and tuples take no weak references. They are held, so that their ids are not
+    reused, and dropped by a sweep once nothing else refers to them.
+    """
+
+    def __init__(self) -> None:
+        self.weak: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
+        self.held: dict[int, Any] = {}
+        self.sweep_at = _LEAST_SWEEP
+
+    def add(self, value: object) -> None:
+        try:
+            self.weak[id(value)] = value
+        except TypeError:
+            self.held[id(value)] = value
+            if len(self.held) >= self.sweep_at:
+                self.sweep()
+
+    def sweep(self) -> None:
+        held, probe = self.held, {0: object()}
+        alone = sys.getrefcount(probe[0])
+        for key in reversed(list(held)):  # a later constant may be all that holds an earlier one
+            if sys.getrefcount(held[key]) <= alone:
+                del held[key]
+        self.sweep_at = max(_LEAST_SWEEP, 2 * len(held))
+
+
+_REGISTRY = _Registry()
+
+
+def constant(value: T) -> T:
+    """Returns ``value`` itself, which may now be stored as it is: you promise never to change it.
+
+    ``mode="check"`` tests the promise.
+    """
+    needs_no_promise = value is None or type(value) in (bool, int, float, str, bytes)
+    if not needs_no_promise and not isinstance(value, Rollbackable | Immutable):
+        _REGISTRY.add(value)
+    return value
+
+
+def is_constant(value: object) -> bool:
+    key = id(value)
+    return key in _REGISTRY.held or key in _REGISTRY.weak
+
+
+def constants() -> list[Any]:
+    """The constants that are still in use."""
+    _REGISTRY.sweep()
+    return [*_REGISTRY.held.values(), *_REGISTRY.weak.values()]

@@ -1,0 +1,7 @@
+cimport speedpy.rollback.admission as admission
+from speedpy.rollback.table cimport Entry, Table
+
+
+cdef class RB_dict(Table):
+    cdef Entry _find(self, key)
+    cdef void _merge(self, source, bint journaled)

@@ -11,7 +11,7 @@ import opcode
 import sys
 from collections.abc import Callable, MutableMapping, MutableSequence
 from types import GenericAlias
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar, overload
 
 __all__ = ["MappingOf", "SequenceOf", "is_augmented", "show"]
 
@@ -25,7 +25,16 @@ class _Subscriptable:
 
 if TYPE_CHECKING:
     from collections.abc import MutableMapping as MappingOf
-    from collections.abc import MutableSequence as SequenceOf
+
+    T = TypeVar("T")
+
+    class SequenceOf(MutableSequence[T]):
+        @overload
+        def __getitem__(self, index: SupportsIndex) -> T: ...
+        @overload
+        def __getitem__(self, index: slice) -> Self: ...
+        def __getitem__(self, index: Any) -> Any: ...
+
 else:
 
     @MutableSequence.register
@@ -65,5 +74,3 @@ def show(container: Any, content: Callable[[Any], object]) -> str:
         return f"{type(container).__name__}({content(container)!r})"
     finally:
         _SHOWING.discard(key)
-
-

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
-from typing import Any, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from speedpy.rollback import admission
 from speedpy.rollback.interfaces import MappingOf, show
@@ -13,7 +13,6 @@ from speedpy.rollback.views import Items, Keys, Values
 
 K = TypeVar("K")
 V = TypeVar("V")
-D = TypeVar("D")
 
 _ABSENT: Any = object()
 
@@ -56,15 +55,11 @@ class RB_dict(Table, MappingOf[K, V]):
             return self.__missing__(key)  # type: ignore[no-any-return]
         raise KeyError(key)
 
-    @overload  # type: ignore[override]
-    def get(self, key: K, /) -> V | None: ...
-    @overload
-    def get(self, key: K, default: V, /) -> V: ...
-    @overload
-    def get(self, key: K, default: D, /) -> V | D: ...
-    def get(self, key: K, default: Any = None) -> Any:
-        entry = self._find(key)
-        return default if entry is None else entry.value
+    if not TYPE_CHECKING:  # typed by the base: a compiled class cannot hold overloads
+
+        def get(self, key: K, default: Any = None) -> Any:
+            entry = self._find(key)
+            return default if entry is None else entry.value
 
     def keys(self) -> KeysView[K]:
         return Keys(self)
@@ -94,18 +89,16 @@ class RB_dict(Table, MappingOf[K, V]):
         self._put(key, value, True)
         return value
 
-    @overload  # type: ignore[override]
-    def pop(self, key: K, /) -> V: ...
-    @overload
-    def pop(self, key: K, default: D, /) -> V | D: ...
-    def pop(self, key: K, default: Any = _ABSENT) -> Any:
-        entry = self._find(key)
-        if entry is not None:
-            self._remove(entry)
-            return entry.value
-        if default is _ABSENT:
-            raise KeyError(key)
-        return default
+    if not TYPE_CHECKING:  # typed by the base: a compiled class cannot hold overloads
+
+        def pop(self, key: K, default: Any = _ABSENT) -> Any:
+            entry = self._find(key)
+            if entry is not None:
+                self._remove(entry)
+                return entry.value
+            if default is _ABSENT:
+                raise KeyError(key)
+            return default
 
     def popitem(self) -> tuple[K, V]:
         if not self._index:

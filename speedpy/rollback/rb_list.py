@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self, SupportsIndex, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar
 
 from speedpy.rollback import admission
 from speedpy.rollback.base import Structure
@@ -74,14 +74,12 @@ class RB_list(Structure, SequenceOf[T]):
     def __contains__(self, value: object) -> bool:
         return value in self._items
 
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> T: ...
-    @overload
-    def __getitem__(self, index: slice) -> RB_list[T]: ...
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return _wrap(self._items[index])
-        return self._items[index]
+    if not TYPE_CHECKING:  # typed by the base: a compiled class cannot hold overloads
+
+        def __getitem__(self, index: Any) -> Any:
+            if isinstance(index, slice):
+                return _wrap(self._items[index])
+            return self._items[index]
 
     def index(self, value: Any, start: int = 0, stop: int = sys.maxsize, /) -> int:
         return self._items.index(value, start, stop)

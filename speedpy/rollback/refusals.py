@@ -99,9 +99,13 @@ def mutable(value: object) -> Refusal:
     elif isinstance(value, list | dict | set | deque):
         fix = "Keep a plain container in an attribute of a class derived from speedpy.RB_object"
     elif hasattr(value, "fileno") and hasattr(value, "write"):
-        return Refusal(f"{_a(value)} cannot be rolled back.\nWrite with self.log or self.on_commit.")
+        return Refusal(
+            f"{_a(value)} cannot be rolled back.\nWrite with self.log or self.on_commit."
+        )
     elif isinstance(value, Iterator | MappingView):
-        return Refusal(f"{_a(value)} cannot be rolled back.\nStore a list of its items, or a count.")
+        return Refusal(
+            f"{_a(value)} cannot be rolled back.\nStore a list of its items, or a count."
+        )
     elif package in sys.stdlib_module_names or package in ("numpy", "pandas", "scipy"):
         fix = "Store its content in lists and dicts"
     else:

@@ -30,17 +30,19 @@ except (ImportError, RuntimeError, OSError) as error:
     _cause = str(error).partition("\n")[0]
     raise RunError(f"Running on several ranks needs MPI ({_cause}). {INSTALL_MPI}") from None
 
-# A rank that has waited this long sleeps between polls, for a twentieth of its wait so far.
+# A rank that has waited this long sleeps between polls, for a fiftieth of its wait so far.
 _SPIN_SECONDS = 0.005
-_MAX_SLEEP = 0.001
+_MAX_SLEEP = 0.005
 
 
 class _Collective(Generic[T]):
-    # MPI writes to a request's buffers until it completes, even if the job has dropped it.
+    # MPI uses a collective's buffers until it completes, even if the job has dropped it, and
+    # mpi4py keeps no reference to them.
     _unfinished: set[object] = set()  # noqa: RUF012
 
-    def __init__(self, request: MPI.Request, result: Callable[[], T]) -> None:
+    def __init__(self, request: MPI.Request, result: Callable[[], T], sent: object = None) -> None:
         self._request = request
+        self._sent = sent
         self._result = result
         self._unfinished.add(self)
 
@@ -84,9 +86,8 @@ class _MpiTransport:
 
     def start_count(self, counts: Sequence[int]) -> Pending[int]:
         self.active = True
-        total = array("q", [0])
-        request = self._comm.Ireduce_scatter_block(array("q", counts), total)
-        return _Collective(request, total.pop)
+        sent, total = array("q", counts), array("q", [0])
+        return _Collective(self._comm.Ireduce_scatter_block(sent, total), total.pop, sent)
 
     def start_gather(self, record: bytes) -> Pending[list[bytes]]:
         self.active = True
@@ -97,7 +98,7 @@ class _MpiTransport:
             joined = bytes(records)
             return [joined[rank * width : (rank + 1) * width] for rank in range(self.size)]
 
-        return _Collective(self._comm.Iallgather(record, records), split)
+        return _Collective(self._comm.Iallgather(record, records), split, record)
 
     def start_share(self, data: bytes) -> Pending[list[bytes]]:
         self.active = True
@@ -130,7 +131,7 @@ def _drive(steps: Steps[T], transport: _MpiTransport | None = None) -> T:
             if now - idle_since < _SPIN_SECONDS:
                 os.sched_yield()
             else:
-                time.sleep(min((now - idle_since) / 20, _MAX_SLEEP))
+                time.sleep(min((now - idle_since) / 50, _MAX_SLEEP))
     except StopIteration as stop:
         value: T = stop.value
         return value

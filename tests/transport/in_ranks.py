@@ -46,6 +46,26 @@ def test_all_can_send_much_before_any_receives():
     assert run(job) == messages
 
 
+def test_data_outlive_the_call_that_sends_them():
+    def job(net):
+        if net.rank == 0:
+            time.sleep(0.05)
+        for rank in range(net.size):
+            net.send(rank, bytes([net.rank]) * 100_000)
+        gather = net.start_gather(bytes([net.rank]) * 100_000)
+        count = net.start_count([7] * net.size)
+        litter = [b"\xff" * length for length in (100_000, *range(64)) for _ in range(8)]
+        messages = []
+        for _ in range(net.size):
+            messages.append((yield from receive(net)))
+        answers = sorted(messages), (yield from wait(gather)), (yield from wait(count))
+        del litter
+        return answers
+
+    records = [bytes([rank]) * 100_000 for rank in range(world_size())]
+    assert run(job) == (records, records, 7 * world_size())
+
+
 def test_a_sent_buffer_is_freed():
     def job(net):
         data = bytes(1_000_000)
@@ -93,7 +113,7 @@ def test_a_rank_that_waits_long_sleeps(monkeypatch):
             yield False
         return naps[0]
 
-    assert 0 < run(job) <= 0.001
+    assert 0 < run(job) <= 0.005
 
 
 def test_a_signal_sets_interrupt_and_the_handler_is_restored():

@@ -18,7 +18,16 @@ def idle(net):
 
 def test_the_tests_inside_ranks_pass(tmp_path):
     tests = [sys.executable, "-m", "pytest", ROOT / "tests/transport/in_ranks.py", "--with-mpi"]
-    options = ["-xsq", "-p", "pytest_mpi", "-p", "pytest_timeout", "-p", "no:cacheprovider"]
+    options = [
+        "-xsq",
+        "--color=no",
+        "-p",
+        "pytest_mpi",
+        "-p",
+        "pytest_timeout",
+        "-p",
+        "no:cacheprovider",
+    ]
     command = [*under_mpiexec(3), *tests, *options]
     with started(command, tmp_path, PYTEST_DISABLE_PLUGIN_AUTOLOAD="1") as program:
         assert program.finish() == 0, program.stdout + program.stderr

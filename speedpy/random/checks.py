@@ -56,3 +56,24 @@ def items(values: Any, label: str) -> tuple[Any, ...]:
 def numbers(values: Any, label: str) -> tuple[float, ...]:
     label_of_one = f"{label}: each item"
     return tuple([finite(value, label_of_one) for value in items(values, label)])
+
+
+def number(value: Any, label: str) -> float:
+    """A finite number. An integer stays one, so that counts stay counts."""
+    checked = finite(value, label)
+    try:
+        return operator.index(value) + 0  # the sum makes an int of a bool
+    except TypeError:
+        return checked
+
+
+def positive(value: object, label: str) -> float:
+    if not 0.0 < (checked := real(value)) < math.inf:
+        raise refusal(label, "a finite number above 0", value)
+    return checked
+
+
+def function(value: Any, label: str) -> Any:
+    if not callable(value):
+        raise refusal(label, "a function of one number", value)
+    return value

@@ -6,13 +6,17 @@ was. The distribution objects rely on that to share these checks.
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 import speedpy.random.variates as variates
 from speedpy import _native_random as native
 from speedpy.random import quantiles
 from speedpy.random.checks import refusal
 from speedpy.random.source import Source
+
+if TYPE_CHECKING:
+    from speedpy.random.distribution import Distribution
 
 
 def _finite(value: Any, label: str) -> float:
@@ -76,6 +80,12 @@ def _gamma(source: Source, shape: float) -> float:
 
 def _integer(count: float) -> int:
     return native.truncate(count) if count < 1e18 else int(count)
+
+
+def _make(name: str, arguments: tuple[Any, ...]) -> Any:
+    import speedpy.random as package  # its objects are built on this module
+
+    return getattr(package, name)(*arguments)
 
 
 class Sampler(Source):
@@ -259,3 +269,39 @@ class Sampler(Source):
         if self._inverts():
             return quantiles.hypergeometric(self._uniform(), hits, misses, taken)
         return _integer(variates.hypergeometric(self, hits, misses, taken))
+
+    # These build an object and draw once. For many draws, keep the object.
+
+    def rejection(
+        self, density: Callable[[float], float], low: float, high: float, ceiling: float
+    ) -> Any:
+        """A draw from ``Density(density, low, high, ceiling)``."""
+        return _make("Density", (density, low, high, ceiling)).sample(self)
+
+    def inverse_cdf(self, quantile: Callable[[float], float]) -> Any:
+        """A draw from ``InverseCDF(quantile)``."""
+        return _make("InverseCDF", (quantile,)).sample(self)
+
+    def convolution(self, terms: Iterable[Distribution]) -> Any:
+        """A draw from ``Sum(terms)``."""
+        return _make("Sum", (terms,)).sample(self)
+
+    def mixture(self, components: Iterable[Distribution], probabilities: Iterable[float]) -> Any:
+        """A draw from ``Mixture(components, probabilities)``."""
+        return _make("Mixture", (components, probabilities)).sample(self)
+
+    def truncated(self, base: Distribution, low: float, high: float) -> Any:
+        """A draw from ``Truncated(base, low, high)``."""
+        return _make("Truncated", (base, low, high)).sample(self)
+
+    def multivariate_normal(self, mean: Iterable[float], covariance: Iterable[Any]) -> Any:
+        """A draw from ``MultivariateNormal(mean, covariance)``."""
+        return _make("MultivariateNormal", (mean, covariance)).sample(self)
+
+    def vector3(self, length: float = 1.0, sd: float = 0.0) -> Any:
+        """A draw from ``Vector3(length, sd)``."""
+        return _make("Vector3", (length, sd)).sample(self)
+
+    def next_arrival(self, rate: Callable[[float], float], ceiling: float, now: float) -> Any:
+        """The time of the first of ``PoissonArrivals(rate, ceiling)`` after ``now``."""
+        return _make("PoissonArrivals", (rate, ceiling)).next_after(self, now)

@@ -25,6 +25,8 @@ cdef class Stream(Sampler):
     cdef object _digit(self)
     @cython.locals(count=uint64_t, product=uint64_t, rest=uint64_t, fine=uint64_t)
     cdef int64_t _below(self, int64_t n) except -1
+    @cython.locals(value=uint64_t, _=int)
+    cdef uint64_t _joined(self, int parts, int width) except? 0
     @cython.locals(a=uint64_t, b=uint64_t, c=uint64_t)
     cdef void _jump(self, tuple jump)
     cdef void _configure(self, policy, antithetic)

@@ -5,13 +5,17 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable
 from hashlib import blake2b
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from speedpy import _native_random as native
 from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler
+from speedpy.random.value import by_state
 from speedpy.rollback.journal import JOURNAL, Change
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 _LAST_REPLICATION = 2251799813685247  # a stream has 2^51 substreams
 
@@ -88,6 +92,12 @@ class Stream(Sampler):
         Stream._jump(stream, jumps.by(steps))
         return stream
 
+    def numpy(self) -> Generator:
+        """A ``numpy.random.Generator`` whose draws advance this stream, and roll back with it."""
+        from speedpy.random.numpy_view import StreamGenerator
+
+        return StreamGenerator(self)
+
     def __getstate__(self) -> tuple[tuple[int, ...], int, str, bool]:
         return (self.state, self._draws, self.policy, self._antithetic)
 
@@ -105,9 +115,7 @@ class Stream(Sampler):
         self._draws = draws
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import copyreg
-
-        return (copyreg.__newobj__, (type(self),), self.__getstate__())  # type: ignore[attr-defined]
+        return by_state(self)
 
     def __repr__(self) -> str:
         options = ", policy='inversion'" if self._inversion else ""
@@ -211,6 +219,23 @@ class Stream(Sampler):
             product = count * self._word()
             rest = product % native.m1()
         return product // native.m1()
+
+    def _touch(self) -> None:
+        if self._epoch != JOURNAL.epoch:
+            self._save()
+
+    def _joined(self, parts: int, width: int) -> int:
+        """Random bits, in parts narrow enough that a draw is seldom rejected."""
+        value = 0
+        for _ in range(parts):
+            value = value << width | self._below(1 << width)
+        return value
+
+    def _bits32(self) -> int:
+        return self._joined(2, 16)
+
+    def _bits64(self) -> int:
+        return self._joined(4, 16)
 
 
 native.adopt_methods(Stream)

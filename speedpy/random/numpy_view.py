@@ -1,0 +1,101 @@
+"""A ``numpy.random.Generator`` that draws from a stream and keeps no bits of its own."""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+from typing import Any, NoReturn
+
+import numpy as np
+
+from speedpy.errors import ParameterError
+from speedpy.random.stream import Stream
+from speedpy.random.value import by_state
+from speedpy.rollback.base import Rollbackable
+
+# NumPy passes each callback a pointer, which these leave unread. So a compiled stream's methods
+# can be the callbacks themselves, with no Python frame in between.
+_NEXT_64 = ctypes.CFUNCTYPE(ctypes.c_uint64)
+_NEXT_32 = ctypes.CFUNCTYPE(ctypes.c_uint32)
+_NEXT_DOUBLE = ctypes.CFUNCTYPE(ctypes.c_double)
+_CAPSULE_NAME = b"BitGenerator"
+_new_capsule = ctypes.PYFUNCTYPE(
+    ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p
+)(("PyCapsule_New", ctypes.pythonapi))
+
+
+class _Callbacks(ctypes.Structure):
+    """NumPy's ``bitgen_t``."""
+
+    _fields_ = (
+        ("state", ctypes.c_void_p),
+        ("next_uint64", _NEXT_64),
+        ("next_uint32", _NEXT_32),
+        ("next_double", _NEXT_DOUBLE),
+        ("next_raw", _NEXT_64),
+    )
+
+
+class _Guard:
+    """Stands in for the lock that NumPy holds round each draw. Unlike a callback, it can raise."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+        self._hooks: list[Any] = []
+        self._errors: list[BaseException] = []
+
+    def __enter__(self) -> None:
+        self._stream._touch()  # a frozen journal raises here, before NumPy starts
+        self._hooks.append(sys.unraisablehook)
+        sys.unraisablehook = self._catch
+
+    def _catch(self, lost: Any) -> None:
+        """Ctrl-C can still strike inside an interpreted callback."""
+        if "ctypes callback" in (lost.err_msg or ""):
+            self._errors.append(lost.exc_value)
+        else:
+            self._hooks[0](lost)
+
+    def __exit__(self, *_: object) -> None:
+        sys.unraisablehook = self._hooks.pop()
+        if self._errors:
+            errors, self._errors = self._errors, []
+            raise errors[0]
+
+
+class MRG32k3a:
+    """As much of a ``BitGenerator`` as a ``Generator`` and SciPy use."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.lock = _Guard(stream)
+        wide = _NEXT_64(stream._bits64)
+        narrow = _NEXT_32(stream._bits32)
+        self._callbacks = _Callbacks(None, wide, narrow, _NEXT_DOUBLE(stream.random), wide)
+        self.capsule = _new_capsule(ctypes.addressof(self._callbacks), _CAPSULE_NAME, None)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        return {"bit_generator": "MRG32k3a", "state": self.stream.state}
+
+    def spawn(self, n_children: int) -> NoReturn:
+        raise ParameterError("A stream's view cannot spawn. Take a stream with another name.")
+
+
+class StreamGenerator(np.random.Generator, Rollbackable):
+    """What ``Stream.numpy()`` returns. Its only state is the stream, so it can be stored."""
+
+    __slots__ = ()
+
+    def __init__(self, stream: Stream) -> None:
+        super().__init__(MRG32k3a(stream))  # type: ignore[arg-type]
+
+    def __getstate__(self) -> Any:
+        source: Any = self.bit_generator
+        return (source.stream,)
+
+    def __setstate__(self, content: Any) -> None:
+        StreamGenerator.__init__(self, *content)
+
+    def __reduce__(self) -> Any:
+        return by_state(self)

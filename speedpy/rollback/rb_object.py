@@ -86,8 +86,8 @@ def _prepare(cls: Any) -> None:
                 )
         if issubclass(base, RB_object):
             if "__init__" in vars(base):
-                base.__init__ = _admitting(base.__init__)  # type: ignore[method-assign]
-            base._rb_prepared = base  # type: ignore[attr-defined]
+                base.__init__ = _admitting(base.__init__)
+            base._rb_prepared = base
     cls._rb_prepared = cls
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, MutableSet
 from collections.abc import Set as AbstractSet
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 from speedpy.rollback.interfaces import is_augmented, show
 from speedpy.rollback.ordering import ordered
@@ -19,7 +19,7 @@ def _as_set(values: Iterable[Any]) -> AbstractSet[Any]:
     return values if isinstance(values, AbstractSet) else set(values)
 
 
-def _operator(method: Callable[..., Any]) -> Callable[[Any, AbstractSet[Any]], RB_set[Any]]:
+def _operator(method: Callable[..., Any]) -> Callable[[Any, Any], RB_set[Any]]:
     def operate(self: Any, other: Any) -> Any:
         if not isinstance(other, AbstractSet):
             return NotImplemented
@@ -29,7 +29,7 @@ def _operator(method: Callable[..., Any]) -> Callable[[Any, AbstractSet[Any]], R
     return operate
 
 
-def _reflected(name: str, in_place: str) -> Callable[[Any, AbstractSet[Any]], RB_set[Any]]:
+def _reflected(name: str, in_place: str) -> Callable[[Any, Any], RB_set[Any]]:
     def operate(self: Any, other: Any) -> Any:
         if not isinstance(other, AbstractSet):
             return NotImplemented

@@ -13,6 +13,10 @@ from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import foreign_slots
 from speedpy.rollback.immutables import is_frozen_dataclass
 
+# Kept here and not on the classes, where the checker would take it for the model's own state.
+_PREPARED: set[type] = set()
+_MAX_PREPARED = 4096  # classes made at run time must not pile up
+
 
 def check_class(cls: type) -> None:
     """Raises a StateError if instances of ``cls`` could change behind the journal."""
@@ -69,13 +73,14 @@ def _admitting(init: Callable[..., None]) -> Callable[..., None]:
         init(draft, *args, **kwargs)
         draft._rb_hand_over()
 
+    vars(__init__)["_rb_admits"] = True
     return __init__
 
 
 def _prepare(cls: Any) -> None:
     """Runs at a class's first instance: ``__init_subclass__`` comes before ``@dataclass``."""
     for base in cls.__mro__:
-        if not is_frozen_dataclass(base) or vars(base).get("_rb_prepared") is base:
+        if not is_frozen_dataclass(base):
             continue
         for member in vars(base).values():
             code = getattr(member, "__code__", None)
@@ -84,11 +89,12 @@ def _prepare(cls: Any) -> None:
                     f"{base.__name__}.{code.co_name}: object.__setattr__ goes behind the journal.\n"
                     "Remove frozen=True, or the base RB_object: a frozen dataclass needs none."
                 )
-        if issubclass(base, RB_object):
-            if "__init__" in vars(base):
-                base.__init__ = _admitting(base.__init__)
-            base._rb_prepared = base
-    cls._rb_prepared = cls
+        init = vars(base).get("__init__")
+        if issubclass(base, RB_object) and init and not hasattr(init, "_rb_admits"):
+            base.__init__ = _admitting(init)
+    if len(_PREPARED) > _MAX_PREPARED:
+        _PREPARED.clear()
+    _PREPARED.add(cls)
 
 
 class RB_object(Attributes):
@@ -99,7 +105,7 @@ class RB_object(Attributes):
         check_class(cls)
 
     def __new__(cls, /, *args: Any, **kwargs: Any) -> Self:
-        if getattr(cls, "_rb_prepared", None) is not cls:
+        if cls not in _PREPARED:
             _prepare(cls)
         if (args or kwargs) and cls.__init__ is object.__init__:
             raise TypeError(f"{cls.__name__}() takes no arguments")

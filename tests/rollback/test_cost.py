@@ -1,5 +1,6 @@
 """One change to a container of a million items takes little memory to make and to undo."""
 
+import gc
 import operator as op
 import tracemalloc
 
@@ -33,6 +34,13 @@ CHANGES = {
         lambda a: (op.setitem(a, HALF, 1), op.iadd(a[5:9], 1), a.resize(SIZE - 1), a.append(1)),
     ),
 }
+
+
+@pytest.fixture(autouse=True)
+def no_collection():
+    gc.disable()  # it would take most of the time that building the containers does
+    yield
+    gc.enable()
 
 
 @pytest.mark.parametrize("cls", CHANGES)

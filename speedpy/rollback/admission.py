@@ -12,6 +12,9 @@ from speedpy.rollback.base import Immutable
 
 # The types found so far whose every instance can be stored as it is.
 SETTLED_TYPES: set[type] = {bytes, complex, range}
+# Those whose instances can be if their parts can: named tuples, and frozen dataclasses.
+TUPLE_TYPES: set[type] = set()
+RECORD_TYPES: set[type] = set()
 _copy_in: Any = None
 
 
@@ -19,14 +22,21 @@ def _is_settled(value: Any, depth: int) -> bool:
     kind = type(value)
     if kind is int or kind is float or kind is str or kind is bool or value is None:
         return True
-    if kind is tuple:
-        if depth == 0:
+    if kind is not tuple:
+        if isinstance(value, Immutable) or kind in SETTLED_TYPES:
+            return True
+        if kind in RECORD_TYPES:
+            value = value.__dict__.values()
+        elif kind not in TUPLE_TYPES:
             return False
-        for item in value:  # noqa: SIM110 (a compiled function cannot hold a generator)
-            if not _is_settled(item, depth - 1):
-                return False
-        return True
-    return isinstance(value, Immutable) or kind in SETTLED_TYPES
+    return depth > 0 and _are_settled(value, depth - 1)
+
+
+def _are_settled(values: Iterable[Any], depth: int) -> bool:
+    for value in values:  # noqa: SIM110 (a compiled function cannot hold a generator)
+        if not _is_settled(value, depth):
+            return False
+    return True
 
 
 def admit(value: Any, owner: Any, attribute: str | None) -> Any:
@@ -59,7 +69,4 @@ def admit_each(values: Iterable[Any], owner: Any) -> list[Any]:
 
 def all_settled(values: Iterable[Any]) -> bool:
     """True only if every value can be stored as it is."""
-    for value in values:  # noqa: SIM110
-        if not _is_settled(value, 3):
-            return False
-    return True
+    return _are_settled(values, 3)

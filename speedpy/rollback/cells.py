@@ -55,8 +55,8 @@ class _Cell(Slot, Generic[T]):
     def __hash__(self) -> int:
         raise TypeError(f"an {type(self).__name__} can change, so cannot be a key: use its .value")
 
-    __eq__ = _forward(operator.eq)
-    __ne__ = _forward(operator.ne)
+    __eq__ = _operators(operator.eq)[0]
+    __ne__ = _operators(operator.ne)[0]
     __bool__ = _forward(bool)
     __str__ = _forward(str)
     __format__ = _forward(format)
@@ -65,10 +65,10 @@ class _Cell(Slot, Generic[T]):
 class _Scalar(_Cell[T]):
     __slots__ = ()
 
-    __lt__ = _forward(operator.lt)
-    __le__ = _forward(operator.le)
-    __gt__ = _forward(operator.gt)
-    __ge__ = _forward(operator.ge)
+    __lt__ = _operators(operator.lt)[0]
+    __le__ = _operators(operator.le)[0]
+    __gt__ = _operators(operator.gt)[0]
+    __ge__ = _operators(operator.ge)[0]
     __int__ = _forward(int)
     __float__ = _forward(float)
     __mul__, __rmul__, __imul__ = _operators(operator.mul)

@@ -21,15 +21,16 @@ class _Registry:
     """
 
     def __init__(self) -> None:
-        self.weak: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
+        self.weak: dict[int, weakref.ref[Any]] = {}
         self.held: dict[int, Any] = {}
         self.sweep_at = _LEAST_SWEEP
 
     def add(self, value: object) -> None:
+        key = id(value)
         try:
-            self.weak[id(value)] = value
+            self.weak[key] = weakref.ref(value, lambda _: self.weak.pop(key, None))
         except TypeError:
-            self.held[id(value)] = value
+            self.held[key] = value
             if len(self.held) >= self.sweep_at:
                 self.sweep()
 
@@ -64,4 +65,5 @@ def is_constant(value: object) -> bool:
 def constants() -> list[Any]:
     """The constants that are still in use."""
     _REGISTRY.sweep()
-    return [*_REGISTRY.held.values(), *_REGISTRY.weak.values()]
+    found = [reference() for reference in _REGISTRY.weak.copy().values()]
+    return [*_REGISTRY.held.values(), *(value for value in found if value is not None)]

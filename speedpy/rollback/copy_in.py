@@ -9,7 +9,7 @@ from typing import Any
 
 from speedpy.errors import StateError
 from speedpy.rollback import immutables, refusals
-from speedpy.rollback.admission import SETTLED_TYPES, all_settled
+from speedpy.rollback.admission import RECORD_TYPES, SETTLED_TYPES, TUPLE_TYPES, all_settled
 from speedpy.rollback.base import Cell, Immutable, Rollbackable, Structure, foreign_slots
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.ordering import ordered
@@ -48,20 +48,18 @@ def _take(value: Any, memo: Memo, depth: int) -> Any:
         return memo[id(value)][0]
     if is_constant(value):
         return value
-    if depth >= MAX_DEPTH:
-        raise refusals.too_deep(MAX_DEPTH)
     if kind in _COPIERS:
         return _COPIERS[kind](value, memo, depth + 1)
     if isinstance(value, Structure | Cell) and immutables.has_attributes(value):
         raise refusals.subclass_with_attributes(value)
     if isinstance(value, Rollbackable):
-        return _settle(value)
+        return _learn(SETTLED_TYPES, value)
     if isinstance(value, tuple | frozenset) and not immutables.has_attributes(value):
-        return _tuple(value, memo, depth + 1)
+        return _tuple(_learn(TUPLE_TYPES, value), memo, depth + 1)
     if immutables.is_frozen_dataclass(kind) and not isinstance(value, tuple(_COPIERS)):
         return _frozen_dataclass(value, memo, depth + 1)
     if immutables.is_of_immutable_type(value):
-        return _settle(value)
+        return _learn(SETTLED_TYPES, value)
     if isinstance(value, _BOUND):
         target = value.__self__
         if isinstance(target, types.ModuleType) or _is_storable(target, depth + 1):
@@ -72,24 +70,28 @@ def _take(value: Any, memo: Memo, depth: int) -> Any:
     raise refusals.mutable(value)
 
 
-def _settle(value: Any) -> Any:
-    if len(SETTLED_TYPES) > _MAX_TYPES:
-        SETTLED_TYPES.clear()
-    SETTLED_TYPES.add(type(value))
+def _learn(known: set[type], value: Any) -> Any:
+    """Lets later values of this type pass the quick test."""
+    if len(known) > _MAX_TYPES:
+        known.clear()
+    known.add(type(value))
     return value
 
 
 def _is_storable(value: Any, depth: int) -> bool:
     """Whether it can be stored without a copy."""
     try:
-        return _take(value, {}, depth) is value
+        return depth <= MAX_DEPTH and _take(value, {}, depth) is value
     except Refusal:
         return False
 
 
 def _each(values: Any, memo: Memo, depth: int, step: str = "", labels: Any = None) -> list[Any]:
     """Takes each value. A refusal's path gains ``step``, filled with the value's label or index."""
-    if all_settled(values):
+    if depth > MAX_DEPTH:
+        raise refusals.too_deep(MAX_DEPTH)
+    # Near the limit every part is walked, so that a refusal never depends on the types learnt.
+    if depth < MAX_DEPTH - 3 and all_settled(values):
         return list(values)
     taken: list[Any] = []
     try:
@@ -150,7 +152,10 @@ def _tuple(value: Any, memo: Memo, depth: int) -> Any:
 
 
 def _frozen_dataclass(value: Any, memo: Memo, depth: int) -> Any:
-    names = [*getattr(value, "__dict__", ()), *foreign_slots(type(value))]
+    slots = foreign_slots(type(value))
+    if hasattr(value, "__dict__") and not slots:
+        _learn(RECORD_TYPES, value)
+    names = [*getattr(value, "__dict__", ()), *slots]
     fields = {name: getattr(value, name) for name in names if hasattr(value, name)}
     taken = _each(fields.values(), memo, depth, ".{}", fields)
     made = value

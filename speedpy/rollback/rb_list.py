@@ -150,6 +150,8 @@ class RB_list(Structure, SequenceOf[T]):
         self._items.insert(place, value)
 
     def pop(self, index: SupportsIndex = -1, /) -> T:
+        if not JOURNAL.active:
+            return self._items.pop(index)
         place, size = operator.index(index), len(self._items)
         if not -size <= place < size:
             raise IndexError("pop index out of range" if size else "pop from empty list")

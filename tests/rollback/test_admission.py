@@ -158,6 +158,13 @@ def test_plain_containers_are_copied_at_any_depth():
     assert type(original["a"][0].second[0].value) is list
 
 
+@pytest.mark.parametrize("cls", [Pair, Frozen, Slotted])
+def test_a_record_type_seen_before_is_still_examined(cls):
+    store(cls(1))
+    with pytest.raises(StateError):
+        store(cls(Timetable()))
+
+
 def test_sharing_and_cycles_are_kept():
     row = []
     ring = (row, row)

@@ -4,6 +4,17 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 cdef extern from "Python.h":
+    """
+    #if defined(__GNUC__)
+    #define SPEEDPY_PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define SPEEDPY_PREFETCH(address)
+    #endif
+    """
+    void SPEEDPY_PREFETCH(char*)
+    long long PyLong_AsLongLongAndOverflow(object, int*)
+    PyObject** PySequence_Fast_ITEMS(object)
+    object PyObject_Vectorcall(object, PyObject**, size_t, PyObject*)
     object PyObject_GenericGetDict(object, void*)
     int PyObject_GenericSetAttr(object, object, PyObject*) except -1
 
@@ -25,3 +36,35 @@ cdef inline int set_attribute(object instance, object name, object value) except
 
 cdef inline int delete_attribute(object instance, object name) except -1:
     return PyObject_GenericSetAttr(instance, name, NULL)
+
+cdef inline double bits_float(uint64_t bits) noexcept:
+    cdef double value
+    memcpy(&value, &bits, 8)
+    return value
+
+cdef inline bint is_word(object value) noexcept:
+    cdef int overflow = 0
+    PyLong_AsLongLongAndOverflow(value, &overflow)
+    return overflow == 0
+
+cdef inline void swap(list items, Py_ssize_t i, Py_ssize_t j) noexcept:
+    cdef PyObject** slots = PySequence_Fast_ITEMS(items)
+    slots[i], slots[j] = slots[j], slots[i]
+
+cdef inline void prefetch(object value) noexcept:
+    SPEEDPY_PREFETCH(<char*><PyObject*>value)
+
+cdef inline void prefetch_item(list items, Py_ssize_t i) noexcept:
+    cdef char* start = <char*>PySequence_Fast_ITEMS(items)[i]
+    SPEEDPY_PREFETCH(start)
+    SPEEDPY_PREFETCH(start + 64)
+
+cdef inline object call(object function, object first, tuple rest):
+    cdef PyObject* stack[8]
+    cdef Py_ssize_t i, count = len(rest)
+    if count > 7:
+        return function(first, *rest)
+    stack[0] = <PyObject*>first
+    for i in range(count):
+        stack[i + 1] = PySequence_Fast_ITEMS(rest)[i]
+    return PyObject_Vectorcall(function, stack, count + 1, NULL)

@@ -32,3 +32,29 @@ def set_attribute(instance: object, name: str, value: object) -> None:
 
 def delete_attribute(instance: object, name: str) -> None:
     object.__delattr__(instance, name)
+
+
+def bits_float(bits: int) -> float:
+    value: float = _DOUBLE.unpack(bits.to_bytes(8, "little"))[0]
+    return value
+
+
+def is_word(value: int) -> bool:
+    """Whether an int fits in 64 signed bits."""
+    return -(2**63) <= value < 2**63
+
+
+def swap(items: list[Any], i: int, j: int) -> None:
+    items[i], items[j] = items[j], items[i]
+
+
+def prefetch(value: object) -> None:
+    """Hints that an object is about to be read."""
+
+
+def prefetch_item(items: list[Any], i: int) -> None:
+    """The same for ``items[i]``, without touching its reference count."""
+
+
+def call(function: Any, first: object, rest: tuple[Any, ...]) -> Any:
+    return function(first, *rest)

@@ -1,0 +1,157 @@
+"""Reads what encoder.py wrote. It builds only the kinds of value listed there."""
+
+from __future__ import annotations
+
+import collections
+import enum
+import types
+from typing import Any
+
+import msgpack
+
+from speedpy.errors import StateError
+from speedpy.kernel import encoder as tags
+from speedpy.kernel import leaves
+from speedpy.kernel.directory import Directory
+from speedpy.kernel.event import marker
+from speedpy.kernel.names import Names
+from speedpy.rollback.base import Immutable, Rollbackable
+
+_TUPLE = tags.TUPLE
+_LIST = tags.LIST
+_DICT = tags.DICT
+_REF = tags.REF
+_ALIAS = tags.ALIAS
+_MAPPINGS = {"OrderedDict": collections.OrderedDict, "Counter": collections.Counter}
+
+
+class Decoder:
+    """Decodes one value, numbering the mutable ones in the order that the encoder did."""
+
+    def __init__(self, names: Names, directory: Directory, external: tags.Hook | None = None):
+        self._names = names
+        self._directory = directory
+        self._external = external
+        self._met: list[Any] = []
+        self._blanks: list[Any] = []
+
+    def decode(self, data: bytes) -> Any:
+        trees = msgpack.unpackb(data, use_list=False, unicode_errors="surrogatepass")
+        value = self._build(trees[0])
+        for place in range(1, len(trees)):
+            _restore(self._blanks[place - 1], self._build(trees[place]))
+        return value
+
+    def _build(self, node: Any) -> Any:
+        if type(node) is not tuple:
+            return node
+        tree = node
+        tag = tree[0]
+        if tag == _TUPLE:
+            return tuple(self._fill([], tree, 1))
+        if tag == _LIST:
+            return self._fill(self._number([]), tree, 1)
+        if tag == _DICT:
+            return self._fill_pairs(self._number({}), tree, 1)
+        if tag == _REF:
+            return self._directory.ref(tree[1])
+        if tag == _ALIAS:
+            return self._met[tree[1]]
+        return self._other(tag, tree)
+
+    def _number(self, value: Any) -> Any:
+        self._met.append(value)
+        return value
+
+    def _fill(self, items: list[Any], tree: tuple[Any, ...], start: int) -> list[Any]:
+        for place in range(start, len(tree)):
+            items.append(self._build(tree[place]))
+        return items
+
+    def _fill_pairs(self, mapping: Any, tree: tuple[Any, ...], start: int) -> Any:
+        for place in range(start, len(tree), 2):
+            key = self._build(tree[place])
+            mapping[key] = self._build(tree[place + 1])
+        return mapping
+
+    def _class(self, name: str, base: Any, mark: str = "__mro__") -> Any:
+        cls = self._names.find(name)
+        if not (isinstance(cls, type) and issubclass(cls, base) and hasattr(cls, mark)):
+            raise StateError(f"{name} is not the kind of class that it was when it was encoded.")
+        return cls
+
+    def _other(self, tag: Any, tree: tuple[Any, ...]) -> Any:
+        if tag == tags.STATE or tag == tags.BLANK:
+            cls = self._class(tree[1], (Rollbackable, Immutable))
+            value = self._number(cls.__new__(cls))
+            if tag == tags.BLANK:
+                self._blanks.append(value)
+            else:
+                _restore(value, self._build(tree[2]))
+            return value
+        if tag == tags.DATACLASS:
+            value = self._number(object.__new__(self._class(tree[1], object, "__dataclass_fields__")))
+            for name, item in self._fill_pairs({}, tree, 2).items():
+                object.__setattr__(value, name, item)
+            return value
+        if tag == tags.ENUM:
+            cls = self._class(tree[1], enum.Enum)
+            member = self._build(tree[2])
+            return cls(member) if issubclass(cls, enum.Flag) else cls[member]
+        if tag == tags.NAMED_TUPLE:
+            return tuple.__new__(self._class(tree[1], tuple, "_fields"), self._fill([], tree, 2))
+        if tag == tags.HANDLE:
+            return marker(tree[1:]).handle()
+        if tag == tags.GROUP:
+            return self._directory.named[tree[1]].group(tree[2], tree[3], tree[4])
+        if tag == tags.BIG_INT:
+            return int.from_bytes(tree[1], "big", signed=True)
+        if tag == tags.FROZENSET:
+            return frozenset(self._fill([], tree, 1))
+        if tag == tags.SET:
+            value = self._number(set())
+            value.update(self._fill([], tree, 1))
+            return value
+        if tag == tags.DEQUE:
+            value = self._number(collections.deque(maxlen=tree[1]))
+            value.extend(self._fill([], tree, 2))
+            return value
+        if tag == tags.MAPPING:
+            value = self._number(_MAPPINGS.get(tree[1], collections.defaultdict)())
+            factory = self._build(tree[2])
+            if factory is not None:
+                value.default_factory = factory
+            return self._fill_pairs(value, tree, 3)
+        if tag == tags.LEAF:
+            place = len(self._met)
+            self._met.append(None)
+            self._met[place] = leaves.join(*self._fill([], tree, 1))
+            return self._met[place]
+        if tag == tags.EXCEPTION:
+            cls = self._class(tree[1], BaseException)
+            value = self._number(cls.__new__(cls))
+            value.args, fields, cause = self._fill([], tree, 2)
+            vars(value).update(fields)
+            if cause is not None:
+                value.__cause__ = cause
+            return value
+        if tag == tags.METHOD:
+            owner, name = self._fill([], tree, 1)
+            method = getattr(owner, name)
+            if isinstance(method, types.MethodType):
+                return method
+        if tag == tags.NAMED:
+            return self._names.find(tree[1])
+        if tag == tags.EXTERNAL and self._external is not None:
+            return self._external(tree[1])
+        raise StateError(f"The encoded value is damaged: it has an unusable tag {tag!r}.")
+
+
+def _restore(value: Any, content: Any) -> None:
+    """``__setstate__``, or pickle's default for a user's class that has none."""
+    if hasattr(value, "__setstate__"):
+        value.__setstate__(content)
+        return
+    for fields in content if type(content) is tuple else (content,):
+        for name, item in (fields or {}).items():
+            object.__setattr__(value, name, item)

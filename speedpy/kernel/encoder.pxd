@@ -1,0 +1,22 @@
+cimport cython
+cimport speedpy._native as native
+from libc.stdint cimport int64_t
+from speedpy.kernel.directory cimport Group, Ref
+from speedpy.kernel.event cimport Handle
+
+
+@cython.final
+cdef class Encoder:
+    cdef object _names, _external, _fallback
+    cdef int64_t _max_bytes, _room
+    cdef int _max_depth
+    cdef bint _defer
+    cdef dict _numbers
+    cdef list _met, _deferred
+
+    cdef void _spend(self, int64_t size)
+    cdef _walk(self, value, int depth)
+    cdef void _number(self, value)
+    cdef list _items(self, list tree, items, int depth)
+    cdef list _pairs(self, list tree, mapping, int depth)
+    cdef _other(self, value, int depth)

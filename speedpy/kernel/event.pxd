@@ -1,0 +1,55 @@
+# setup.py: no_gc
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+from speedpy.kernel.directory cimport Block
+from speedpy.kernel.handlers cimport Handler
+from speedpy.rollback.base cimport Immutable
+from speedpy.rollback.journal cimport Change
+
+
+cdef class Event
+cdef class Handle
+
+@cython.final
+cdef class Actor:
+    cdef public object instance
+    cdef public int64_t sent
+    cdef public uint64_t hash
+    cdef public dict cancelled
+    cdef readonly Block block
+    cdef readonly int number
+    cdef public object rng
+    cdef public Event last
+    cdef public dict extras
+    cdef public object extension
+
+    cpdef dict table(self, name)
+
+@cython.final
+cdef class Event:
+    cdef public Actor actor
+    cdef public double time
+    cdef public int64_t priority, sequence
+    cdef public int depth, sender, target
+    cdef public char state, counted, listed
+    cdef public Handler handler
+    cdef public object args
+    cdef public int64_t serial
+    cdef uint64_t old_hash
+    cdef public Change changes
+    cdef public Event previous, children, sibling
+
+    cpdef tuple key(self)
+    @cython.locals(handle=Handle)
+    cpdef Handle handle(self)
+    cpdef bint precedes(self, Event other) noexcept
+
+@cython.locals(event=Event)
+cpdef Event new_event(double time, int depth, int64_t priority, int sender, int64_t sequence, int target)
+cpdef Event marker(key)
+
+@cython.final
+cdef class Handle(Immutable):
+    cdef double _time
+    cdef int64_t _priority, _sequence
+    cdef int _depth, _sender, _target

@@ -1,0 +1,32 @@
+"""Where processes plug into the kernel, which knows nothing else about them."""
+
+import importlib
+import types
+from collections.abc import Callable
+from typing import Any
+
+from speedpy.errors import ModelError
+
+
+class Hooks:
+    spawn: Callable[[Any, Any], Any] | None = None
+    returned: Callable[[Any, Any], object] | None = None
+
+    def load(self) -> None:
+        importlib.import_module("speedpy.process")
+
+
+HOOKS = Hooks()
+
+
+def handle_return(instance: Any, value: Any) -> None:
+    """Deals with what a handler or ``start`` returned, if that was not None."""
+    if isinstance(value, types.GeneratorType | types.CoroutineType | types.AsyncGeneratorType):
+        if isinstance(value, types.CoroutineType):
+            value.close()
+        raise ModelError(
+            f"{value.__qualname__} is a generator or coroutine, so its body never ran. "
+            "Write it as a generator and decorate it with @speedpy.process."
+        )
+    if HOOKS.returned is not None:
+        HOOKS.returned(instance, value)

@@ -1,0 +1,20 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+
+@cython.final
+cdef class Handler:
+    cdef readonly str name
+    cdef readonly uint64_t code
+    cdef readonly object function
+    cdef public object applies, describe
+
+@cython.final
+cdef class Kind:
+    cdef readonly object cls
+    cdef dict _by_method, _by_code
+
+    @cython.locals(handler=Handler)
+    cpdef Handler resolve(self, method)
+    @cython.locals(handler=Handler)
+    cpdef Handler decode(self, code)

@@ -1,0 +1,41 @@
+cimport cython
+cimport speedpy._native as native
+from libc.stdint cimport int64_t
+cimport speedpy.kernel.event as events
+from speedpy.kernel.directory cimport Directory, Ref
+from speedpy.kernel.event cimport Event
+
+cdef int _WIDTH, _ANTI, _HAS_ARGS
+
+
+@cython.final
+cdef class _Batch:
+    cdef object store
+    cdef long long[::1] words
+    cdef Py_ssize_t used
+    cdef list args
+
+@cython.final
+cdef class Outbox:
+    cdef int64_t _rank, _ranks, _sent
+    cdef list _batches, _waiting
+    cdef object _packer
+    cdef readonly Event least
+
+    cdef void address(self, Event event, int rank) noexcept
+    @cython.locals(rank=int64_t, batch=_Batch, at=Py_ssize_t, flags=int64_t, depth=int64_t, sender=int64_t)
+    cdef void add(self, Event event, bint anti)
+    @cython.locals(batch=_Batch)
+    cpdef list take(self)
+
+@cython.final
+cdef class Inbox:
+    cdef Directory _directory
+    cdef const long long[::1] _words
+    cdef Py_ssize_t _at, _end, _next_args
+    cdef tuple _args
+    cdef int64_t code
+
+    cdef void open(self, bytes data)
+    @cython.locals(at=Py_ssize_t, head=int64_t, ends=int64_t, event=Event)
+    cdef Event read(self)

@@ -1,0 +1,100 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""The pending events of one rank."""
+
+from __future__ import annotations
+
+import math
+from array import array
+
+from speedpy import _native as native
+from speedpy.kernel.event import Event
+
+
+_INFINITY = math.inf
+
+
+class EventQueue:
+    """A 4-ary heap. Times have an array of their own, so only a tie looks at an event.
+
+    The unused times are infinite, and there are always four of them: every node has four children.
+    """
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._events: list[Event] = []
+        self._store = array("d", [_INFINITY]) * 64
+        self._times = self._store
+        self._capacity = 60
+
+    def events(self) -> list[Event]:
+        """All of them, in no order."""
+        return self._events.copy()
+
+    def replace(self, events: list[Event]) -> None:
+        EventQueue.__init__(self)
+        for event in events:
+            self.push(event)
+
+    def first(self) -> Event:
+        """The least event. The queue must not be empty."""
+        return self._events[0]
+
+    def push(self, event: Event) -> None:
+        if self.size == self._capacity:
+            self._store = self._store + array("d", [_INFINITY]) * self._capacity
+            self._times = self._store
+            self._capacity *= 2
+        self._events.append(event)
+        self.size += 1
+        self._rise(self.size - 1, event.time)
+
+    def pop(self) -> Event:
+        # The least event sinks to a leaf along the least children; the last one takes its place.
+        hole = 0
+        child = 1
+        while child < self.size:
+            least = child + (self._times[child + 1] < self._times[child])
+            other = child + 2 + (self._times[child + 3] < self._times[child + 2])
+            least += (other - least) * (self._times[other] < self._times[least])
+            time = self._times[least]
+            equal = (
+                (self._times[child] == time)
+                + (self._times[child + 1] == time)
+                + (self._times[child + 2] == time)
+                + (self._times[child + 3] == time)
+            )
+            if equal > 1:
+                least = self._break_tie(child, least)
+            self._times[hole] = time
+            native.swap(self._events, hole, least)
+            hole = least
+            child = 4 * hole + 1
+        self.size -= 1
+        if hole != self.size:
+            native.swap(self._events, hole, self.size)
+            self._rise(hole, self._times[self.size])
+        self._times[self.size] = _INFINITY
+        if self.size:
+            native.prefetch_item(self._events, 0)
+        return self._events.pop()
+
+    def _rise(self, place: int, time: float) -> None:
+        while place:
+            parent = (place - 1) >> 2
+            above = self._times[parent]
+            if above < time or (above == time and not self._precedes(place, parent)):
+                break
+            self._times[place] = above
+            native.swap(self._events, place, parent)
+            place = parent
+        self._times[place] = time
+
+    def _break_tie(self, child: int, least: int) -> int:
+        for other in range(least + 1, min(child + 4, self.size)):
+            if self._times[other] == self._times[least] and self._precedes(other, least):
+                least = other
+        return least
+
+    def _precedes(self, i: int, j: int) -> bool:
+        event = self._events[i]
+        return event.precedes(self._events[j])

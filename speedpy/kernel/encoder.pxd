@@ -10,7 +10,7 @@ cdef class Encoder:
     cdef object _names, _external, _fallback
     cdef int64_t _max_bytes, _room
     cdef int _max_depth
-    cdef bint _defer
+    cdef bint _whole
     cdef dict _numbers
     cdef list _met, _deferred
 

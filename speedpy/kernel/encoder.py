@@ -58,8 +58,9 @@ class Encoder:
     """Encodes one value.
 
     ``external`` sees every value but the scalars first, and ``fallback`` those that cannot be
-    encoded. Either may return a scalar token, which the decoder's ``external`` turns back. With
-    ``defer``, a chain of rollback-able values can be of any length.
+    encoded. Either may return a scalar token, which the decoder's ``external`` turns back. ``whole`` is
+    for an object's entire state: a chain of rollback-able values can be of any length, and the
+    values that never leave their object are let in.
     """
 
     def __init__(
@@ -69,7 +70,7 @@ class Encoder:
         max_depth: int,
         external: Hook | None = None,
         fallback: Hook | None = None,
-        defer: bool = False,
+        whole: bool = False,
     ) -> None:
         self._names = names
         self._max_bytes = max_bytes
@@ -77,7 +78,7 @@ class Encoder:
         self._max_depth = max_depth
         self._external = external
         self._fallback = fallback
-        self._defer = defer
+        self._whole = whole
         self._numbers: dict[int, int] = {}
         self._met: list[Any] = []  # keeps temporaries alive, so that no id is used twice
         self._deferred: list[Any] = []
@@ -183,10 +184,11 @@ class Encoder:
             member = value._value_ if isinstance(value, enum.Flag) else value._name_
             return [ENUM, self._names.name_of(kind), self._walk(member, depth + 1)]
         if isinstance(value, (Rollbackable, Immutable)):
-            if getattr(kind, "_rb_stays", False):
-                return self._refuse(value, "Send its address, self.ref.")
+            # A class that belongs to one object says why in `_rb_stays`.
+            if not self._whole and hasattr(kind, "_rb_stays"):
+                return self._refuse(value, kind._rb_stays)
             self._number(value)
-            if self._defer and depth > _DEFER_DEPTH and isinstance(value, Rollbackable):
+            if self._whole and depth > _DEFER_DEPTH and isinstance(value, Rollbackable):
                 self._deferred.append(value)
                 return [BLANK, self._names.name_of(kind)]
             return [STATE, self._names.name_of(kind), self._walk(value.__getstate__(), depth + 1)]

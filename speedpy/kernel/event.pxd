@@ -40,6 +40,8 @@ cdef class Event:
     cdef public Event previous, children, sibling
 
     cpdef tuple key(self)
+    @cython.locals(sequence=object)
+    cpdef identity(self)
     @cython.locals(handle=Handle)
     cpdef Handle handle(self)
     cpdef bint precedes(self, Event other) noexcept

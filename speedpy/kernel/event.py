@@ -112,6 +112,11 @@ class Event:
     def key(self) -> Key:
         return (self.time, self.depth, self.priority, self.sender, self.sequence, self.target)
 
+    def identity(self) -> int:
+        """Tells the event from all others for its target."""
+        sequence: Any = self.sequence  # a Python int, which cannot overflow
+        return int(sequence << 32 | self.sender)
+
     def handle(self) -> Handle:
         handle = Handle.__new__(Handle)
         handle._time = self.time

@@ -12,9 +12,11 @@ cdef class Handler:
 @cython.final
 cdef class Kind:
     cdef readonly object cls
-    cdef dict _by_method, _by_code
+    cdef dict _by_method, _by_code, _by_name
 
     @cython.locals(handler=Handler)
     cpdef Handler resolve(self, method)
     @cython.locals(handler=Handler)
     cpdef Handler decode(self, code)
+    @cython.locals(handler=Handler)
+    cpdef Handler named(self, name)

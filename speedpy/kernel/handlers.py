@@ -58,6 +58,7 @@ class Kind:
         self.cls = cls
         self._by_method: dict[Any, Handler] = {}
         self._by_code: dict[int, Handler] = {}
+        self._by_name: dict[str, Handler] = {}
 
     def resolve(self, method: Any) -> Handler:
         try:
@@ -76,6 +77,12 @@ class Kind:
         return handler
 
     def named(self, name: str) -> Handler:
+        handler = self._by_name.get(name)
+        if handler is None:
+            handler = self._by_name[name] = self._examine(name)
+        return handler
+
+    def _examine(self, name: str) -> Handler:
         title = f"{self.cls.__name__}.{name}"
         function: Any = getattr(self.cls, name, None)
         if not callable(function):

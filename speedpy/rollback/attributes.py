@@ -47,6 +47,9 @@ class Attributes(Rollbackable):
         """How error messages name this instance."""
         return type(self).__name__
 
+    def _rb_refuse(self, name: str) -> None:
+        """May raise a better error than Python's for an assignment to a read-only property."""
+
     def __setattr__(self, name: str, value: Any) -> None:
         self._rb_set(name, value)
 
@@ -55,6 +58,7 @@ class Attributes(Rollbackable):
         old = attributes.get(name, _ABSENT)
         if old is _ABSENT:
             if _is_managed(type(self), name):
+                self._rb_refuse(name)
                 native.set_attribute(self, name, value)
                 return
         elif isinstance(old, Cell):

@@ -1,0 +1,42 @@
+"""Withdrawing events.
+
+A cancelled event stays in the queue. Its target holds a journaled note of it, with the time of the
+cancellation, and the event is void when its turn comes; so a cancellation rolls back like any other
+change. ``Engine.purge`` frees such events early when they come to fill the queue.
+"""
+
+from typing import Any
+
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import Handle, marker
+from speedpy.kernel.handlers import internal
+from speedpy.kernel.tables import put, take
+
+
+def cancel(engine: Engine, handle: Handle) -> None:
+    actor = engine.actor
+    assert actor is not None
+    event = marker(handle._key())
+    if event.target != actor.number:
+        engine.send(engine.event.time, 0, event.target, _CANCEL, (handle,))
+        return
+    # The handle of a recurrent event stands for whichever occurrence is next.
+    series = actor.extras.get("recurrent") if actor.extras else None
+    if series and handle in series:
+        event = marker(take(series, handle)._key())
+    if not engine.event.precedes(event):
+        return
+    if actor.cancelled is None:
+        actor.cancelled = {}
+    name = event.identity()
+    if name not in actor.cancelled:
+        put(actor.cancelled, name, engine.event.time)
+        engine.garbage += 1
+
+
+def _cancel_for_another(_: Any, handle: Handle) -> None:
+    assert RUNNING.engine is not None
+    cancel(RUNNING.engine, handle)
+
+
+_CANCEL = internal("cancel", _cancel_for_another)

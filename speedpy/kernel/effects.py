@@ -1,0 +1,117 @@
+"""What an event does to the world outside the model, once it is final."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from speedpy import _native as native
+from speedpy.errors import ModelError
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import Actor, Event
+from speedpy.kernel.handlers import text_hash
+from speedpy.kernel.keys import Key
+from speedpy.kernel.plain import to_json, to_plain
+from speedpy.kernel.topics import LEAVE
+from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.constant import is_constant
+from speedpy.rollback.journal import JOURNAL
+
+LOG = 0  # content: the object's name and the text
+TRACE = 1  # content: a line of JSON
+CALL = 2
+
+#: An event's key, a serial number that orders its effects, the kind and the content.
+Effect = tuple[Key, int, int, Any]
+
+_FROZEN = (
+    "An on_commit function cannot change the model: its event is over. "
+    "Make the change in the handler."
+)
+
+
+def log(engine: Engine, actor: Actor, text: str) -> None:
+    engine.add_effect(LOG, (actor.name, text))
+    actor.hash = native.mix(actor.hash, text_hash(text))
+
+
+def trace(engine: Engine, event: Event) -> None:
+    handler, args = engine.describe(event)
+    record = {
+        "time": event.time,
+        "depth": event.depth,
+        "priority": event.priority,
+        "sender": engine.directory.ref(event.sender).name,
+        "sequence": event.sequence,
+        "object": event.actor.name,
+        "handler": handler,
+        "args": to_plain(args, lenient=True),
+    }
+    engine.add_effect(TRACE, to_json(record))
+
+
+def on_commit(
+    engine: Engine, actor: Actor, function: Callable[..., object], args: tuple[Any, ...]
+) -> None:
+    if not callable(function):
+        raise ModelError(
+            f"on_commit takes a function and then its arguments, as in on_commit(print, 'done'); "
+            f"got {function!r}."
+        )
+    copy = engine.codec.freeze(args, lambda part: is_constant(part) or callable(part), True)
+    # By the time of the call the object may be far ahead, so the function is shown the attributes
+    # as they are now. Those that can change in place are hidden.
+    attributes = native.attributes(actor.instance)
+    fixed = {name: value for name, value in attributes.items() if not _is_mutable(value)}
+    engine.add_effect(CALL, (actor, function, copy, fixed))
+
+
+def _is_mutable(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_mutable, value))
+    return isinstance(value, Rollbackable)
+
+
+def perform(engine: Engine, effects: list[Effect]) -> list[Effect]:
+    """Does this rank's part of some committed effects, and returns the output among them."""
+    output = []
+    for effect in effects:
+        key, _, kind, content = effect
+        if kind == LEAVE:
+            engine.topics.leave(*content)
+        elif kind != CALL:
+            output.append(effect)
+        elif not engine.halted:
+            _call(engine, key, *content)
+    return output
+
+
+def _call(
+    engine: Engine, key: Key, actor: Actor, function: Any, copy: Any, fixed: dict[str, Any]
+) -> None:
+    RUNNING.engine = engine
+    CLOCK.now = key[0]
+    attributes = native.attributes(actor.instance)
+    current = attributes.copy()
+    args = copy()
+    attributes.clear()
+    attributes.update(fixed)
+    JOURNAL.freeze(_FROZEN)
+    try:
+        try:
+            function(*args)
+        finally:
+            JOURNAL.end()
+            attributes.clear()
+            attributes.update(current)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        if isinstance(error, AttributeError) and error.obj is actor.instance:
+            error.add_note(
+                "An on_commit function sees only the attributes that cannot change in place. "
+                "Pass it the others as arguments."
+            )
+        engine.fail(error, f"an on_commit function of {actor.name}", key)
+        engine.halted = True

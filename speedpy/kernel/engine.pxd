@@ -1,0 +1,70 @@
+cimport cython
+cimport speedpy._native as native
+cimport speedpy.kernel.event as events
+from libc.stdint cimport int64_t, uint64_t
+from speedpy.kernel.codec cimport Codec
+from speedpy.kernel.directory cimport Directory
+from speedpy.kernel.event cimport Actor, Event
+from speedpy.kernel.handlers cimport Handler
+from speedpy.kernel.mailbox cimport Inbox, Outbox
+from speedpy.kernel.placement cimport Placement
+from speedpy.kernel.queue cimport EventQueue
+from speedpy.rollback.clock cimport Clock
+
+cdef Clock CLOCK
+cdef int _DEAD, _SENT, _EVERYONE, _DEEP
+
+
+cdef class Engine:
+    cdef readonly object sim
+    cdef readonly Directory directory
+    cdef readonly Codec codec
+    cdef readonly Placement placement
+    cdef public list actors
+    cdef readonly EventQueue queue
+    cdef readonly Outbox outbox
+    cdef readonly Inbox inbox
+    cdef public object topics, streams, trace
+    cdef public double least_delay, last_time
+    cdef public bint eager, halted
+    cdef public Actor actor
+    cdef public Event event
+    cdef readonly dict effects, marks
+    cdef int64_t _serial
+    cdef readonly tuple until
+    cdef tuple _window
+    cdef Event _bound
+    cdef public int64_t garbage, processed, rolled_back, antimessages, committed
+
+    @cython.locals(event=Event, slot=int)
+    cpdef Event send(self, double time, int64_t priority, int target, Handler handler, args)
+    @cython.locals(actor=Actor)
+    cpdef Event post(self, double time, int64_t priority, Handler handler, tuple args)
+    @cython.locals(event=Event, copy=Event, rank=int)
+    cpdef void broadcast(self, double time, int64_t priority, Handler handler, args)
+    @cython.locals(actor=Actor, parent=Event, event=Event, depth=int)
+    cdef Event create(self, double time, int64_t priority, int target, Handler handler, args)
+    cdef void adopt(self, Event event)
+    cpdef void accept(self, Event event)
+    cdef void dispatch(self, Event event, int rank)
+    cdef void _watch_for_loop(self, Actor actor, int depth)
+    @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
+    cpdef int64_t advance(self, int64_t count) except -1
+    @cython.locals(actor=Actor, handler=Handler, digest=uint64_t)
+    cdef bint execute(self, Event event) except -1
+    @cython.locals(actor=Actor, handler=Handler)
+    cpdef void call(self, name, args)
+    @cython.locals(cancelled=dict)
+    cdef bint _was_cancelled(self, Actor actor, Event event) except -1
+    @cython.locals(event=Event)
+    cpdef void receive(self, bytes batch)
+    cdef void arrive(self, Event event)
+    @cython.locals(event=Event)
+    cpdef void purge(self, double time)
+    cdef void discard(self, Event event)
+    @cython.locals(actor=Actor)
+    cpdef void close(self)
+
+@cython.final
+cdef class Running:
+    cdef public Engine engine

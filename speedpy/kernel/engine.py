@@ -1,0 +1,349 @@
+"""Scheduling and executing events on one rank. optimistic.py adds undo.
+
+This engine alone serves the modes that never roll back: it leaves the journal off.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from speedpy import _native as native
+from speedpy.errors import ScheduleError
+from speedpy.kernel import event as events
+from speedpy.kernel import keys
+from speedpy.kernel.codec import Codec
+from speedpy.kernel.event import Actor, Event
+from speedpy.kernel.extension import handle_return
+from speedpy.kernel.failure import Failure, Overrun
+from speedpy.kernel.handlers import Handler
+from speedpy.kernel.keys import Key
+from speedpy.kernel.mailbox import Inbox, Outbox
+from speedpy.kernel.placement import Placement
+from speedpy.kernel.queue import EventQueue
+from speedpy.kernel.simulation import Simulation
+from speedpy.kernel.tables import put, take
+from speedpy.rollback.clock import CLOCK
+
+_DEAD = events.DEAD
+_SENT = events.SENT
+_EVERYONE = events.EVERYONE
+# Zero-delay events are counted only from this depth on, which spares ordinary models the cost.
+_DEEP = 4
+
+
+class Running:
+    """The engine at work. Virtual ranks take turns in one process, so it is set at each entry."""
+
+    def __init__(self) -> None:
+        self.engine: Engine | None = None
+
+
+RUNNING = Running()
+
+
+class Engine:
+    def __init__(self, sim: Simulation, placement: Placement, until: float) -> None:
+        self.sim = sim
+        self.directory = sim._directory
+        self.codec: Codec = sim._codec
+        self.placement = placement
+        self.actors: list[Actor] = []
+        self.queue = EventQueue()
+        self.outbox = Outbox(placement.rank, placement.ranks)
+        self.inbox = Inbox(self.directory)
+        self.topics: Any = None
+        self.streams: Any = None
+        self.trace: Any = None  # called before each event
+        self.least_delay = 0.0  # between two objects; 0 unless the protocol relies on it
+        self.eager = False  # whether `advance` returns as soon as there are effects
+        self.halted = False  # whether a side effect has failed, so that no later one may run
+
+        self.actor: Actor | None = None  # the running object, and its event
+        self.event = events.marker(keys.FIRST)
+        #: Output and side effects that wait for their events to commit, by serial number.
+        self.effects: dict[int, tuple[Key, int, int, Any]] = {}
+        #: Where a stop (None) or a failure ends the run, if its event commits.
+        self.marks: dict[int, tuple[Key, Failure | None]] = {}
+        self._serial = 0
+        self.until = keys.before(until)
+        self._window = keys.NEVER
+        self._bound = events.marker(self.until)
+        self.garbage = 0  # about how many queued events are dead or cancelled
+
+        self.last_time = 0.0  # of the latest committed event
+        self.processed = 0
+        self.rolled_back = 0
+        self.antimessages = 0
+        self.committed = 0
+
+    # Scheduling
+
+    def send(
+        self, time: float, priority: int, target: int, handler: Handler, args: Any
+    ) -> Event:
+        """Schedules an event from the running object. ``args`` comes from ``codec.capture``."""
+        event = self.create(time, priority, target, handler, args)
+        if target == event.sender:
+            event.actor = self.actor  # type: ignore[assignment]
+            self.queue.push(event)
+            return event
+        slot = self.placement.slot(target)
+        if slot >= 0:
+            event.actor = self.actors[slot]
+            self.accept(event)
+        else:
+            self.dispatch(event, self.placement.rank_of(target))
+        return event
+
+    def post(self, time: float, priority: int, handler: Handler, args: tuple[Any, ...]) -> Event:
+        """Schedules an event from the running object to itself, with ``args`` as they are."""
+        actor = self.actor
+        assert actor is not None
+        return self.send(time, priority, actor.number, handler, args)
+
+    def broadcast(self, time: float, priority: int, handler: Handler, args: Any) -> None:
+        """Sends one event to every rank, for ``topics`` to deliver."""
+        event = self.create(time, priority, _EVERYONE, handler, args)
+        self.accept(event)
+        for rank in range(self.placement.ranks):
+            if rank != self.placement.rank:
+                copy = events.marker(event.key())
+                copy.handler = handler
+                copy.args = args
+                self.adopt(copy)
+                self.dispatch(copy, rank)
+
+    def create(self, time: float, priority: int, target: int, handler: Handler, args: Any) -> Event:
+        actor = self.actor
+        assert actor is not None
+        parent = self.event
+        depth = 0
+        if time == parent.time and parent.depth >= 0:
+            depth = parent.depth + 1
+            if depth >= _DEEP:
+                self._watch_for_loop(actor, depth)
+        if time < parent.time + self.least_delay and target != actor.number:
+            self._refuse_delay(time - parent.time, target)
+        event = events.new_event(time, depth, priority, actor.number, actor.sent, target)
+        event.handler = handler
+        event.args = args
+        self.adopt(event)
+        actor.sent += 1
+        return event
+
+    def adopt(self, event: Event) -> None:
+        """Notes that the running event sent this one."""
+
+    def accept(self, event: Event) -> None:
+        """Queues an event for a local object, or a publication."""
+        self.queue.push(event)
+        if event.target == _EVERYONE:
+            self.topics.open(event)
+
+    def dispatch(self, event: Event, rank: int) -> None:
+        self.outbox.address(event, rank)
+        event.state = _SENT
+        self.outbox.add(event, False)
+
+    def _watch_for_loop(self, actor: Actor, depth: int) -> None:
+        # A loop that branches fills memory long before it is deep, so breadth is limited too.
+        limit = self.sim.max_zero_delay_chain
+        table = actor.table("burst")
+        time, count = table.get(0, (-1.0, 0))
+        count = count + 1 if time == self.event.time else 1
+        if depth > limit or count > 10 * limit:
+            what = f"a chain of {limit:,}" if depth > limit else f"{10 * limit:,}"
+            raise ScheduleError(
+                f"Time is stuck at {self.event.time!r} after {what} zero-delay events. Give one "
+                "step of the loop a delay, or raise sim.max_zero_delay_chain in build."
+            )
+        put(table, 0, (self.event.time, count))
+
+    def _refuse_delay(self, delay: float, target: int) -> None:
+        whom = "a topic" if target == _EVERYONE else self.directory.ref(target).name
+        raise ScheduleError(
+            f"An event for {whom} has a delay of {delay:g}, less than the model's lookahead of "
+            f"{self.least_delay:g}. Lower sim.lookahead, or use the timewarp mode."
+        )
+
+    # What waits for the running event to commit
+
+    def add_effect(self, kind: int, content: Any) -> None:
+        self._serial += 1
+        put(self.effects, self._serial, (self.event.key(), self._serial, kind, content))
+
+    def add_mark(self, limit: Key, failure: Failure | None) -> None:
+        """No event at or above ``limit`` runs, unless the running event is rolled back."""
+        self._serial += 1
+        put(self.marks, self._serial, (limit, failure))
+        self.set_window(self._window)
+
+    def limit(self) -> Key:
+        """Where the run ends, as far as this rank knows."""
+        least = self.until
+        for mark in self.marks.values():
+            least = min(least, mark[0])
+        return least
+
+    def set_window(self, end: Key) -> None:
+        """Holds back the events at or above ``end``."""
+        self._window = end
+        self._bound = events.marker(min(end, self.limit()))
+
+    # Executing
+
+    def advance(self, count: int) -> int:
+        """Takes up to ``count`` events from the queue, in order; returns how many it took."""
+        RUNNING.engine = self
+        queue = self.queue
+        taken = 0
+        while taken < count and queue.size and queue.first().precedes(self._bound):
+            event = queue.pop()
+            taken += 1
+            if event.target == _EVERYONE:
+                self.topics.close(event)
+            elif self.execute(event):
+                self.committed += 1
+                self.last_time = event.time
+                if self.eager and self.effects:
+                    break
+        return taken
+
+    def execute(self, event: Event) -> bool:
+        """Runs the event's handler, unless the event is void."""
+        actor = event.actor
+        handler = event.handler
+        self.event = event
+        if actor.cancelled and self._was_cancelled(actor, event):
+            return False
+        CLOCK.now = event.time
+        args = event.args
+        try:
+            if type(args) is not tuple:
+                args = self.codec.release(args)
+            if handler.applies is not None and not handler.applies(actor.instance, *args):
+                return False
+            digest = native.mix(actor.hash, native.float_bits(event.time))
+            digest = native.mix(native.mix(digest, event.depth), event.priority)
+            digest = native.mix(native.mix(digest, event.sender), event.sequence)
+            actor.hash = native.mix(digest, handler.code)
+            self.actor = actor
+            if self.trace is not None:
+                self.trace(self, event)
+            value = native.call(handler.function, actor.instance, args)
+            if value is not None:
+                handle_return(actor.instance, value)
+        except KeyboardInterrupt:
+            raise
+        except Overrun:
+            pass  # the event is about to be undone
+        except BaseException as error:
+            self.fail(error, f"{actor.name}.{self.describe(event)[0]}", event.key())
+        self.actor = None
+        self.processed += 1
+        return True
+
+    def call(self, name: str, args: Any) -> None:
+        """Runs one of the running object's handlers as part of the running event."""
+        actor = self.actor
+        assert actor is not None
+        handler = actor.block.kind.named(name)
+        actor.hash = native.mix(actor.hash, handler.code)
+        value = native.call(handler.function, actor.instance, self.codec.release(args))
+        if value is not None:
+            handle_return(actor.instance, value)
+
+    def fail(self, error: BaseException, place: str, key: Key) -> None:
+        self.add_mark(keys.after(key), Failure(error, f"in {place} at simulated time {key[0]!r}"))
+
+    def describe(self, event: Event) -> tuple[str, tuple[Any, ...]]:
+        """The handler's name and the arguments, as the model's author would know them."""
+        try:
+            args = self.codec.release(event.args)
+        except Exception:  # the very error that is being reported
+            return event.handler.name, ()
+        if event.handler.describe is None:
+            return event.handler.name, args
+        described: tuple[str, tuple[Any, ...]] = event.handler.describe(event.actor.instance, *args)
+        return described
+
+    def _was_cancelled(self, actor: Actor, event: Event) -> bool:
+        name = event.identity()
+        cancelled = actor.cancelled
+        if cancelled is None or name not in cancelled:
+            return False
+        take(cancelled, name)
+        self.garbage -= 1
+        return True
+
+    # The protocols' view
+
+    def receive(self, batch: bytes) -> None:
+        self.inbox.open(batch)
+        event = self.inbox.read()
+        while event is not None:
+            self.arrive(event)
+            event = self.inbox.read()
+
+    def arrive(self, event: Event) -> None:
+        if event.target != _EVERYONE:
+            event.actor = self.actors[self.placement.slot(event.target)]
+            event.handler = event.actor.block.kind.decode(self.inbox.code)
+        self.accept(event)
+
+    def least(self) -> Key:
+        """The least key that is still to be executed or sent."""
+        while self.queue.size and self.queue.first().state == _DEAD:
+            self.queue.pop()
+            self.garbage -= 1
+        return min(self.queue.first().key(), keys.NEVER) if self.queue.size else keys.NEVER
+
+    def commit(self, gvt: Key) -> list[tuple[Key, int, int, Any]]:
+        """Makes everything below ``gvt`` final, and returns its effects in order."""
+        if self.garbage > 256 and 2 * self.garbage > self.queue.size:
+            self.purge(gvt[0])
+        if not self.effects:
+            return []
+        due = sorted([effect for effect in self.effects.values() if effect[0] < gvt])
+        for effect in due:
+            del self.effects[effect[1]]
+        return due
+
+    def purge(self, time: float) -> None:
+        """Frees the queued events that are dead, or were cancelled before ``time``."""
+        kept = []
+        for event in self.queue.events():
+            if event.state == _DEAD:
+                continue
+            if event.target != _EVERYONE and event.actor.cancelled:
+                name = event.identity()
+                if event.actor.cancelled.get(name, time) < time:
+                    del event.actor.cancelled[name]
+                    self.discard(event)
+                    continue
+            kept.append(event)
+        self.queue.replace(kept)
+        self.garbage = 0
+
+    def discard(self, event: Event) -> None:
+        """Notes that a cancelled event has been freed."""
+
+    def retreat(self) -> None:
+        """Undoes every event that has not committed."""
+
+    def close(self) -> None:
+        """Breaks the cycles that the garbage collector cannot see."""
+        for actor in self.actors:
+            actor.instance = None
+            actor.last = None
+            actor.extras = None
+            actor.extension = None
+        self.actors = []
+        self.queue = EventQueue()
+        self.event = self._bound
+        self.actor = None
+        self.topics = None
+        self.effects.clear()
+        self.marks.clear()
+        if RUNNING.engine is self:
+            RUNNING.engine = None

@@ -1,0 +1,118 @@
+"""Before the first event and after the last: constructing, starting and reporting."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any
+
+import msgpack
+
+from speedpy.kernel import keys, streams
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import DEAD, EVERYONE, Actor, marker
+from speedpy.kernel.extension import handle_return
+from speedpy.kernel.failure import Failure
+from speedpy.kernel.plain import to_plain
+from speedpy.kernel.simobject import attach
+from speedpy.kernel.topics import Topics
+from speedpy.rollback.clock import CLOCK
+
+DIGEST_BYTES = 16
+
+
+def populate(engine: Engine) -> None:
+    """Makes this rank's objects, blank, so that each can take events before any is constructed."""
+    engine.topics = Topics(engine)
+    blocks = iter(engine.directory.blocks)
+    end = 0
+    for number in engine.placement.local():
+        while number >= end:
+            block = next(blocks)
+            end = block.first + block.count
+            cls: Any = block.kind.cls
+        actor = Actor(block, number)
+        attach(cls.__new__(cls), actor)
+        engine.actors.append(actor)
+
+
+def construct(engine: Engine) -> None:
+    _call_each(engine, keys.CONSTRUCTING, "__init__")
+
+
+def start(engine: Engine) -> None:
+    _call_each(engine, keys.STARTING, "start")
+
+
+def _call_each(engine: Engine, depth: int, name: str) -> None:
+    """Each call has a place in the order of events, so its log and its failure have one too."""
+    if any(failure for _, failure in engine.marks.values()):
+        return
+    RUNNING.engine = engine
+    CLOCK.now = 0.0
+    event = engine.event = marker((0.0, depth, 0, 0, 0, 0))
+    try:
+        for actor in engine.actors:
+            engine.actor = actor
+            event.sender = event.target = actor.number
+            method = getattr(actor.block.kind.cls, name, None)
+            if depth == keys.CONSTRUCTING:
+                arguments = actor.block.arguments
+                args, kwargs = arguments if type(arguments) is tuple else arguments()
+                method(actor.instance, *args, **kwargs)  # type: ignore[misc]
+            elif method is not None and (value := method(actor.instance)) is not None:
+                handle_return(actor.instance, value)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        engine.fail(error, f"{actor.name}.{name}", event.key())
+    finally:
+        engine.actor = None
+
+
+def has_pending(engine: Engine) -> bool:
+    """Whether an event that is not cancelled waits for a time that can come."""
+    for event in engine.queue.events():
+        if event.state == DEAD or event.time == keys.NEVER[0]:
+            continue
+        cancelled = event.target != EVERYONE and event.actor.cancelled
+        if not (cancelled and event.identity() in cancelled):
+            return True
+    return False
+
+
+@dataclass
+class Findings:
+    """One rank's part of the result. The parts of the digest add up, so placement cannot matter."""
+
+    digest: int = 0
+    reports: list[tuple[int, str, Any]] = field(default_factory=list)
+    failure: tuple[int, Failure] | None = None
+
+
+def report(engine: Engine, end_time: float) -> Findings:
+    RUNNING.engine = engine
+    CLOCK.now = end_time
+    findings = Findings()
+    for actor in engine.actors:
+        name = actor.name
+        summary: list[Any] = [name, actor.hash]
+        method = getattr(actor.block.kind.cls, "report", None)
+        try:
+            if method is not None:
+                summary.append(to_plain(method(actor.instance)))
+                findings.reports.append((actor.number, name, summary[-1]))
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            place = f"in {name}.report at simulated time {end_time!r}"
+            findings.failure = (actor.number, Failure(error, place))
+            break
+        summary.append(streams.drawn(actor))
+        digest = blake2b(_canonical(summary), digest_size=DIGEST_BYTES).digest()
+        findings.digest += int.from_bytes(digest, "big")
+    return findings
+
+
+def _canonical(plain: Any) -> bytes:
+    return msgpack.packb(plain, default=hex, unicode_errors="surrogatepass")  # type: ignore[no-any-return]

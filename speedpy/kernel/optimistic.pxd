@@ -1,0 +1,53 @@
+cimport cython
+cimport speedpy.kernel.event as events
+from libc.stdint cimport int64_t
+from speedpy.kernel.engine cimport Engine, Running
+from speedpy.kernel.event cimport Actor, Event
+from speedpy.kernel.queue cimport EventQueue
+from speedpy.rollback.journal cimport Journal
+
+cdef Journal JOURNAL
+cdef Running RUNNING
+cdef int _PENDING, _PROCESSED, _SENT, _HELD, _DEAD, _EVERYONE
+
+
+cdef class OptimisticEngine(Engine):
+    cdef readonly Event gvt, horizon, caution
+    cdef public bint holding, overrun
+    cdef list _held, _executed, _late
+    cdef dict _received
+    cdef readonly int64_t uncommitted, ahead
+    cdef readonly dict rolled_back_by_object
+
+    cdef void adopt(self, Event event)
+    cpdef void accept(self, Event event)
+    cdef void dispatch(self, Event event, int rank)
+    cpdef void receive(self, bytes batch)
+    cdef void arrive(self, Event event)
+    @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
+    cpdef int64_t advance(self, int64_t count) except -1
+    @cython.locals(actor=Actor)
+    cdef void _speculate(self, Event event)
+    @cython.locals(event=Event, actor=Actor)
+    cdef void _settle(self)
+    @cython.locals(child=Event)
+    cdef void _undo(self, Actor actor, Event event)
+    @cython.locals(state=int)
+    cdef void _annihilate(self, Event event)
+    @cython.locals(event=Event, start=Event)
+    cpdef void retreat_to(self, key)
+    @cython.locals(event=Event)
+    cdef void _collect_fossils(self, Event following)
+    @cython.locals(child=Event)
+    cdef void _finalise(self, Event event)
+    cdef void _release(self, Event event)
+    @cython.locals(event=Event, child=Event)
+    cpdef void release_held(self, Py_ssize_t count)
+    @cython.locals(event=Event)
+    cdef void _find_horizon(self)
+    cdef void discard(self, Event event)
+    @cython.locals(event=Event, child=Event)
+    cpdef void close(self)
+
+@cython.locals(following=Event)
+cdef Event _unlink(Event child)

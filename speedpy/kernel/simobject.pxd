@@ -1,0 +1,29 @@
+cimport cython
+from libc.stdint cimport int64_t
+from speedpy.kernel.directory cimport Block, Group, Ref
+from speedpy.kernel.engine cimport Engine, Running
+from speedpy.kernel.event cimport Actor, Handle
+from speedpy.kernel.handlers cimport Handler
+from speedpy.rollback.attributes cimport Attributes
+from speedpy.rollback.clock cimport Clock
+
+cdef Clock CLOCK
+cdef Running RUNNING
+cdef object _DEFAULT_PRIORITY
+
+
+cdef class SimObject(Attributes):
+    cdef Actor _sp_actor
+
+cpdef void attach(SimObject instance, Actor actor)
+@cython.locals(actor=Actor)
+cdef Actor _actor_of(SimObject instance)
+@cython.locals(engine=Engine)
+cdef Engine _any_engine()
+@cython.locals(engine=Engine)
+cdef Engine _engine_of(SimObject instance)
+@cython.locals(span=double)
+cdef double _after(delay) except? -1
+cdef Ref _address(SimObject instance, target)
+@cython.locals(engine=Engine, block=Block, number=int, ref=Ref, order=int64_t, handler=Handler)
+cdef Handle _schedule(SimObject instance, double time, target, method, tuple args, priority)

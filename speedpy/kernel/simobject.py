@@ -1,0 +1,276 @@
+"""The base class of a model's objects."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
+
+from speedpy.errors import ModelError, ScheduleError
+from speedpy.kernel import cancellation, effects, keys, recurrence, topics
+from speedpy.kernel.directory import Group, Ref
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import Actor, Handle
+from speedpy.kernel.extension import HOOKS
+from speedpy.rollback.attributes import Attributes
+from speedpy.rollback.clock import CLOCK
+
+if TYPE_CHECKING:
+    from speedpy.process import Process
+    from speedpy.random import Stream
+
+Ts = TypeVarTuple("Ts")
+_READ_ONLY = ("name", "index", "ref", "now", "rng")
+
+
+class SimObject(Attributes):
+    """A logical process: state that rolls back, and methods that handle events.
+
+    Define ``start(self)`` to schedule the first events, and ``report(self)`` to return results.
+    """
+
+    __slots__ = ("_sp_actor",)
+    _sp_actor: Actor
+    _rb_stays = "Send its address, self.ref."
+
+    @property
+    def name(self) -> str:
+        return _actor_of(self).name
+
+    @property
+    def index(self) -> int:
+        """The object's place in its group; 0 if it has none."""
+        return _actor_of(self).number - self._sp_actor.block.first
+
+    @property
+    def ref(self) -> Ref:
+        return _actor_of(self).block.ref(self._sp_actor.number)
+
+    @property
+    def now(self) -> float:
+        return CLOCK.now
+
+    @property
+    def rng(self) -> Stream:
+        """The object's own random stream."""
+        stream: Stream | None = _actor_of(self).rng
+        if stream is None:
+            stream = _any_engine().streams.default(self._sp_actor)
+        return stream
+
+    def stream(
+        self, name: str, *, policy: str | None = None, antithetic: bool | None = None
+    ) -> Stream:
+        """A further stream of the object's own. Give the options when first asking for it."""
+        stream: Stream = _any_engine().streams.named(_actor_of(self), name, policy, antithetic)
+        return stream
+
+    def find(self, name: str) -> Ref:
+        return _any_engine().directory.find(name)
+
+    def find_group(self, name: str) -> Group:
+        return _any_engine().directory.find_group(name)
+
+    def schedule(
+        self,
+        delay: float,
+        target: SimObject | Ref,
+        handler: Callable[[Any, Unpack[Ts]], object],
+        *args: Unpack[Ts],
+        priority: int = 0,
+    ) -> Handle:
+        """Calls ``handler(*args)`` on ``target`` after ``delay``; ties go to the lower priority."""
+        return _schedule(self, _after(delay), target, handler, args, priority)
+
+    def schedule_at(
+        self,
+        time: float,
+        target: SimObject | Ref,
+        handler: Callable[[Any, Unpack[Ts]], object],
+        *args: Unpack[Ts],
+        priority: int = 0,
+    ) -> Handle:
+        """Like ``schedule``, at a simulated time that is not in the past."""
+        when = _number("time", time)
+        if not when >= CLOCK.now:
+            raise ScheduleError(
+                f"The time must be now ({CLOCK.now!r}) or later; got {time!r}. "
+                "For a delay from now, use schedule."
+            )
+        return _schedule(self, when or 0.0, target, handler, args, priority)  # never -0.0
+
+    def every(
+        self,
+        interval: float,
+        handler: Callable[[Any, Unpack[Ts]], object],
+        *args: Unpack[Ts],
+        delay: float | None = None,
+        priority: int = 0,
+    ) -> Handle:
+        """Calls one of this object's handlers each ``interval``, until the handle is cancelled.
+
+        The first call comes after ``delay``, or after one interval.
+        """
+        engine = _engine_of(self)
+        step = _number("interval", interval)
+        if not 0 < step < float("inf"):
+            raise ScheduleError(f"The interval must be above 0 and finite; got {interval!r}.")
+        first = _after(step if delay is None else delay)
+        resolved = self._sp_actor.block.kind.resolve(handler)
+        captured = engine.codec.capture(args)
+        return recurrence.begin(engine, first, step, _priority(priority), resolved, captured)
+
+    def cancel(self, handle: Handle) -> None:
+        """Withdraws an event that has not run. For another object's, this is a zero-delay event."""
+        if type(handle) is not Handle:
+            raise ScheduleError(f"cancel takes what schedule or every returned; got {handle!r}.")
+        cancellation.cancel(_engine_of(self), handle)
+
+    def subscribe(self, topic: Any, handler: Callable[..., object]) -> None:
+        """Binds one of this object's handlers to a topic, for ``publish`` and ``trigger``."""
+        actor = _actor_of(self)
+        topics.subscribe(_engine_of(self), actor, topic, actor.block.kind.resolve(handler))
+
+    def unsubscribe(self, topic: Any, handler: Callable[..., object]) -> None:
+        actor = _actor_of(self)
+        topics.unsubscribe(_engine_of(self), actor, topic, actor.block.kind.resolve(handler))
+
+    def publish(self, delay: float, topic: Any, *args: Any, priority: int = 0) -> None:
+        """After ``delay``, calls every handler that is then bound to the topic, on any object."""
+        engine = _engine_of(self)
+        message = (topics.checked(engine, topic), engine.codec.capture(args))
+        engine.broadcast(_after(delay), _priority(priority), topics.DELIVER, message)
+
+    def trigger(
+        self, delay: float, target: SimObject | Ref, topic: Any, *args: Any, priority: int = 0
+    ) -> Handle:
+        """Like ``publish``, to one object alone."""
+        engine = _engine_of(self)
+        message = (topics.checked(engine, topic), engine.codec.capture(args))
+        number = _address(self, target)._number
+        return engine.send(
+            _after(delay), _priority(priority), number, topics.DELIVER, message
+        ).handle()
+
+    def spawn(self, process: Any) -> Process:
+        """Starts a process, as in ``self.spawn(self.method(...))``."""
+        _engine_of(self)
+        if HOOKS.spawn is None:
+            HOOKS.load()
+        assert HOOKS.spawn is not None
+        started: Process = HOOKS.spawn(self, process)
+        return started
+
+    def log(self, text: object) -> None:
+        """Adds a line to the run's log, if and when this event is final."""
+        effects.log(_engine_of(self), self._sp_actor, "".join([str(text)]))
+
+    def on_commit(self, function: Callable[[Unpack[Ts]], object], *args: Unpack[Ts]) -> None:
+        """Calls ``function(*args)`` once, on this object's rank, when this event is final."""
+        effects.on_commit(_engine_of(self), self._sp_actor, function, args)
+
+    def stop(self) -> None:
+        """Ends the run after this event or, if the model has a lookahead, that much later."""
+        engine = _engine_of(self)
+        end = keys.before(CLOCK.now + engine.sim.lookahead)
+        engine.add_mark(max(keys.after(engine.event.key()), end), None)
+
+    def _rb_label(self) -> str:
+        return self.name
+
+    def _rb_refuse(self, name: str) -> None:
+        if name in _READ_ONLY:
+            raise ModelError(
+                f"{self.name}.{name} is set by speedpy and is read-only. "
+                "Give your attribute another name."
+            )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+
+def attach(instance: SimObject, actor: Actor) -> None:
+    instance._sp_actor = actor
+    actor.instance = instance
+
+
+def _actor_of(instance: SimObject) -> Actor:
+    try:
+        actor = instance._sp_actor
+    except AttributeError:  # as the interpreter has it; compiled, it is None
+        actor = None
+    if actor is None:
+        name = type(instance).__name__
+        raise ModelError(
+            f"This {name} is not part of a run. Do not call {name}(...) yourself: "
+            f"declare it in build with sim.add(name, {name}, ...)."
+        )
+    return actor
+
+
+def _any_engine() -> Engine:
+    engine = RUNNING.engine
+    if engine is None:
+        raise ModelError("No run is under way. Declare objects in build, and call speedpy.run.")
+    return engine
+
+
+def _engine_of(instance: SimObject) -> Engine:
+    """The engine, provided that it is this object's turn to act."""
+    engine = RUNNING.engine
+    if engine is None or engine.actor is not _actor_of(instance):
+        raise ModelError(
+            f"{instance.name} can act only in its own __init__, start, handlers and processes: "
+            "not in report, in an on_commit function or in another object's event."
+        )
+    return engine
+
+
+def _number(name: str, value: Any) -> float:
+    if not hasattr(value, "__float__"):
+        raise ScheduleError(f"The {name} comes first and is a number; got {value!r}.")
+    return float(value)
+
+
+def _after(delay: Any) -> float:
+    span = delay if type(delay) is float or type(delay) is int else _number("delay", delay)
+    if not span >= 0:
+        raise ScheduleError(
+            f"A delay must be 0 or more; got {delay!r}. If it is drawn at random, use a "
+            "distribution that cannot be negative, or max(0.0, delay)."
+        )
+    return CLOCK.now + span
+
+
+def _priority(priority: Any) -> int:
+    if hasattr(priority, "__index__") and -(2**63) < operator.index(priority) < 2**63:
+        return operator.index(priority)
+    raise ScheduleError(f"A priority is a whole number that fits in 64 bits; got {priority!r}.")
+
+
+def _address(instance: SimObject, target: Any) -> Ref:
+    if target is instance:
+        return instance.ref
+    if type(target) is not Ref:
+        hint = f"self.find({target!r})" if isinstance(target, str) else "self.find or a Group's items"
+        raise ScheduleError(f"The target is self or a Ref, as from {hint}; got {target!r}.")
+    return target
+
+
+def _schedule(
+    instance: SimObject, time: float, target: Any, method: Any, args: Any, priority: Any
+) -> Handle:
+    engine = _engine_of(instance)
+    if target is instance:
+        block = instance._sp_actor.block
+        number = instance._sp_actor.number
+    else:
+        ref = target if type(target) is Ref else _address(instance, target)
+        block = ref._block
+        number = ref._number
+    order = 0 if priority is _DEFAULT_PRIORITY else _priority(priority)
+    handler = block.kind.resolve(method)
+    return engine.send(time, order, number, handler, engine.codec.capture(args)).handle()
+
+
+_DEFAULT_PRIORITY = 0

@@ -1,0 +1,135 @@
+"""What a model's ``build`` function fills in."""
+
+from __future__ import annotations
+
+import math
+import operator
+import types
+from typing import Any
+
+from speedpy.errors import ModelError, StateError
+from speedpy.kernel.codec import Codec
+from speedpy.kernel.directory import Block, Directory, Group, Ref
+from speedpy.kernel.encoder import DEEPEST
+from speedpy.kernel.handlers import Kind
+from speedpy.rollback.base import Immutable
+from speedpy.rollback.constant import is_constant
+
+MAX_OBJECTS = 2**31 - 2
+
+
+def _is_shared(value: Any) -> bool:
+    """Whether a constructor argument never changes, so that one copy serves all objects."""
+    if isinstance(value, types.FunctionType):
+        return value.__closure__ is None or is_constant(value)
+    if type(value).__name__ == "ndarray" and not value.flags.writeable:
+        return not value.dtype.hasobject
+    return isinstance(value, Immutable | type) or is_constant(value)
+
+
+class Simulation:
+    """Declares a model's objects. ``build`` runs on every rank, and must declare the same there.
+
+    Attributes:
+        until: The end time of a run that names none.
+        lookahead: The least delay between two different objects.
+        max_zero_delay_chain: The longest chain of events at one simulated time.
+        max_argument_bytes: The most that one event's arguments may hold.
+        max_argument_depth: How deeply they may be nested.
+    """
+
+    __slots__ = (
+        "_codec",
+        "_directory",
+        "_kinds",
+        "_sealed",
+        "lookahead",
+        "max_argument_bytes",
+        "max_argument_depth",
+        "max_zero_delay_chain",
+        "until",
+    )
+
+    def __init__(self) -> None:
+        self.until: float | None = None
+        self.lookahead: float = 0.0
+        self.max_zero_delay_chain = 100_000
+        self.max_argument_bytes = 64 * 2**20
+        self.max_argument_depth = 100
+        self._directory = Directory()
+        self._codec = Codec(self._directory, self.max_argument_bytes, self.max_argument_depth)
+        self._kinds: dict[type, Kind] = {}
+        self._sealed = False
+
+    def add(self, name: str, cls: type[Any], /, *args: Any, **kwargs: Any) -> Ref:
+        """Declares one object, to be constructed as ``cls(*args, **kwargs)``."""
+        block = self._declare(name, cls, 1, False, args, kwargs)
+        return block.ref(block.first)
+
+    def add_group(
+        self, name: str, cls: type[Any], count: int, /, *args: Any, **kwargs: Any
+    ) -> Group:
+        """Declares ``name[0]`` to ``name[count - 1]``, each with its own copy of the arguments."""
+        if not hasattr(count, "__index__") or count < 0:
+            raise ModelError(f"The group {name!r} needs a whole number of objects; got {count!r}.")
+        self._declare(name, cls, operator.index(count), True, args, kwargs)
+        return self._directory.find_group(name)
+
+    def _declare(
+        self, name: str, cls: type, count: int, grouped: bool, args: Any, kwargs: dict[str, Any]
+    ) -> Block:
+        if self._sealed:
+            raise ModelError("Objects can be declared only in build, before the run starts.")
+        if type(name) is not str or not name:
+            raise ModelError(f"An object's name is a non-empty string; got {name!r}.")
+        if name in self._directory.named:
+            raise ModelError(f"The name {name!r} is taken. Give each object or group its own.")
+        if self._directory.size + count > MAX_OBJECTS:
+            raise ModelError(f"With {name!r} the model has more than {MAX_OBJECTS:,} objects.")
+        arguments: Any = (args, kwargs)
+        if self._codec.flat_size((*args, *kwargs.values()), 0) < 0:
+            try:
+                arguments = self._codec.freeze(arguments, _is_shared)
+            except StateError as error:
+                raise StateError(
+                    f"The arguments of {name!r}: {error} If it never changes, pass it as "
+                    "speedpy.constant(value)."
+                ) from None
+        block = Block(name, self._kind(name, cls), self._directory.size, count, grouped, arguments)
+        self._directory.add(block)
+        return block
+
+    def _kind(self, name: str, cls: Any) -> Kind:
+        from speedpy.kernel.simobject import SimObject
+        from speedpy.rollback.rb_object import check_class
+
+        if not (isinstance(cls, type) and issubclass(cls, SimObject)):
+            raise ModelError(
+                f"{name!r} needs a class derived from speedpy.SimObject, with the constructor's "
+                f"arguments after it; got {cls!r}."
+            )
+        if cls not in self._kinds:
+            check_class(cls)
+            self._kinds[cls] = Kind(cls)
+        return self._kinds[cls]
+
+    def _seal(self) -> None:
+        """Checks what ``build`` has set."""
+        self._sealed = True
+        if self.until is not None:
+            self.until = _within("until", self.until, 0, math.inf)
+        self.lookahead = _within("lookahead", self.lookahead, 0, math.inf)
+        chain = _within("max_zero_delay_chain", self.max_zero_delay_chain, 1, 2**31 - 2)
+        self.max_zero_delay_chain = int(chain)
+        self._codec.max_bytes = int(_within("max_argument_bytes", self.max_argument_bytes, 1, 2**30))
+        self._codec.max_depth = int(_within("max_argument_depth", self.max_argument_depth, 1, DEEPEST))
+        for name in self._directory.named:
+            if name[-1] == "]" and self._directory.member(name) is not None:
+                raise ModelError(f"The name {name!r} belongs to a member of a group. Pick another.")
+
+
+def _within(name: str, value: Any, low: float, high: float) -> float:
+    if not hasattr(value, "__float__") or not low <= value <= high:
+        span = f"of {low} or more" if high == math.inf else f"from {low} to {high:,}"
+        raise ModelError(f"sim.{name} must be a number {span}; got {value!r}.")
+    return float(value) + 0.0

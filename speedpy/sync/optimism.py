@@ -1,0 +1,57 @@
+"""Bounded optimism: how far past GVT a rank may run.
+
+The bound is a number of events, which needs no knowledge of the model's time scale and also bounds
+memory. It narrows while much work is rolled back, and widens while it holds back useful work.
+"""
+
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.sync.pace import Pace
+from speedpy.sync.rank import Rank
+
+_NARROWEST = 4
+_WIDEST = 4096
+_BATCH_SECONDS = 0.001
+# A GVT round takes a few batches, and the window must last a rank for two rounds.
+_BATCHES_IN_WINDOW = 8
+
+
+class Optimism:
+    def __init__(self, rank: Rank) -> None:
+        assert isinstance(rank.engine, OptimisticEngine)
+        self.engine = rank.engine
+        self._gvt = rank.gvt
+        self._pace = Pace(rank.engine, _BATCH_SECONDS, rank.tuning.batch)
+        self._fixed = rank.tuning.window is not None
+        self.window = rank.tuning.window or 64
+        self._held_back = False
+        self._processed = self.engine.processed
+        self._rolled_back = self.engine.rolled_back
+
+    def step(self, most: int = _WIDEST) -> bool:
+        """Takes in messages, runs a batch of events and sends theirs; False if there was nothing."""
+        busy = self._gvt.receive()
+        room = self.window - self.engine.ahead
+        if room <= 0:
+            self._held_back = True
+        elif self._pace.advance(min(room, most, self.window // _BATCHES_IN_WINDOW + 8)):
+            busy = True
+        self._gvt.send()
+        return busy
+
+    def adapt(self) -> None:
+        """Follows each commit."""
+        engine = self.engine
+        if engine.uncommitted > 2 * _WIDEST:
+            # Stragglers keep making room in the window below a heap of early work. Give that up.
+            engine.retreat_to(engine.least())
+        processed = engine.processed - self._processed
+        if self._fixed or processed < 2 * self.window:
+            return
+        waste = (engine.rolled_back - self._rolled_back) / processed
+        if waste > 0.15:
+            self.window = max(_NARROWEST, self.window * 3 // 4)
+        elif waste < 0.05 and (self._held_back or waste < 0.01):
+            self.window = min(_WIDEST, self.window * 5 // 4 + 1)
+        self._held_back = False
+        self._processed = engine.processed
+        self._rolled_back = engine.rolled_back

@@ -1,0 +1,134 @@
+"""One rank's share of a run: the steps from which every protocol is made."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import msgpack
+
+from speedpy.kernel import effects, keys
+from speedpy.kernel.effects import Effect
+from speedpy.kernel.engine import Engine
+from speedpy.sync.gvt import Gvt
+from speedpy.transport.base import Steps, Transport
+
+# What one rank can ask of all in a GVT round.
+_SIGINT = 1
+_SIGTERM = 2
+_CHECKPOINT = 4
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """None leaves a setting to adapt. With ``batch`` set, a run never looks at the wall clock."""
+
+    n_risk: int | None = None
+    n_gvt: int | None = None
+    batch: int | None = None  # events between two looks at the network
+    window: int | None = None  # events that a rank may run ahead of GVT
+
+
+class Checkpoints(Protocol):
+    def due(self) -> bool:
+        """Whether this rank wants one. It is asked in every round."""
+
+    def save(self, rank: Rank) -> Steps[None]:
+        """Called on every rank, with nothing uncommitted, in transit or unwritten."""
+
+
+class Rank:
+    def __init__(
+        self,
+        transport: Transport,
+        engine: Engine,
+        tuning: Tuning,
+        write: Callable[[list[Effect]], None],
+        observe: Callable[[Rank], None],
+        checkpoints: Checkpoints | None = None,
+    ) -> None:
+        """On rank 0, ``write`` gets all output in event order and ``observe`` sees every round."""
+        self.transport = transport
+        self.engine = engine
+        self.tuning = tuning
+        self.gvt = Gvt(transport, engine, self._take_output)
+        self.checkpoints = checkpoints
+        self.committed = keys.FIRST  # everything below this key is final
+        self.interrupt = 0  # the signal that is ending the run
+        self.pausing = False  # a checkpoint is wanted
+        self.finished = False
+        self._write = write
+        self._observe = observe
+        self._output: list[Effect] = []
+
+    def gvt_round(self) -> Steps[None]:
+        yield from self.gvt.drain()
+        yield from self.agree()
+
+    def agree(self) -> Steps[None]:
+        signal = self.transport.interrupt
+        requests = {0: 0, 2: _SIGINT}.get(signal, _SIGTERM)
+        if self.checkpoints is not None and self.checkpoints.due():
+            requests |= _CHECKPOINT
+        return self.gvt.agree(requests)
+
+    def commit(self, consistent: bool = True) -> Steps[None]:
+        """Follows a GVT round: commits, frees what lies before GVT, and sees if the run is over.
+
+        ``consistent`` says that the ranks can all be brought to GVT, as a checkpoint needs.
+        """
+        self._commit()
+        gvt = self.gvt
+        if gvt.value >= gvt.limit:
+            self.finished = True
+            self.interrupt = 0
+            yield from self._quiesce()
+            return
+        if gvt.requests & (_SIGINT | _SIGTERM):
+            self.interrupt = 2 if gvt.requests & _SIGINT else 15
+        if gvt.requests and self.checkpoints is not None:
+            self.pausing = True
+        if (self.pausing and consistent) or (self.interrupt and not self.pausing):
+            yield from self._quiesce()
+            if self.checkpoints is not None and gvt.limit > self.committed:
+                yield from self.checkpoints.save(self)
+            self.pausing = False
+            self.finished = bool(self.interrupt)
+
+    def _commit(self) -> None:
+        # All output below the last commit has come in during this round. Waiting for the round's
+        # end also lets a failed on_commit function cut the output off where it would sequentially.
+        self._write_below(min(self.committed, self.gvt.limit))
+        self.committed = max(self.committed, min(self.gvt.value, self.gvt.limit))
+        if due := self.engine.commit(self.committed):
+            output = effects.perform(self.engine, due)
+            if self.transport.rank == 0:
+                self._output += output
+            elif output:
+                self.gvt.send_output(msgpack.packb(output, unicode_errors="surrogatepass"))
+        if self.transport.rank == 0:
+            self._observe(self)
+
+    def commit_alone(self) -> None:
+        """For the only rank, whose every executed event is final: does their effects at once."""
+        due = self.engine.commit(min(self.engine.least(), self.engine.limit()))
+        self._output += effects.perform(self.engine, due)
+        self._write_below(self.engine.limit())
+
+    def _quiesce(self) -> Steps[None]:
+        """Rolls every rank back to GVT, and lets the last messages and output arrive."""
+        self.engine.retreat()
+        yield from self.gvt_round()
+        self._write_below(min(self.committed, self.gvt.limit))
+
+    def _take_output(self, data: bytes) -> None:
+        self._output += msgpack.unpackb(data, use_list=False, unicode_errors="surrogatepass")
+
+    def _write_below(self, key: keys.Key) -> None:
+        if self._output:
+            self._output.sort()
+            count = bisect_left(self._output, (key,))
+            self._write(self._output[:count])
+            del self._output[:count]

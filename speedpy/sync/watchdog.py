@@ -1,0 +1,81 @@
+"""Breaks off a speculative event that does not end.
+
+An event that runs too early can see a state that the real run never reaches, and loop for ever on
+it; the straggler that would undo it is then never read. So an event past GVT gets a budget of
+processor time. If it overruns, it is undone, and runs again only when it is safe.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from speedpy.kernel.engine import RUNNING
+from speedpy.kernel.failure import Overrun, is_kernel_file
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.rollback.journal import JOURNAL
+from speedpy.sync.pace import Pace
+
+_TICK_SECONDS = 0.25
+_FIRST_BUDGET = 4  # ticks
+_LIBRARY = os.path.dirname(os.__file__)
+
+
+class _Watchdog:
+    def __init__(self) -> None:
+        self._epoch = 0
+        self._ticks = 0
+        self._budget = _FIRST_BUDGET
+
+    def tick(self, _: int, frame: FrameType | None) -> None:
+        engine = RUNNING.engine
+        if not isinstance(engine, OptimisticEngine) or engine.actor is None or not JOURNAL.active:
+            return
+        self._ticks = self._ticks + 1 if JOURNAL.epoch == self._epoch else 0
+        self._epoch = JOURNAL.epoch
+        if not engine.gvt.precedes(engine.event):
+            # It is safe, so it shows how long this model's events really take.
+            self._budget = max(self._budget, 3 * self._ticks)
+        elif self._ticks >= self._budget:
+            if _may_raise_in(frame):
+                engine.overrun = True
+                raise Overrun
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, _TICK_SECONDS)
+
+
+def _may_raise_in(frame: FrameType | None) -> bool:
+    """Not in the middle of a journaled change, of the standard library or of an import."""
+    if frame is None:
+        return False
+    path = frame.f_code.co_filename
+    in_library = path.startswith(("<frozen", _LIBRARY)) and "site-packages" not in path
+    if is_kernel_file(path) or in_library:
+        return False
+    while frame is not None and frame.f_code is not Pace.advance.__code__:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return False
+        frame = frame.f_back
+    return True
+
+
+@contextmanager
+def watching() -> Iterator[None]:
+    """Needs the main thread, and the processor-time timer to be free; otherwise it does nothing."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGVTALRM) != signal.SIG_DFL
+    ):
+        yield
+        return
+    signal.signal(signal.SIGVTALRM, _Watchdog().tick)
+    signal.siginterrupt(signal.SIGVTALRM, False)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _TICK_SECONDS, _TICK_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, signal.SIG_DFL)

@@ -1,3 +1,47 @@
-"""Optimistic parallel discrete-event simulation."""
+"""Optimistic parallel discrete-event simulation.
+
+The public API is the names in ``__all__`` here and in ``speedpy.random``, and the bundled models.
+Each is imported on first use, which keeps start-up short.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from speedpy import _interpreted as _interpreted
+from speedpy._version import VERSION as __version__
+
+_EXPORTS = {
+    "errors": "CheckError Interrupted ModelError ParameterError RunError ScheduleError "
+    "SpeedpyError StateError UsageError",
+    "rollback.base": "Rollbackable",
+    "rollback.cells": "RB_bool RB_float RB_int RB_ref RB_str",
+    "rollback.constant": "constant",
+    "rollback.rb_list": "RB_list",
+    "rollback.rb_dict": "RB_dict",
+    "rollback.rb_set": "RB_set",
+    "rollback.rb_deque": "RB_deque",
+    "rollback.rb_object": "RB_object",
+    "rollback.rb_array": "RB_array",
+    "rollback.priority_tree": "RB_priority_tree",
+    "rollback.binary_tree": "RB_binary_tree",
+    "rollback.statistics": "Level Series Tally",
+    "kernel.directory": "Group Ref",
+    "kernel.event": "Handle",
+    "kernel.simobject": "SimObject",
+    "kernel.simulation": "Simulation",
+    "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
+    "PriorityStore Process Resource Signal Source Store Workstation all_of any_of process wait",
+    "experiment.result": "LogEntry Result Stats",
+    "experiment.running": "run",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name == "random":
+        return _importlib.import_module("speedpy.random")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'speedpy' has no attribute {name!r}")
+    value = globals()[name] = getattr(_importlib.import_module(f"speedpy.{_HOMES[name]}"), name)
+    return value

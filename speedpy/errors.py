@@ -35,6 +35,15 @@ class RunError(SpeedpyError, RuntimeError):
     """The run failed for a reason outside the model: no MPI, a lost rank, a full disk."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended the run. Everything before the simulated ``time`` was final."""
+
+    def __init__(self, message: str, time: float = 0.0, signal: int = 2) -> None:
+        super().__init__(message)
+        self.time = time
+        self.signal = signal
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that points from a misspelt name to the known ones."""
     import difflib

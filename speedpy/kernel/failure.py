@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from types import TracebackType
 from typing import Any
@@ -54,20 +55,11 @@ class Failure:
         return error
 
     def __getstate__(self) -> tuple[bytes | None, str, str, str]:
-        import pickle
         import traceback
 
-        import cloudpickle
-
         error = self.error()
-        try:
-            data = cloudpickle.dumps(error)
-            if str(pickle.loads(data)) != str(error):
-                data = None
-        except Exception:
-            data = None
         summary = traceback.format_exception_only(error)[0].strip()
-        return data, summary, self._place, vars(error)[_REPORT]
+        return _pickled(error), summary, self._place, vars(error)[_REPORT]
 
     def __setstate__(self, state: tuple[bytes | None, str, str, str]) -> None:
         import pickle
@@ -84,6 +76,19 @@ class Failure:
         vars(self._error)[_REPORT] = text
         BaseException.__dict__["__cause__"].__set__(self._error, _OnRank(f"\n{text}"))
         self._ready = True
+
+
+def _pickled(error: BaseException) -> bytes | None:
+    import pickle
+
+    import cloudpickle
+
+    for dumps in (pickle.dumps, cloudpickle.dumps):
+        with contextlib.suppress(Exception):
+            data: bytes = dumps(error)
+            if str(pickle.loads(data)) == str(error):
+                return data
+    return None
 
 
 class _OnRank(Exception):

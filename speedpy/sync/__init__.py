@@ -1,1 +1,5 @@
-"""Private: the synchronisation protocols and GVT."""
+"""Private: the synchronisation protocols, a file for each, and GVT."""
+
+MODES = ("sequential", "timewarp", "btb", "btw", "conservative", "check")
+ONE_RANK = ("sequential", "check")
+NO_ROLLBACK = ("sequential", "conservative")

@@ -111,8 +111,9 @@ class Gvt:
                 f"GVT fell from {self.value} to {value}. "
                 "This is a fault in speedpy; the sequential mode does not have it."
             )
-        self.value = value
         self.limit = min([record[6:12] for record in self._records])
+        # A limit below the least report is final, and what lies between them will be undone.
+        self.value = max(self.value, min(value, self.limit))
         self.requests = 0
         for fields in self._records:
             self.requests |= fields[-1]

@@ -101,7 +101,7 @@ class Rank:
         # All output below the last commit has come in during this round. Waiting for the round's
         # end also lets a failed on_commit function cut the output off where it would sequentially.
         self._write_below(min(self.committed, self.gvt.limit))
-        self.committed = max(self.committed, min(self.gvt.value, self.gvt.limit))
+        self.committed = self.gvt.value
         if due := self.engine.commit(self.committed):
             output = effects.perform(self.engine, due)
             if self.transport.rank == 0:

@@ -1,0 +1,3 @@
+from speedpy.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,189 @@
+"""One run, as each rank lives it: build, start, run the protocol, gather the result."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from time import perf_counter
+from typing import Any, NamedTuple, TypeVar
+
+from speedpy.errors import Interrupted
+from speedpy.experiment import assembly
+from speedpy.experiment.output import Output
+from speedpy.experiment.progress import Sampler, progress_of
+from speedpy.experiment.result import Diagnostics, LogEntry, Progress, Result, Stats
+from speedpy.experiment.settings import Settings
+from speedpy.kernel import lifecycle
+from speedpy.kernel.engine import Engine
+from speedpy.kernel.failure import Failure
+from speedpy.kernel.keys import Key
+from speedpy.sync import NO_ROLLBACK, ONE_RANK
+from speedpy.sync.rank import Rank
+from speedpy.transport.base import Steps, Transport, wait
+
+T = TypeVar("T")
+
+#: Every rank returns the same one.
+Outcome = Result | Failure | Interrupted
+
+_COUNTS = ("committed", "processed", "rolled_back", "antimessages")
+
+
+def share(transport: Transport, value: T) -> Steps[list[T]]:
+    """Every rank's value. The ranks of one job trust each other, so this may pickle."""
+    if transport.size == 1:
+        return [value]
+    import pickle
+
+    parts = yield from wait(transport.start_share(pickle.dumps(value)))
+    return [pickle.loads(part) for part in parts]
+
+
+def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
+    output = Output(settings, transport)
+    engine: Engine | None = None
+    try:
+        built: Failure | str
+        try:
+            with _no_collection():
+                engine = assembly.assemble(settings, transport.rank, transport.size)
+            built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
+            if transport.rank == 0:
+                output.open()
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            built = Failure(error, "in build")
+        everywhere = yield from share(transport, built)
+        for failure in everywhere:
+            if isinstance(failure, Failure):
+                return failure
+        if len(set(everywhere)) > 1:
+            return Failure(assembly.disagreement(), "in build")
+        assert engine is not None
+        return (yield from _run(settings, transport, engine, output))
+    finally:
+        output.close()
+        if engine is not None:
+            engine.close()
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Making many objects sets off collections that can find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _run(
+    settings: Settings, transport: Transport, engine: Engine, output: Output
+) -> Steps[Outcome]:
+    protocol = importlib.import_module(f"speedpy.sync.{settings.mode}")
+    watching: Any = nullcontext
+    if settings.mode not in NO_ROLLBACK + ONE_RANK:
+        from speedpy.sync.watchdog import watching
+    lifecycle.construct(engine)
+    lifecycle.start(engine)
+    yield from share(transport, None)  # start-up is over everywhere
+    sampler = Sampler(output)
+    rank = Rank(transport, engine, settings.tuning, output.write, sampler)
+    try:
+        with watching():
+            yield from protocol.run(rank)
+    except KeyboardInterrupt:
+        if settings.mode != "sequential":
+            raise
+        rank.commit_alone()
+        return interrupted(engine.last_time, engine.committed, 2)
+    seconds = perf_counter() - sampler.began
+    output.flush()
+    progress = progress_of(rank, seconds)
+    if rank.interrupt:
+        return interrupted(progress.time, progress.committed, rank.interrupt)
+    return (yield from _conclude(settings, rank, output, [*sampler.timeline, progress]))
+
+
+def interrupted(time: float, events: int, signal: int) -> Interrupted:
+    message = f"Interrupted. The run had committed {events:,} events, up to time {time:.10g}."
+    return Interrupted(message, time, signal)
+
+
+class _Ending(NamedTuple):
+    mark: tuple[Key, Failure | None] | None  # the first stop or failure
+    pending: bool
+    last_time: float
+
+
+def _first(marks: Any) -> tuple[Key, Failure | None] | None:
+    """Where one event both stops and fails, it fails."""
+    return min(marks, key=lambda mark: (mark[0], mark[1] is None), default=None)
+
+
+class _Part(NamedTuple):
+    findings: lifecycle.Findings
+    counts: dict[str, int]
+    rolled_back: list[tuple[str, int]]
+    log: list[LogEntry]
+
+
+def _conclude(
+    settings: Settings, rank: Rank, output: Output, timeline: list[Progress]
+) -> Steps[Outcome]:
+    engine, transport = rank.engine, rank.transport
+    mine = _Ending(_first(engine.marks.values()), lifecycle.has_pending(engine), engine.last_time)
+    endings = yield from share(transport, mine)
+    mark = _first(ending.mark for ending in endings if ending.mark is not None)
+    if mark is not None and mark[1] is not None:
+        return mark[1]
+    if mark is not None and mark[0] <= engine.until:
+        reason, end_time = "stopped", mark[0][0]
+    elif any(ending.pending for ending in endings):
+        reason, end_time = "until", engine.until[0]
+    else:
+        reason, end_time = "exhausted", max(ending.last_time for ending in endings)
+
+    counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
+    worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
+    named = [(engine.directory.ref(number).name, count) for number, count in worst]
+    with _no_collection():
+        findings = lifecycle.report(engine, end_time)
+    parts = yield from share(transport, _Part(findings, counts, named, output.kept))
+    failures = [part.findings.failure for part in parts if part.findings.failure]
+    if failures:
+        return min(failures, key=lambda failure: failure[0])[1]
+
+    reports = sorted(itertools.chain(*(part.findings.reports for part in parts)))
+    digest = sum(part.findings.digest for part in parts) % 256**lifecycle.DIGEST_BYTES
+    totals = {name: sum(part.counts[name] for part in parts) for name in _COUNTS}
+    rounds = 0 if settings.mode in ONE_RANK else rank.gvt.rounds
+    return Result(
+        reports={name: report for _, name, report in reports},
+        log=parts[0].log,
+        digest=digest.to_bytes(lifecycle.DIGEST_BYTES, "big").hex(),
+        stats=Stats(
+            settings.mode,
+            transport.size,
+            **totals,
+            gvt_rounds=rounds,
+            run_seconds=timeline[-1].seconds,
+        ),
+        end_time=end_time,
+        stop_reason=reason,
+        _diagnostics=Diagnostics(
+            timeline,
+            [part.counts for part in parts],
+            _top(itertools.chain(*(part.rolled_back for part in parts))),
+        ),
+    )
+
+
+def _top(counts: Any) -> list[Any]:
+    return sorted(counts, key=lambda pair: -pair[1])[:20]

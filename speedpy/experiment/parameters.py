@@ -1,0 +1,162 @@
+"""The parameters of a model's ``build`` function, and reading them from text."""
+
+from __future__ import annotations
+
+import ast
+import enum
+import inspect
+import math
+import os
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from speedpy.errors import SpeedpyError, UsageError, suggest
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_Parameter = inspect.Parameter
+
+
+def parameters_of(build: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    """All but the first, which takes the Simulation."""
+    if not callable(build) or isinstance(build, type):
+        raise UsageError(f"A model is a function, as in `def build(sim): ...`; got {build!r}.")
+    parameters = list(inspect.signature(build).parameters.values())
+    if not parameters or parameters[0].kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
+        raise UsageError("A model's build function takes the Simulation: `def build(sim): ...`.")
+    return {p.name: p for p in parameters[1:] if p.kind is not _Parameter.VAR_POSITIONAL}
+
+
+def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
+    if any(p.kind is _Parameter.VAR_KEYWORD for p in parameters.values()):
+        return
+    for name in names:
+        if name not in parameters:
+            raise UsageError(f"The model has no parameter {name!r}. {suggest(str(name), parameters)}")
+
+
+def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) -> None:
+    parameters = parameters_of(build)
+    if not isinstance(params, Mapping):
+        raise UsageError(f"params is a dict of the model's parameters; got {params!r}.")
+    _check_names(parameters, params)
+    for name, parameter in parameters.items():
+        required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
+        if required and name not in params:
+            raise UsageError(
+                f"The model's parameter {name!r} has no default. Give it with "
+                f"--set {name}=VALUE, or params={{{name!r}: ...}}."
+            )
+
+
+def convert(build: Callable[..., object], name: str, value: Any) -> Any:
+    """A parameter's value from text, or from a scenario file, as its annotation has it."""
+    parameters = parameters_of(build)
+    _check_names(parameters, [name])
+    annotation = _annotation(build, parameters[name]) if name in parameters else Any
+    try:
+        return _convert(annotation, value)
+    except SpeedpyError as error:
+        raise UsageError(f"The parameter {name}: {error}") from None
+
+
+def _annotation(build: Callable[..., object], parameter: inspect.Parameter) -> Any:
+    annotation = parameter.annotation
+    if isinstance(annotation, str):
+        holder = types.SimpleNamespace(__annotations__={"it": annotation})
+        try:
+            names = getattr(inspect.unwrap(build), "__globals__", {})
+            return typing.get_type_hints(holder, names)["it"]
+        except (NameError, AttributeError):  # imported only for the type checker
+            annotation = parameter.empty
+    if annotation is not parameter.empty:
+        return annotation
+    kind = type(parameter.default)
+    if kind is int:  # an unannotated `rate=2` may well take 2.5
+        return int | float
+    return kind if kind in (float, str, bool) or hasattr(kind, "ppf") else Any
+
+
+def _convert(annotation: Any, value: Any) -> Any:
+    origin, options = typing.get_origin(annotation), typing.get_args(annotation)
+    text = value.strip() if isinstance(value, str) else None
+    if origin in (typing.Union, types.UnionType):
+        return _first_that_fits(options, value)
+    if origin is typing.Literal:
+        return _choose({str(option): option for option in options}, str(value))
+    cls = origin or annotation
+    if cls in (list, tuple, set, frozenset, Sequence):
+        return _convert_items(cls, options, value)
+    if cls is bool:
+        return _choose(_TRUTH, str(value).strip().lower())
+    if cls in (int, float):
+        return _convert_number(cls, value)
+    if cls is str:
+        if text is None:
+            raise UsageError(f"expected text; got {value!r}. Put it in quotes.")
+        return value
+    if isinstance(cls, type) and issubclass(cls, enum.Enum):
+        return _choose({str(m.value): m for m in cls} | dict(cls.__members__), str(value))
+    if isinstance(cls, type) and issubclass(cls, os.PathLike) and text is not None:
+        return typing.cast(Any, cls)(value)
+    if hasattr(cls, "ppf"):
+        from speedpy.random import parse
+
+        return value if isinstance(value, cls) else parse(str(value))
+    literal = _literal(value)
+    if isinstance(cls, type) and cls not in (Any, object) and not isinstance(literal, cls):
+        raise UsageError(f"a {cls.__name__} cannot be read from {value!r}. Set it from Python.")
+    return literal
+
+
+def _first_that_fits(options: tuple[Any, ...], value: Any) -> Any:
+    if type(None) in options and (value is None or str(value).strip().lower() == "none"):
+        return None
+    errors = []
+    for option in sorted(options, key=lambda option: option is str):  # any text fits str
+        if option is not type(None):
+            try:
+                return _convert(option, value)
+            except SpeedpyError as error:
+                errors.append(error)
+    raise errors[-1]
+
+
+def _choose(choices: dict[str, Any], text: str) -> Any:
+    if text not in choices:
+        raise UsageError(f"{text!r} is not allowed. {suggest(text, choices)}")
+    return choices[text]
+
+
+def _convert_number(cls: Any, value: Any) -> Any:
+    expected = "a whole number" if cls is int else "a number"
+    try:
+        if cls is int and isinstance(value, str) and value.strip(" +-").replace("_", "").isdecimal():
+            return int(value)
+        number = value if type(value) is int else float(value)
+        if isinstance(value, bool) or math.isnan(number) or (cls is int and number != int(number)):
+            raise ValueError
+        return cls(number)
+    except (TypeError, ValueError, OverflowError):
+        hint = " Write decimals with a point, and no separators." if "," in str(value) else ""
+        raise UsageError(f"expected {expected}; got {value!r}.{hint}") from None
+
+
+def _convert_items(cls: Any, options: tuple[Any, ...], value: Any) -> Any:
+    items = _literal(value)
+    if not isinstance(items, list | tuple | set):
+        items = [part.strip() for part in str(value).split(",")] if str(value).strip() else []
+    fixed = cls is tuple and options and options[-1] is not Ellipsis
+    if fixed and len(items) != len(options):
+        raise UsageError(f"expected {len(options)} values; got {value!r}.")
+    kinds = options if fixed else [options[0] if options else Any] * len(items)
+    return (list if cls is Sequence else cls)(map(_convert, kinds, items))
+
+
+def _literal(value: Any) -> Any:
+    try:
+        return ast.literal_eval(value.strip()) if isinstance(value, str) else value
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        return value

@@ -78,7 +78,7 @@ setup(
         *(f"speedpy.{name}" for name in find_packages(include=["models", "models.*"])),
     ],
     package_dir={"speedpy": "speedpy", "speedpy.models": "models"},
-    package_data={"": ["py.typed", "*.css", "*.html", "*.toml"]},
+    package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.toml"]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildIfPossible},
 )

@@ -4,7 +4,9 @@ import speedpy as sp
 
 
 class Node(sp.SimObject):
-    def __init__(self, events: int, remote: float, lookahead: float, mean: float, work: int) -> None:
+    def __init__(
+        self, events: int, remote: float, lookahead: float, mean: float, work: int
+    ) -> None:
         self.nodes = self.find_group("node")
         self.events = events
         self.remote = remote

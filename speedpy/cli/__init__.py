@@ -55,9 +55,7 @@ def _explain(error: BaseException) -> int:
     elif message is None and isinstance(error, BrokenPipeError):  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 1
-    elif isinstance(error, UsageError) or (message is None and isinstance(error, SpeedpyError)):
-        message = f"speedpy: {error}"
-    elif message is None and isinstance(error, OSError):
+    elif isinstance(error, UsageError) or (message is None and isinstance(error, SpeedpyError)) or (message is None and isinstance(error, OSError)):
         message = f"speedpy: {error}"
     elif message is None:
         raise error

@@ -39,7 +39,9 @@ def _flatten(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _objects(rows: list[tuple[str, dict[str, Any]]]) -> str:
     keys = list(rows[0][1])
     if len(rows) == 1:
-        return table([[rows[0][0], ""], *([f"  {key}", value] for key, value in rows[0][1].items())])
+        return table(
+            [[rows[0][0], ""], *([f"  {key}", value] for key, value in rows[0][1].items())]
+        )
     shown = rows if len(rows) <= _MOST_ROWS else rows[:5]
     lines = [["", *keys], *([name, *values.values()] for name, values in shown)]
     if shown is not rows:
@@ -90,7 +92,9 @@ def cell(value: Any, first: bool = False) -> str:
     if value is None:
         return "-"
     if isinstance(value, float):
-        return f"{value:,.0f}" if math.isfinite(value) and 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
+        return (
+            f"{value:,.0f}" if math.isfinite(value) and 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
+        )
     if type(value) is int and value.bit_length() < 100:
         return f"{value:,}"
     if isinstance(value, list | tuple) and (len(value) > 6 or len(repr(value)) > 40):

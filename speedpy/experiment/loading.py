@@ -23,7 +23,9 @@ def load_model(name: str) -> Callable[..., object]:
     if source in BUNDLED and not colon:
         source = f"speedpy.models.{source}"
     elif not colon and not source.endswith(".py"):
-        hint = f"Did you mean {name}.py?" if os.path.exists(f"{name}.py") else suggest(name, BUNDLED)
+        hint = (
+            f"Did you mean {name}.py?" if os.path.exists(f"{name}.py") else suggest(name, BUNDLED)
+        )
         raise UsageError(
             f"There is no bundled model {name!r}. {hint} "
             "A model of your own is given as file.py or module:function."

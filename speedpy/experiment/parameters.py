@@ -34,7 +34,9 @@ def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
         return
     for name in names:
         if name not in parameters:
-            raise UsageError(f"The model has no parameter {name!r}. {suggest(str(name), parameters)}")
+            raise UsageError(
+                f"The model has no parameter {name!r}. {suggest(str(name), parameters)}"
+            )
 
 
 def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) -> None:
@@ -133,7 +135,11 @@ def _choose(choices: dict[str, Any], text: str) -> Any:
 def _convert_number(cls: Any, value: Any) -> Any:
     expected = "a whole number" if cls is int else "a number"
     try:
-        if cls is int and isinstance(value, str) and value.strip(" +-").replace("_", "").isdecimal():
+        if (
+            cls is int
+            and isinstance(value, str)
+            and value.strip(" +-").replace("_", "").isdecimal()
+        ):
             return int(value)
         number = value if type(value) is int else float(value)
         if isinstance(value, bool) or math.isnan(number) or (cls is int and number != int(number)):

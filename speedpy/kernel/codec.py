@@ -45,7 +45,9 @@ class Codec:
                 if inner < 0 or size > self.max_bytes or depth >= self.max_depth:
                     return -1
                 size += inner
-            elif not (kind is float or kind is Ref or kind is bool or item is None or kind is Handle):
+            elif not (
+                kind is float or kind is Ref or kind is bool or item is None or kind is Handle
+            ):
                 return -1
         return size
 

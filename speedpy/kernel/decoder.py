@@ -90,7 +90,9 @@ class Decoder:
                 _restore(value, self._build(tree[2]))
             return value
         if tag == tags.DATACLASS:
-            value = self._number(object.__new__(self._class(tree[1], object, "__dataclass_fields__")))
+            value = self._number(
+                object.__new__(self._class(tree[1], object, "__dataclass_fields__"))
+            )
             for name, item in self._fill_pairs({}, tree, 2).items():
                 object.__setattr__(value, name, item)
             return value

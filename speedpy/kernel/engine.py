@@ -78,9 +78,7 @@ class Engine:
 
     # Scheduling
 
-    def send(
-        self, time: float, priority: int, target: int, handler: Handler, args: Any
-    ) -> Event:
+    def send(self, time: float, priority: int, target: int, handler: Handler, args: Any) -> Event:
         """Schedules an event from the running object. ``args`` comes from ``codec.capture``."""
         event = self.create(time, priority, target, handler, args)
         if target == event.sender:

@@ -9,7 +9,6 @@ from array import array
 from speedpy import _native as native
 from speedpy.kernel.event import Event
 
-
 _INFINITY = math.inf
 
 

@@ -252,7 +252,9 @@ def _address(instance: SimObject, target: Any) -> Ref:
     if target is instance:
         return instance.ref
     if type(target) is not Ref:
-        hint = f"self.find({target!r})" if isinstance(target, str) else "self.find or a Group's items"
+        hint = (
+            f"self.find({target!r})" if isinstance(target, str) else "self.find or a Group's items"
+        )
         raise ScheduleError(f"The target is self or a Ref, as from {hint}; got {target!r}.")
     return target
 

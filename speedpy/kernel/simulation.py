@@ -121,8 +121,12 @@ class Simulation:
         self.lookahead = _within("lookahead", self.lookahead, 0, math.inf)
         chain = _within("max_zero_delay_chain", self.max_zero_delay_chain, 1, 2**31 - 2)
         self.max_zero_delay_chain = int(chain)
-        self._codec.max_bytes = int(_within("max_argument_bytes", self.max_argument_bytes, 1, 2**30))
-        self._codec.max_depth = int(_within("max_argument_depth", self.max_argument_depth, 1, DEEPEST))
+        self._codec.max_bytes = int(
+            _within("max_argument_bytes", self.max_argument_bytes, 1, 2**30)
+        )
+        self._codec.max_depth = int(
+            _within("max_argument_depth", self.max_argument_depth, 1, DEEPEST)
+        )
         for name in self._directory.named:
             if name[-1] == "]" and self._directory.member(name) is not None:
                 raise ModelError(f"The name {name!r} belongs to a member of a group. Pick another.")

@@ -1,5 +1,6 @@
 """Toy jobs, and the means to watch a program and all that it starts."""
 
+import json
 import os
 import queue
 import signal
@@ -136,3 +137,17 @@ def script(folder, text, name="program.py"):
     """Writes a Python program; returns the command that runs it."""
     (folder / name).write_text(text)
     return [sys.executable, name]
+
+
+SESSION = """
+import json, sys
+from IPython.core.interactiveshell import InteractiveShell
+
+for cell in json.load(open("cells.json")):
+    InteractiveShell.instance().run_cell(cell, store_history=True).raise_error()
+"""
+
+
+def ipython(folder, *cells):
+    (folder / "cells.json").write_text(json.dumps(cells))
+    return started(script(folder, SESSION), folder, IPYTHONDIR=str(folder / "ipython"))

@@ -1,8 +1,6 @@
 """Wherever the user's code lives, launched ranks run the same code with the same settings."""
 
-import json
-
-from tests.transport.support import script, started
+from tests.transport.support import ipython, script, started
 
 LIBRARY = """
 import numpy as np
@@ -61,20 +59,6 @@ def test_a_script_without_a_main_guard_and_its_modules(tmp_path):
         "top level",
         "True 5 (2, {'a': 1, 'b': 2}, [2.0, 0.0], 2) nowhere.model other",
     ]
-
-
-SESSION = """
-import json, sys
-from IPython.core.interactiveshell import InteractiveShell
-
-for cell in json.load(open("cells.json")):
-    InteractiveShell.instance().run_cell(cell, store_history=True).raise_error()
-"""
-
-
-def ipython(folder, *cells):
-    (folder / "cells.json").write_text(json.dumps(cells))
-    return started(script(folder, SESSION), folder, IPYTHONDIR=str(folder / "ipython"))
 
 
 def test_the_source_of_notebook_cells_goes_along(tmp_path):

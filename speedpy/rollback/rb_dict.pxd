@@ -3,5 +3,4 @@ from speedpy.rollback.table cimport Entry, Table
 
 
 cdef class RB_dict(Table):
-    cdef Entry _find(self, key)
     cdef void _merge(self, source, bint journaled)

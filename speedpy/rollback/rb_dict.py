@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 from speedpy.rollback import admission
 from speedpy.rollback.interfaces import MappingOf, show
 from speedpy.rollback.ordering import ordered
-from speedpy.rollback.table import ITEMS, KEYS, VALUES, Entry, Table
+from speedpy.rollback.table import ITEMS, KEYS, VALUES, Table
 from speedpy.rollback.views import Items, Keys, Values
 
 K = TypeVar("K")
@@ -40,9 +40,6 @@ class RB_dict(Table, MappingOf[K, V]):
 
     def __repr__(self) -> str:
         return show(self, dict)
-
-    def _find(self, key: Any) -> Entry | None:
-        return self._index.get(key)
 
     def __iter__(self) -> Iterator[K]:
         return self._walk(KEYS, False)
@@ -101,7 +98,7 @@ class RB_dict(Table, MappingOf[K, V]):
             return default
 
     def popitem(self) -> tuple[K, V]:
-        if not self._index:
+        if len(self._entries) == 1:
             raise KeyError("popitem(): dictionary is empty")
         entry = self._at(self._at(0).before)
         self._remove(entry)

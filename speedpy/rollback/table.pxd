@@ -19,6 +19,8 @@ cdef class Table(Structure):
     cdef uint64_t _version
 
     cpdef void _load(self, keys, values)
+    @cython.locals(entry=Entry, index=dict)
+    cdef Entry _find(self, key)
     cdef Entry _at(self, Py_ssize_t place)
     cdef void _link(self, Entry entry, Entry successor)
     @cython.locals(last=Entry)

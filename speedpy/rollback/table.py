@@ -57,19 +57,28 @@ class Table(Structure):
     __slots__ = ("_entries", "_index", "_version")
 
     def _load(self, keys: Iterable[Any], values: Iterable[Any]) -> None:
-        """Sets up a new table from distinct keys, admitted already."""
+        """Sets up a new table from distinct keys, admitted already. They may still be blank."""
         self._fresh()
         self._version = 0
-        self._index: dict[Any, Entry] = {}
+        self._index: dict[Any, Entry] | None = None
         self._entries = [_entry(None, None)]
         for key, value in zip(keys, values, strict=False):
             self._link(_entry(key, value), self._at(0))
+
+    def _find(self, key: Any) -> Entry | None:
+        if self._index is None:  # a key cannot be hashed while it is blank, so _load leaves this
+            index = {}
+            for entry in self._entries[1:]:
+                index[entry.key] = entry
+            self._index = index
+        return self._index.get(key)
 
     def _at(self, place: int) -> Entry:
         return self._entries[place]
 
     def _link(self, entry: Entry, successor: Entry) -> None:
-        self._index[entry.key] = entry
+        if self._index is not None:
+            self._index[entry.key] = entry
         entry.place = len(self._entries)
         entry.before = successor.before
         entry.after = successor.place
@@ -78,7 +87,8 @@ class Table(Structure):
         self._version += 1
 
     def _unlink(self, entry: Entry) -> None:
-        del self._index[entry.key]
+        if self._index is not None:
+            del self._index[entry.key]
         self._at(entry.before).after = entry.after
         self._at(entry.after).before = entry.before
         last = self._entries.pop()
@@ -94,13 +104,13 @@ class Table(Structure):
     def _undo_removal(self, entry: Entry, successor: Entry) -> None:
         self._link(entry, successor)
 
-    def _undo_clear(self, index: dict[Any, Entry], entries: list[Entry]) -> None:
+    def _undo_clear(self, index: dict[Any, Entry] | None, entries: list[Entry]) -> None:
         self._index = index
         self._entries = entries
 
     def _put(self, key: Any, value: Any, journaled: bool) -> None:
         """``value`` is admitted already. Only a constructor leaves its work out of the journal."""
-        entry = self._index.get(key)
+        entry = self._find(key)
         if entry is None:
             entry = _entry(check_key(admission.admit(key, self, None)), value)
             if journaled:
@@ -116,7 +126,7 @@ class Table(Structure):
         self._unlink(entry)
 
     def _discard(self, key: Any) -> bool:
-        entry = self._index.get(key)
+        entry = self._find(key)
         if entry is None:
             return False
         self._remove(entry)
@@ -132,10 +142,10 @@ class Table(Structure):
         return walk
 
     def __len__(self) -> int:
-        return len(self._index)
+        return len(self._entries) - 1
 
     def __contains__(self, key: object) -> bool:
-        return key in self._index
+        return self._find(key) is not None
 
     def __iter__(self) -> Iterator[Any]:
         return self._walk(KEYS, False)
@@ -144,7 +154,7 @@ class Table(Structure):
         return self._walk(KEYS, True)
 
     def clear(self) -> None:
-        if self._index:
+        if len(self._entries) > 1:
             self._record(Table._undo_clear, self, self._index, self._entries)
             self._index = {}
             self._entries = [_entry(None, None)]

@@ -2,6 +2,7 @@
 
 import collections.abc as abc
 import copy
+import dataclasses
 import heapq
 import operator as op
 import os
@@ -251,6 +252,14 @@ def test_bad_keys_are_refused_and_nothing_changes():
     with pytest.raises(StateError, match="NaN"):
         table[1, float("nan")] = 1
     assert not table
+
+
+def test_a_key_may_be_blank_when_its_table_is_rebuilt():
+    cls = dataclasses.make_dataclass("Key", [("n", int, 0)], bases=(RB_object,), frozen=True)
+    key, table = cls.__new__(cls), RB_dict.__new__(RB_dict)
+    table.__setstate__(([key], ["found"]))
+    key.__setstate__({"n": 7})
+    assert table[cls(7)] == "found"
 
 
 def test_a_plain_set_of_objects_has_no_order_to_take():

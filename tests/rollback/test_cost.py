@@ -14,6 +14,7 @@ from speedpy.rollback.rb_deque import RB_deque
 from speedpy.rollback.rb_dict import RB_dict
 from speedpy.rollback.rb_list import RB_list
 from speedpy.rollback.rb_set import RB_set
+from speedpy.rollback.table import Table
 from tests.rollback.support import undone
 
 SIZE = 1_000_000
@@ -48,6 +49,7 @@ def test_the_undo_record_is_small(cls):
     stored_form, change = CHANGES[cls]
     container = cls.__new__(cls)
     container.__setstate__(stored_form(range(SIZE)))
+    assert not isinstance(container, Table) or HALF in container  # hashes a loaded table's keys
     tracemalloc.start()
     try:
         with undone():

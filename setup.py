@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
 # A .pxd that starts with this line keeps its module's classes from the cyclic garbage collector,
 # which makes them smaller and quicker. Cython has no way to say so for a class in a .py file.
 NO_GC = "# setup.py: no_gc"
@@ -32,17 +32,24 @@ def extensions() -> list[Extension]:
 
     get_directive_defaults().setdefault("no_gc", False)
 
+    sources = sorted(Path("speedpy").glob("*/**/*.pxd"))
     compiled: list[Extension] = []
-    for pxd in sorted(Path("speedpy").glob("*/**/*.pxd")):
-        module = Extension(
-            ".".join(pxd.with_suffix("").parts),
-            [str(pxd.with_suffix(".py"))],
-            extra_compile_args=FLAGS,
-            define_macros=[("CYTHON_CLINE_IN_TRACEBACK", "0")],
-        )
-        directives = {**DIRECTIVES, "no_gc": pxd.read_text().startswith(NO_GC)}
+    for no_gc in (False, True):
+        modules = [
+            Extension(
+                ".".join(pxd.with_suffix("").parts),
+                [str(pxd.with_suffix(".py"))],
+                extra_compile_args=FLAGS,
+                define_macros=[("CYTHON_CLINE_IN_TRACEBACK", "0")],
+            )
+            for pxd in sources
+            if pxd.read_text().startswith(NO_GC) == no_gc
+        ]
         compiled += cythonize(
-            module, build_dir="build/cython", compiler_directives=directives, quiet=True
+            modules,
+            build_dir="build/cython",
+            compiler_directives={**DIRECTIVES, "no_gc": no_gc},
+            quiet=True,
         )
     return compiled
 

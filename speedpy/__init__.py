@@ -8,7 +8,9 @@ import importlib as _importlib
 import typing as _typing
 
 from speedpy import _interpreted as _interpreted
-from speedpy._version import VERSION as __version__
+from speedpy._version import VERSION as _VERSION
+
+__version__ = _VERSION
 
 _EXPORTS = {
     "errors": "CheckError Interrupted ModelError ParameterError RunError ScheduleError "

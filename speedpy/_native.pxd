@@ -12,6 +12,8 @@ cdef extern from "Python.h":
     #endif
     """
     void SPEEDPY_PREFETCH(char*)
+    int PyObject_GetBuffer(object, Py_buffer*, int) except -1
+    void PyBuffer_Release(Py_buffer*)
     long long PyLong_AsLongLongAndOverflow(object, int*)
     PyObject** PySequence_Fast_ITEMS(object)
     object PyObject_Vectorcall(object, PyObject**, size_t, PyObject*)
@@ -68,3 +70,22 @@ cdef inline object call(object function, object first, tuple rest):
     for i in range(count):
         stack[i + 1] = PySequence_Fast_ITEMS(rest)[i]
     return PyObject_Vectorcall(function, stack, count + 1, NULL)
+
+cdef inline void* _start(object buffer) except? NULL:
+    cdef Py_buffer view
+    PyObject_GetBuffer(buffer, &view, 0)
+    cdef void* start = view.buf
+    PyBuffer_Release(&view)
+    return start
+
+cdef inline double* doubles(object buffer) except? NULL:
+    return <double*>_start(buffer)
+
+cdef inline long long* words(object buffer) except? NULL:
+    return <long long*>_start(buffer)
+
+cdef inline int* ints(object buffer) except? NULL:
+    return <int*>_start(buffer)
+
+cdef inline long long* read_words(bytes data) except? NULL:
+    return <long long*>_start(data)

@@ -5,7 +5,11 @@ A hot module says ``from speedpy import _native as native``, and its ``.pxd`` sa
 name in ``_native.pxd``. Each pair must give the same result, bit for bit.
 """
 
+from __future__ import annotations
+
 import struct
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 _MASK = 2**64 - 1
@@ -58,3 +62,23 @@ def prefetch_item(items: list[Any], i: int) -> None:
 
 def call(function: Any, first: object, rest: tuple[Any, ...]) -> Any:
     return function(first, *rest)
+
+
+# Compiled, these give a pointer, good until the buffer is freed or resized. Cython's own typed
+# views would triple the time it takes to compile each module that sees one.
+
+
+def doubles(buffer: array[float]) -> array[float]:
+    return buffer
+
+
+def words(buffer: array[int]) -> array[int]:
+    return buffer
+
+
+def ints(buffer: array[int]) -> array[int]:
+    return buffer
+
+
+def read_words(data: bytes) -> Sequence[int]:
+    return memoryview(data)[: len(data) // 8 * 8].cast("q")

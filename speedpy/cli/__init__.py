@@ -1,4 +1,4 @@
-"""Private: the ``speedpy`` command. Each subcommand is a module with ``configure`` and ``execute``."""
+"""Private: the ``speedpy`` command. A subcommand is a module with configure and execute."""
 
 from __future__ import annotations
 
@@ -55,10 +55,10 @@ def _explain(error: BaseException) -> int:
     elif message is None and isinstance(error, BrokenPipeError):  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 1
-    elif isinstance(error, UsageError) or (message is None and isinstance(error, SpeedpyError)) or (message is None and isinstance(error, OSError)):
-        message = f"speedpy: {error}"
-    elif message is None:
+    elif message is None and not isinstance(error, SpeedpyError | OSError):
         raise error
+    elif message is None or status == 2:
+        message = f"speedpy: {error}"
     if world_rank() == 0:
         print(message, file=sys.stderr)
     return status

@@ -153,7 +153,7 @@ def execute(
 
 
 def _with_rare_collections(job: Job[T], transport: Transport) -> Steps[T]:
-    """Events come and go by the thousand; at Python's threshold the collector would keep running."""
+    """Events come and go by the thousand, which at Python's threshold keeps the collector busy."""
     thresholds = gc.get_threshold()
     if not 0 < thresholds[0] < 20_000:
         return (yield from job(transport))

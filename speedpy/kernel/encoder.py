@@ -58,9 +58,9 @@ class Encoder:
     """Encodes one value.
 
     ``external`` sees every value but the scalars first, and ``fallback`` those that cannot be
-    encoded. Either may return a scalar token, which the decoder's ``external`` turns back. ``whole`` is
-    for an object's entire state: a chain of rollback-able values can be of any length, and the
-    values that never leave their object are let in.
+    encoded. Either may return a scalar token, which the decoder's ``external`` turns back.
+    ``whole`` is for an object's entire state: a chain of rollback-able values can be of any length,
+    and the values that never leave their object are let in.
     """
 
     def __init__(

@@ -11,8 +11,8 @@ cdef int _WIDTH, _ANTI, _HAS_ARGS
 @cython.final
 cdef class _Batch:
     cdef object store
-    cdef long long[::1] words
-    cdef Py_ssize_t used
+    cdef long long* words
+    cdef Py_ssize_t used, capacity
     cdef list args
 
 @cython.final
@@ -31,7 +31,8 @@ cdef class Outbox:
 @cython.final
 cdef class Inbox:
     cdef Directory _directory
-    cdef const long long[::1] _words
+    cdef bytes _data
+    cdef long long* _words
     cdef Py_ssize_t _at, _end, _next_args
     cdef tuple _args
     cdef int64_t code

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Events and anti-messages on their way to and from other ranks, in batches.
 
 A batch is its length in words, a record of seven words for each event or
@@ -37,7 +36,8 @@ def _pack_address(value: Any) -> Any:
 class _Batch:
     def __init__(self) -> None:
         self.store = array("q", [0]) * (1 + 16 * _WIDTH)
-        self.words = self.store
+        self.words = native.words(self.store)
+        self.capacity = len(self.store)
         self.used = 1
         self.args: list[Any] = []
 
@@ -69,9 +69,10 @@ class Outbox:
         at = batch.used
         if at == 1:
             self._waiting.append(rank)
-        if at + _WIDTH > len(batch.words):
+        if at + _WIDTH > batch.capacity:
             batch.store = batch.store * 2
-            batch.words = batch.store
+            batch.words = native.words(batch.store)
+            batch.capacity *= 2
         flags = _ANTI if anti else _HAS_ARGS if event.args else 0
         if flags == _HAS_ARGS:
             batch.args.append(event.args)
@@ -122,15 +123,15 @@ class Inbox:
         return marker(_HANDLE.unpack(data)).handle()
 
     def open(self, data: bytes) -> None:
-        view = memoryview(data)
-        self._words: Any = view[: len(data) // 8 * 8].cast("q")
+        self._data = data
+        self._words = native.read_words(data)
         self._at = 1
         self._end = self._words[0]
         self._next_args = 0
         self._args = ()
         if len(data) > 8 * self._end:
             self._args = msgpack.unpackb(
-                view[8 * self._end :],
+                data[8 * self._end :],
                 use_list=False,
                 unicode_errors="surrogatepass",
                 ext_hook=self._unpack_address,

@@ -1,3 +1,4 @@
+cimport speedpy._native as native
 from libc.stdint cimport int64_t
 
 
@@ -13,8 +14,8 @@ cdef class _Scatter(Placement):
     cpdef int rank_of(self, int number) noexcept
 
 cdef class _Listed(Placement):
-    cdef object _numbers
-    cdef int[::1] _places
+    cdef object _numbers, _store
+    cdef int* _places
 
     cdef int slot(self, int number) noexcept
     cpdef int rank_of(self, int number) noexcept

@@ -7,6 +7,7 @@ import operator
 from array import array
 from collections.abc import Callable, Sequence
 
+from speedpy import _native as native
 from speedpy.errors import UsageError
 from speedpy.kernel.directory import Directory, Ref
 
@@ -52,7 +53,8 @@ class _Listed(Placement):
         places = array("i", [~owner for owner in owners])
         for slot, number in enumerate(self._numbers):
             places[number] = slot
-        self._places = places
+        self._store = places
+        self._places = native.ints(places)
 
     def local(self) -> Sequence[int]:
         return self._numbers

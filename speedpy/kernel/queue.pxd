@@ -11,7 +11,7 @@ cdef class EventQueue:
     cdef Py_ssize_t _capacity
     cdef list _events
     cdef object _store
-    cdef double[::1] _times
+    cdef double* _times
 
     cpdef Event first(self)
     cpdef void push(self, Event event)

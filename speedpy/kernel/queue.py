@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: boundscheck=False, wraparound=False, cdivision=True
 """The pending events of one rank."""
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ class EventQueue:
         self.size = 0
         self._events: list[Event] = []
         self._store = array("d", [_INFINITY]) * 64
-        self._times = self._store
+        self._times = native.doubles(self._store)
         self._capacity = 60
 
     def events(self) -> list[Event]:
@@ -41,7 +41,7 @@ class EventQueue:
     def push(self, event: Event) -> None:
         if self.size == self._capacity:
             self._store = self._store + array("d", [_INFINITY]) * self._capacity
-            self._times = self._store
+            self._times = native.doubles(self._store)
             self._capacity *= 2
         self._events.append(event)
         self.size += 1

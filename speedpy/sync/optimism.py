@@ -28,7 +28,7 @@ class Optimism:
         self._rolled_back = self.engine.rolled_back
 
     def step(self, most: int = _WIDEST) -> bool:
-        """Takes in messages, runs a batch of events and sends theirs; False if there was nothing."""
+        """Takes in messages, runs a batch of events and sends theirs; False if it was idle."""
         busy = self._gvt.receive()
         room = self.window - self.engine.ahead
         if room <= 0:

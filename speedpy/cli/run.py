@@ -19,6 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--log", metavar="FILE", help="write the log to FILE (default: standard output)")
     add("--trace", metavar="FILE", help="write the committed events to FILE, as JSON Lines")
+    add("--checkpoint", metavar="DIR", help="save the run in DIR, for `speedpy resume`")
+    add("--checkpoint-every", type=float, metavar="SECONDS", help="time between two checkpoints")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -32,7 +34,7 @@ def execute(args: argparse.Namespace) -> int:
             params=options.assignments(build, args.set),
             log=args.log or (None if args.json else sys.stdout),
             trace=args.trace,
-            **options.given(args, *names),
+            **options.given(args, *names, "checkpoint", "checkpoint_every"),
         )
     if world_rank() == 0:
         print(result.to_json() if args.json else summarise(result))

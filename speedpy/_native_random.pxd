@@ -2,6 +2,7 @@
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_AsDouble, PyFloat_CheckExact
 from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GET_SIZE
 from libc.math cimport NAN, exp, expm1, fabs, floor, isfinite, log, log1p, pow, sinh, sqrt, tan
 from libc.stdint cimport int64_t, uint64_t
 
@@ -46,6 +47,14 @@ cdef inline bint is_small(int64_t whole) noexcept:
 
 cdef inline int64_t truncate(double value) noexcept:
     return <int64_t>value
+
+cdef inline double float_at(tuple floats, Py_ssize_t index) except? -1.5:
+    cdef PyObject* item
+    if floats is not None and <size_t>index < <size_t>PyTuple_GET_SIZE(floats):
+        item = PyTuple_GET_ITEM(floats, index)
+        if PyFloat_CheckExact(<object>item):
+            return PyFloat_AS_DOUBLE(<object>item)
+    return floats[index]
 
 cdef inline bint is_sequence(object value) noexcept:
     return PyList_CheckExact(value) or PySequence_Check(value)

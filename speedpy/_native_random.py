@@ -61,6 +61,10 @@ def truncate(value: float) -> int:
     return int(value)
 
 
+def float_at(floats: tuple[float, ...], index: int) -> float:
+    return floats[index]
+
+
 def is_sequence(value: object) -> bool:
     return hasattr(type(value), "__getitem__") and not isinstance(value, dict)
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
 import reprlib
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, KeysView, Mapping, Set
 from typing import Any
 
 from speedpy._native_random import real
 from speedpy.errors import ParameterError
+
+_MOST_ITEMS = 10_000_000
 
 
 def _shown(value: object) -> str:
@@ -45,11 +48,14 @@ def items(values: Any, label: str) -> tuple[Any, ...]:
     """The items of an ordered collection that is not empty; an array's as plain Python values."""
     if hasattr(values, "tolist"):
         values = values.tolist()
-    # A set's order can differ from one process to the next.
-    if isinstance(values, str | bytes | Set | Mapping) or not isinstance(values, Iterable):
+    # A set's order can differ from one process to the next. A dict's keys have an order.
+    unordered = isinstance(values, Set | Mapping) and not isinstance(values, KeysView)
+    if unordered or isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise refusal(label, "a list", values)
-    if not (found := tuple(values)):
+    if not (found := tuple(itertools.islice(values, _MOST_ITEMS + 1))):
         raise refusal(label, "a list of at least one item", values)
+    if len(found) > _MOST_ITEMS:
+        raise refusal(label, f"a list of at most {_MOST_ITEMS:,} items", values)
     return found
 
 

@@ -11,6 +11,7 @@ from speedpy.errors import ParameterError
 from speedpy.random import numerics, tables
 from speedpy.random.checks import items, refusal
 from speedpy.random.distribution import Distribution, Floats, as_distribution
+from speedpy.random.family import Family
 from speedpy.random.sampler import Sampler
 
 _TRIES = 200
@@ -188,6 +189,9 @@ class Truncated(Distribution):
         upper, start, mass = self._window()
         if self.discrete:
             q = q.clip(min=1e-14)  # at 0, the search would stop short of the first value
+        elif isinstance(self.base, Family):
+            levels = abs(start + q * mass).clip(max=1.0)
+            return self.base._apply("isf" if upper else "ppf", levels).clip(self.low, self.high)
         if mass < 1e-4:  # the base's quantile function cannot resolve so small a slice
             ends = self.base._ppf(np.array([0.0, 1.0])).clip(self.low, self.high)
             found = numerics.least(self._cdf, q, *ends)

@@ -64,7 +64,7 @@ class Distribution(Value):
         return False
 
     @overload
-    def cdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def cdf(self, x: float) -> float: ...
     @overload
     def cdf(self, x: ArrayLike) -> Floats: ...
     def cdf(self, x: Any) -> Any:
@@ -72,7 +72,7 @@ class Distribution(Value):
         return _evaluate(self._cdf, x, "cdf: x", -math.inf, math.inf)
 
     @overload
-    def ppf(self, q: float) -> float: ...  # type: ignore[overload-overlap]
+    def ppf(self, q: float) -> float: ...
     @overload
     def ppf(self, q: ArrayLike) -> Floats: ...
     def ppf(self, q: Any) -> Any:
@@ -80,7 +80,7 @@ class Distribution(Value):
         return _evaluate(self._ppf, q, "ppf: q", 0.0, 1.0)
 
     @overload
-    def pdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def pdf(self, x: float) -> float: ...
     @overload
     def pdf(self, x: ArrayLike) -> Floats: ...
     def pdf(self, x: Any) -> Any:
@@ -88,7 +88,7 @@ class Distribution(Value):
         return _evaluate(self._pdf, x, "pdf: x", -math.inf, math.inf)
 
     @overload
-    def pmf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def pmf(self, x: float) -> float: ...
     @overload
     def pmf(self, x: ArrayLike) -> Floats: ...
     def pmf(self, x: Any) -> Any:

@@ -14,7 +14,9 @@ from speedpy.random import tables
 from speedpy.random.checks import items, numbers, refusal
 from speedpy.random.distribution import Distribution, Floats
 from speedpy.random.family import Given
+from speedpy.random.numerics import each
 from speedpy.random.sampler import Sampler
+from speedpy.random.source import Polyline
 from speedpy.rollback.base import Immutable, Rollbackable
 
 
@@ -32,7 +34,7 @@ def _unchanging(value: Any) -> Any:
             _unchanging(getattr(value, name))
     elif not (value is None or isinstance(value, Immutable | type | FunctionType)) and (
         # By convention, only what cannot change is hashed by its content.
-        type(value).__hash__ in (None, object.__hash__)
+        getattr(type(value), "__hash__", None) in (None, object.__hash__)
         or isinstance(value, Rollbackable)
         or hasattr(value, "__dataclass_fields__")
     ):
@@ -124,7 +126,7 @@ class ContinuousEmpirical(Distribution):
     """
 
     _names = ("values", "cumulative")
-    __slots__ = _names
+    __slots__ = (*_names, "sample")
     values: tuple[float, ...]
     cumulative: tuple[float, ...]
 
@@ -135,6 +137,8 @@ class ContinuousEmpirical(Distribution):
             raise refusal("ContinuousEmpirical: values", "within 1e308 of each other", points)
         levels = tables.levels_of(cumulative, len(points), "ContinuousEmpirical: cumulative")
         self._define(points, tuple([level / levels[-1] for level in levels]))
+        # The compiled method itself: a Python method round it would double the time of a draw.
+        self._keep(sample=Polyline(points, self.cumulative).sample)
 
     @classmethod
     def from_data(cls, data: Iterable[float]) -> ContinuousEmpirical:
@@ -146,9 +150,6 @@ class ContinuousEmpirical(Distribution):
         # Of a run of equal values, only the two ends say anything.
         kept = [i for i in range(last + 1) if i in (0, last) or points[i - 1] < points[i + 1]]
         return cls([points[i] for i in kept], [i / last for i in kept])
-
-    def sample(self, stream: Sampler) -> float:
-        return stream._interpolate(self.values, self.cumulative)
 
     def _moments(self) -> tuple[float, float]:
         spans = list(itertools.pairwise((self.values[0], *self.values)))
@@ -176,11 +177,9 @@ class ContinuousEmpirical(Distribution):
         return self._span(x)[1]
 
     def _ppf(self, q: Floats) -> Any:
-        from speedpy.random.numerics import each
-
         return each(self._quantile, q)
 
     def _quantile(self, u: float) -> float:
         if u == 1.0:
             return self.values[self.cumulative.index(1.0)]
-        return self.sample(Given(u))
+        return float(self.sample(Given(u)))

@@ -66,8 +66,7 @@ class _Parser:
 
     def _expected(self, what: str) -> ParameterError:
         found = "the expression ends" if self._kind == "end" else f"found {self._token[:20]!r}"
-        hint = " Parameters go by position, in Arena's order." if self._token == "=" else ""
-        return self._error(f"Expected {what}, but {found}.{hint}", self._start)
+        return self._error(f"Expected {what}, but {found}.", self._start)
 
     def _take(self, sign: str) -> bool:
         if found := self._token == sign:
@@ -142,6 +141,8 @@ class _Parser:
     def _call(self, depth: int) -> Any:
         name, at = self._token[:40].upper(), self._start
         self._advance()
+        if self._token == "=":
+            raise self._error("Parameters go by position, in Arena's order, without names.", at)
         if name == "INF":
             return math.inf
         if name not in WORDS:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
+from speedpy.random.checks import refusal
 from speedpy.random.variates import log_hypergeometric, normal_quantile
 
 
@@ -23,7 +25,10 @@ def gamma(u: float, shape: float) -> float:
 
 
 def beta(u: float, a: float, b: float) -> float:
-    return float(_special().betaincinv(a, b, u))
+    x = float(_special().betaincinv(a, b, u))
+    if math.isnan(x):
+        raise refusal("beta: a and b", "of a size that SciPy can invert", (a, b))
+    return x if x > sys.float_info.min else 0.0  # SciPy stops there, however small the quantile
 
 
 def _least(

@@ -17,9 +17,13 @@ cdef class Source(Rollbackable):
     cdef list _positions(self, int64_t n, int64_t k)
     @cython.locals(x=double, column=int64_t)
     cdef int64_t _alias_index(self, tuple cutoffs, tuple aliases) except -1
-    @cython.locals(u=double, left=double, right=double, start=double, end=double, i=int64_t)
-    cdef double _interpolated(self, tuple values, tuple cumulative) except? -1.5
 
-@cython.locals(low=int64_t, high=int64_t, middle=int64_t, level=double)
+@cython.final
+cdef class Polyline:
+    cdef tuple _values, _cumulative
+    @cython.locals(u=double, left=double, right=double, start=double, end=double, i=int64_t)
+    cdef double _at(self, Source source) except? -1.5
+
+@cython.locals(low=int64_t, count=int64_t, half=int64_t)
 cdef int64_t _search(tuple cumulative, double u) except -1
 cdef int64_t _length(seq, label) except -1

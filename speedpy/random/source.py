@@ -21,16 +21,13 @@ def _length(seq: Any, label: str) -> int:
 
 
 def _search(cumulative: tuple[float, ...], u: float) -> int:
-    """The first position whose level is at least ``u``."""
+    """The first position whose level is at least ``u``. The last level is 1."""
     low = 0
-    high = len(cumulative) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        level = cumulative[middle]
-        if level < u:
-            low = middle + 1
-        else:
-            high = middle
+    count = len(cumulative)
+    while count > 1:
+        half = count >> 1
+        low += half * (native.float_at(cumulative, low + half - 1) < u)  # no branch to mispredict
+        count -= half
     return low
 
 
@@ -115,18 +112,7 @@ class Source(Rollbackable):
     def _alias_index(self, cutoffs: tuple[float, ...], aliases: tuple[int, ...]) -> int:
         x = self._uniform() * len(cutoffs)
         column = native.truncate(x)
-        return column if x - column < native.real(cutoffs[column]) else aliases[column]
-
-    def _interpolated(self, values: tuple[float, ...], cumulative: tuple[float, ...]) -> float:
-        u = self._uniform()
-        i = _search(cumulative, u)
-        end = values[i]
-        if i == 0:
-            return end
-        start = values[i - 1]
-        left = cumulative[i - 1]
-        right = cumulative[i]
-        return min(end, start + (end - start) * ((u - left) / (right - left)))
+        return column if x - column < native.float_at(cutoffs, column) else aliases[column]
 
     def _pick(
         self, cumulative: tuple[float, ...], cutoffs: tuple[float, ...], aliases: tuple[int, ...], /
@@ -135,9 +121,6 @@ class Source(Rollbackable):
         if self._inverts():
             return _search(cumulative, self._uniform())
         return self._alias_index(cutoffs, aliases)
-
-    def _interpolate(self, values: tuple[float, ...], cumulative: tuple[float, ...], /) -> float:
-        return self._interpolated(values, cumulative)
 
     def random(self) -> float:
         """Uniform on (0, 1); never 0 or 1."""
@@ -182,3 +165,30 @@ class Source(Rollbackable):
         items = list(seq)
         for position, origin in enumerate(order):
             seq[position] = items[origin]
+
+
+class Polyline:
+    """Draws from a CDF that is linear between points. Its owner has checked them."""
+
+    __slots__ = ("_cumulative", "_values")
+
+    def __init__(self, values: tuple[float, ...], cumulative: tuple[float, ...]) -> None:
+        self._values = values
+        self._cumulative = cumulative
+
+    def _at(self, source: Source) -> float:
+        u = source._uniform()
+        i = _search(self._cumulative, u)
+        end = native.float_at(self._values, i)
+        if i == 0:
+            return end
+        start = native.float_at(self._values, i - 1)
+        left = native.float_at(self._cumulative, i - 1)
+        right = native.float_at(self._cumulative, i)
+        return min(end, start + (end - start) * ((u - left) / (right - left)))
+
+    def sample(self, stream: Source) -> float:
+        """One variate, drawn from ``stream``."""
+        if not isinstance(stream, Source):
+            raise refusal("sample: stream", "a Stream", stream)
+        return self._at(stream)

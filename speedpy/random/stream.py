@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _LAST_REPLICATION = 2251799813685247  # a stream has 2^51 substreams
+_MOST_DRAWS = 18446744073709551615
 
 
 def _integer(value: Any, label: str) -> int:
@@ -112,7 +113,7 @@ class Stream(Sampler):
         self._configure(policy, antithetic)
         self._x0, self._x1, self._x2 = x
         self._y0, self._y1, self._y2 = y
-        self._draws = draws
+        self._draws = whole(draws, "A stream's count of draws", 0, _MOST_DRAWS)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return by_state(self)

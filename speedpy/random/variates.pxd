@@ -6,12 +6,13 @@ from speedpy.random.source cimport Source
 @cython.locals(q=double, r=double, top=double, bottom=double)
 cpdef double normal_quantile(double u) except? -100.0
 cdef double exponential(Source source) except? -1.0
-cdef double logistic(double w) except? -1.0
 @cython.locals(d=double, c=double, x=double, t=double, v=double, u=double, bound=double, _=int)
 cdef double _marsaglia_tsang(Source source, double shape) except? -1.0
 @cython.locals(boosted=double)
 cdef double gamma(Source source, double shape) except? -1.0
-@cython.locals(x=double, y=double, least=double, first=double, second=double)
+@cython.locals(
+    x=double, y=double, least=double, first=double, second=double, odds=double, share=double
+)
 cdef double beta(Source source, double a, double b) except? -1.0
 @cython.locals(gap=double, v=double, term=double, deviance=double, j=int, r=double)
 cpdef double log_poisson(double k, double mean) except? 1.0

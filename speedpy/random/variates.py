@@ -57,10 +57,6 @@ def exponential(source: Source) -> float:
     return -native.log(source._uniform())
 
 
-def logistic(w: float) -> float:
-    return 1.0 / (1.0 + native.exp(-w))
-
-
 def _marsaglia_tsang(source: Source, shape: float) -> float:
     """Gamma with a shape of 1 or more: d (1 + c x)^3 for a nearly normal x."""
     d = shape - 1.0 / 3.0
@@ -99,7 +95,9 @@ def beta(source: Source, a: float, b: float) -> float:
         return 1.0 / (1.0 + y / x)
     first = native.log(source._uniform()) * (least / a) if a < 1.0 else 0.0
     second = native.log(source._uniform()) * (least / b) if b < 1.0 else 0.0
-    return logistic(native.log(x) - native.log(y) + (first - second) / least)
+    odds = native.log(x) - native.log(y) + (first - second) / least
+    share = 1.0 / (1.0 + native.exp(native.fabs(odds)))  # the smaller one, which rounds well
+    return share if odds < 0.0 else 1.0 - share
 
 
 def log_poisson(k: float, mean: float) -> float:
@@ -125,7 +123,11 @@ def log_poisson(k: float, mean: float) -> float:
 
 
 def poisson(source: Source, mean: float) -> float:
-    """A search from 0 for small means; otherwise Hörmann's transformed rejection, PTRS."""
+    """A search from 0 for small means; otherwise Hörmann's transformed rejection, PTRS.
+
+    With its usual constants the hat is up to 0.6% too low and the squeeze 0.4% too high, at
+    means below about 1,000. The factors 1.01 and 0.98 make room, so that it is exact.
+    """
     if mean < 10.0:
         u = source._uniform()
         k = 0.0
@@ -144,11 +146,11 @@ def poisson(source: Source, mean: float) -> float:
         k = native.floor(mean) + native.floor(
             (2.0 * a / edge + b) * u + (mean - native.floor(mean) + 0.43)
         )
-        if edge >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2.0):
+        if edge >= 0.07 and v <= 0.98 * (0.9277 - 3.6224 / (b - 2.0)):
             return k
         if k < 0.0:
             continue
-        height = (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b)
+        height = 1.01 * (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b)
         if native.log(v) + native.log(height) <= log_poisson(k, mean):
             return k
     raise _stuck()

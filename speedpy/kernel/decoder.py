@@ -14,6 +14,7 @@ from speedpy.kernel import encoder as tags
 from speedpy.kernel import leaves
 from speedpy.kernel.directory import Directory
 from speedpy.kernel.event import marker
+from speedpy.kernel.extension import HOOKS
 from speedpy.kernel.names import Names
 from speedpy.rollback.base import Immutable, Rollbackable
 
@@ -142,6 +143,11 @@ class Decoder:
             method = getattr(owner, name)
             if isinstance(method, types.MethodType):
                 return method
+        if tag == tags.REDUCED:
+            HOOKS.load()
+            value = self._number(HOOKS.reduction.rebuild(tree[1], self._build(tree[2])))
+            HOOKS.reduction.fill(value, self._build(tree[3]))
+            return value
         if tag == tags.NAMED:
             return self._names.find(tree[1])
         if tag == tags.EXTERNAL and self._external is not None:

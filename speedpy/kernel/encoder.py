@@ -19,6 +19,7 @@ from speedpy.errors import StateError
 from speedpy.kernel import leaves
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.event import Handle
+from speedpy.kernel.extension import HOOKS
 from speedpy.kernel.names import Names
 from speedpy.rollback.base import Immutable, Rollbackable
 
@@ -45,6 +46,7 @@ MAPPING = 18
 EXCEPTION = 19
 METHOD = 20
 EXTERNAL = 21
+REDUCED = 22
 
 #: Each level is at most two of msgpack's, which allows 511.
 DEEPEST = 200
@@ -205,6 +207,11 @@ class Encoder:
             self._number(value)
             content = (value.args, _fields(value), value.__cause__)
             return self._items([EXCEPTION, self._names.name_of(kind)], content, depth)
+        reduced = HOOKS.reduction.reduce(value) if self._whole and HOOKS.reduction else None
+        if reduced is not None:
+            arguments = self._walk(reduced[1], depth + 1)
+            self._number(value)
+            return [REDUCED, reduced[0], arguments, self._walk(reduced[2], depth + 1)]
         if kind is types.MethodType:
             return self._items([METHOD], (value.__self__, _method_name(value)), depth)
         if isinstance(value, type) or _is_global_function(value):

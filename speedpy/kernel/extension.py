@@ -11,6 +11,8 @@ from speedpy.errors import ModelError
 class Hooks:
     spawn: Callable[[Any, Any], Any] | None = None
     returned: Callable[[Any, Any], object] | None = None
+    ask: Callable[..., Any] | None = None
+    reduction: Any = None  # takes apart and rebuilds what only a process may hold
 
     def load(self) -> None:
         importlib.import_module("speedpy.process")

@@ -16,7 +16,7 @@ from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.clock import CLOCK
 
 if TYPE_CHECKING:
-    from speedpy.process import Process
+    from speedpy.process import Process, Waitable
     from speedpy.random import Stream
 
 Ts = TypeVarTuple("Ts")
@@ -160,6 +160,28 @@ class SimObject(Attributes):
         assert HOOKS.spawn is not None
         started: Process = HOOKS.spawn(self, process)
         return started
+
+    def ask(
+        self,
+        delay: float,
+        target: SimObject | Ref,
+        handler: Callable[[Any, Unpack[Ts]], object],
+        *args: Unpack[Ts],
+        reply_delay: float | None = None,
+    ) -> Waitable:
+        """Like ``schedule``, for a process to yield: that gives what the handler returns.
+
+        The reply takes ``reply_delay``, or else ``delay``, to come back.
+        """
+        _engine_of(self)
+        if HOOKS.ask is None:
+            HOOKS.load()
+        assert HOOKS.ask is not None
+        back = delay if reply_delay is None else reply_delay
+        _after(back)
+        address = _address(self, target)
+        reply: Waitable = HOOKS.ask(self, _after(delay), address, handler, args, float(back))
+        return reply
 
     def log(self, text: object) -> None:
         """Adds a line to the run's log, if and when this event is final."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import types
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 from speedpy.errors import StateError
@@ -28,16 +29,23 @@ _BOUND = (types.MethodType, types.BuiltinFunctionType, types.MethodWrapperType)
 
 # From the id of each original to its copy, and to itself, which keeps the id from being reused.
 Memo = dict[int, tuple[Any, Any]]
+#: Each hears of the copies just made, as the memo and how many of its last entries they are.
+LISTENERS: list[Callable[[Memo, int], None]] = []
+_HARMLESS_CELLS = ("__class__", "_sp_start")  # those of super() and of @speedpy.process
 
 
 def copy_in(value: Any, owner: Any, attribute: str | None, memo: Memo) -> Any:
     known = len(memo)
     try:
-        return _take(value, memo, 0)
+        taken = _take(value, memo, 0)
     except Refusal as refusal:
         while len(memo) > known:  # half-made copies
             memo.popitem()
         raise StateError(refusal.message(owner, attribute)) from None
+    if len(memo) > known:
+        for listener in LISTENERS:
+            listener(memo, len(memo) - known)
+    return taken
 
 
 def _take(value: Any, memo: Memo, depth: int) -> Any:
@@ -167,7 +175,7 @@ def _frozen_dataclass(value: Any, memo: Memo, depth: int) -> Any:
 
 
 def _function(value: types.FunctionType, memo: Memo, depth: int) -> Any:
-    captured = [name for name in value.__code__.co_freevars if name != "__class__"]
+    captured = [name for name in value.__code__.co_freevars if name not in _HARMLESS_CELLS]
     if captured and not immutables.is_global(value):
         raise refusals.closure(value, captured)
     for default in (*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()):

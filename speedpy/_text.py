@@ -74,7 +74,10 @@ def decode(
         text = data.decode("cp1252", errors="replace")
         guess = f"{name} is not UTF-8, so it was read as Windows-1252 (Western European)."
     if "\0" in text:
-        raise UsageError(f"{name} is not a text file. Save it as UTF-8 text.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise UsageError(
+            f"{name} is not a text file: line {line} holds a zero byte. Save it as UTF-8 text."
+        )
     if guess:
         notify(guess)
     # Ctrl-Z ends files written by DOS tools such as `copy`.

@@ -1,0 +1,140 @@
+"""What the user is told, from Python and from the command line."""
+
+import json
+
+import numpy as np
+import pytest
+
+from speedpy.cli import main
+from speedpy.errors import ParameterError, UsageError
+from speedpy.random import Stream, fit, parse
+
+FEW = ["exponential", "lognormal", "normal", "uniform", "Poisson"]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+def said(result, words):
+    return any(words in note for note in result.notes)
+
+
+def test_the_true_family_wins_and_every_expression_parses_back(rng):
+    result = fit(5 + rng.gamma(2.5, 3, 50_000))
+    assert (result.best.family, result.notes) == ("shifted gamma", ())
+    found = result.distribution
+    assert (found.loc, found.shape, found.scale) == pytest.approx((5, 2.5, 3), rel=0.02)
+    assert len(result.candidates) == 16
+    assert all(parse(each.expression) == each.distribution for each in result.candidates)
+    assert str(result).splitlines()[-1] == result.expression
+
+
+def test_spare_parameters_are_penalised(rng):
+    result = fit(rng.exponential(4, 2000), families=["exponential", "weibull"])
+    assert [each.parameter_count for each in result.candidates] == [1, 2, 2, 3]
+    assert result.candidates[0].delta_bic == 0
+
+
+def test_counts_give_a_distribution_of_integers(rng):
+    result = fit(rng.poisson(3, 1000), families=FEW)
+    assert result.best.family == "Poisson"
+    assert isinstance(result.distribution.sample(Stream()), int)
+
+
+def test_negative_values_rule_out_families_that_begin_at_zero(rng):
+    result = fit(rng.normal(-1, 2, 300), families=FEW)
+    assert result.best.family == "normal"
+    assert not {"exponential", "lognormal", "Poisson"} & {c.family for c in result.candidates}
+
+
+def test_when_nothing_fits_the_sample_itself_is_offered(rng):
+    values = rng.permutation([*rng.normal(10, 1, 400), *rng.normal(20, 2, 400)])
+    result = fit(values, families=FEW)
+    assert result.best is None
+    assert "Nothing fits" in str(result)
+    assert parse(result.expression).mean == pytest.approx(values.mean(), rel=0.005)
+    assert fit([1, 2, 9] * 100, families=FEW).expression == "DISC(0.3333, 1, 0.6667, 2, 1, 9)"
+
+
+def test_one_wild_value_is_not_overlooked(rng):
+    result = fit([*rng.normal(5, 1, 1000), 9999], families="normal")
+    assert result.best is None
+    assert said(result, "9999 lies far from all the others")
+
+
+def test_a_constant_sample():
+    result = fit([3.5] * 40)
+    assert (result.expression, result.candidates) == ("3.5", ())
+    assert said(result, "Every value is 3.5")
+
+
+def test_remarks(rng):
+    assert said(fit(rng.exponential(1, 12), families="exponential"), "too small")
+    assert said(fit(np.abs(rng.normal(3, 1, 60)), families="normal"), "No value is negative")
+    zeros = rng.exponential(5, 300) * (rng.random(300) < 0.7)
+    assert said(fit(zeros, families="normal"), "of the values are exactly 0")
+    assert said(fit(rng.normal(size=300).cumsum(), families="normal"), "correlated")
+
+
+def test_missing_values_are_counted_and_the_seed_fixes_the_p_values(rng):
+    values = rng.normal(size=50).tolist()
+    first, again, other = (
+        fit([None, *values, np.nan], families="normal", seed=seed) for seed in (1, 1, 2)
+    )
+    assert (first.skipped, len(first.values)) == (2, 50)
+    assert first.to_dict() == again.to_dict()
+    assert other.expression == first.expression
+    assert other.best.p_value != first.best.p_value
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        ([1, 2, 3], {}, "too small"),
+        ([1, 2, 3, 4, np.inf], {}, "size of inf"),
+        (np.ones((5, 2)), {}, "one column"),
+        (["a", "b"], {}, "plain numbers"),
+        (np.arange(9).astype("m8[s]"), {}, "plain numbers"),
+        (range(9), {"column": "t"}, "files only"),
+        (range(9), {"families": "gama"}, "Did you mean 'gamma'"),
+        (range(-4, 5), {"families": "counts"}, "None of those families suits"),
+        (range(9), {"resolution": 5}, "only 1 apart"),
+        ([1, 1, 2, 3, 4], {"resolution": 0}, "above 0"),
+    ],
+)
+def test_refusals(data, options, message):
+    with pytest.raises((UsageError, ParameterError), match=message):
+        fit(data, **options)
+
+
+@pytest.fixture
+def times(tmp_path, rng):
+    rows = [f"{n};{x:.2f}".replace(".", ",") for n, x in enumerate(rng.exponential(4, 200))]
+    path = tmp_path / "times.csv"
+    path.write_text("\n".join(["Bericht", "Nr;Dauer $^$", *rows, "200;"]), encoding="utf-16")
+    return str(path)
+
+
+def test_the_command_prints_json_and_draws(times, tmp_path, capsys):
+    picture = tmp_path / "fit.svg"
+    options = ["--column", "dauer $^$", "--family", "exponential", "--plot", str(picture)]
+    assert main(["fit", times, *options, "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["best"], report["size"], report["skipped"]) == ("exponential", 200, 1)
+    assert parse(report["expression"]).mean == pytest.approx(report["mean"], rel=0.01)
+    assert "Q-Q plot" in picture.read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--column", "Daur $^$"], "Did you mean"),
+        (["--plot", "fit.docx"], ".png"),
+        (["--seed", "-1"], "--seed must be"),
+    ],
+)
+def test_the_command_refuses_bad_usage(times, capsys, options, message):
+    assert main(["fit", times, *options]) == 2
+    assert message in capsys.readouterr().err

@@ -33,6 +33,9 @@ _EXPORTS = {
     "kernel.simulation": "Simulation",
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
     "PriorityStore Process Resource Signal Source Store Workstation all_of any_of process wait",
+    "experiment.estimates": "Estimate",
+    "experiment.experiments": "Comparison Experiment",
+    "experiment.replicating": "compare replicate",
     "experiment.result": "LogEntry Result Stats",
     "experiment.running": "run",
 }

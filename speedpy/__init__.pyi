@@ -10,6 +10,11 @@ from speedpy.errors import ScheduleError as ScheduleError
 from speedpy.errors import SpeedpyError as SpeedpyError
 from speedpy.errors import StateError as StateError
 from speedpy.errors import UsageError as UsageError
+from speedpy.experiment.estimates import Estimate as Estimate
+from speedpy.experiment.experiments import Comparison as Comparison
+from speedpy.experiment.experiments import Experiment as Experiment
+from speedpy.experiment.replicating import compare as compare
+from speedpy.experiment.replicating import replicate as replicate
 from speedpy.experiment.result import LogEntry as LogEntry
 from speedpy.experiment.result import Result as Result
 from speedpy.experiment.result import Stats as Stats

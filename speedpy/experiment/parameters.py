@@ -7,6 +7,7 @@ import enum
 import inspect
 import math
 import os
+import re
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
@@ -62,6 +63,24 @@ def convert(build: Callable[..., object], name: str, value: Any) -> Any:
         return _convert(annotation, value)
     except SpeedpyError as error:
         raise UsageError(f"The parameter {name}: {error}") from None
+
+
+def written(value: Any, depth: int = 0) -> Any:
+    """A parameter's value for a person to read, as data that JSON can hold."""
+    if isinstance(value, enum.Enum):
+        return value.name
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "tolist") and not isinstance(value, type):
+        return written(value.tolist(), depth + 1)
+    if depth < 20 and isinstance(value, Mapping):
+        return {str(key): written(item, depth + 1) for key, item in value.items()}
+    if depth < 20 and isinstance(value, list | tuple | set | frozenset):
+        items = [written(item, depth + 1) for item in value]
+        return items if isinstance(value, Sequence) else sorted(items, key=repr)
+    return re.sub(r" at 0x[0-9a-f]+", "", repr(value))
 
 
 def _annotation(build: Callable[..., object], parameter: inspect.Parameter) -> Any:

@@ -5,15 +5,34 @@ from __future__ import annotations
 import math
 import sys
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from speedpy.experiment.output import Output
 from speedpy.experiment.result import Progress
 from speedpy.sync.rank import Rank
+from speedpy.transport.world import world_rank
 
 _TELL_SECONDS = 0.2
 _MOST_SAMPLES = 512
 _BAR_AFTER_SECONDS = 1.0
+
+
+class Headway(NamedTuple):
+    """The state of an experiment, in runs."""
+
+    seconds: float
+    finished: int
+    made: int  # those not taken from a directory
+    total: int | None
+
+
+class Notice(NamedTuple):
+    text: str
+
+
+def notify(text: str) -> None:
+    if sys.stderr is not None and not world_rank():
+        print(text, file=sys.stderr, flush=True)
 
 
 def progress_of(rank: Rank, seconds: float) -> Progress:
@@ -64,8 +83,6 @@ class Bar:
     def show(self, progress: Progress) -> None:
         if progress.seconds < _BAR_AFTER_SECONDS:
             return
-        if self._bar is None:
-            self._bar = _make_bar()
         bounded = progress.until < math.inf
         parts = [
             f"time {progress.time:,.6g}" + (f" of {progress.until:,.6g}" if bounded else ""),
@@ -74,12 +91,22 @@ class Bar:
         ]
         if bounded and progress.time > 0:
             parts.append(f"{_clock(progress.seconds * (progress.until / progress.time - 1))} left")
-        self._bar.update(
-            self._bar.task_ids[0],
-            description=", ".join(parts),
-            total=progress.until if bounded else None,
-            completed=progress.time,
-        )
+        self._draw(parts, progress.time, progress.until if bounded else None)
+
+    def show_headway(self, headway: Headway) -> None:
+        seconds, finished, made, total = headway
+        if seconds < _BAR_AFTER_SECONDS:
+            return
+        parts = [f"{finished:,} of {total:,} runs" if total else f"{finished:,} runs"]
+        if total and made:
+            parts.append(f"{_clock(seconds * max(total - finished, 0) / made)} left")
+        self._draw(parts, finished, total)
+
+    def _draw(self, parts: list[str], completed: float, total: float | None) -> None:
+        if self._bar is None:
+            self._bar = _make_bar()
+        task = self._bar.task_ids[0]
+        self._bar.update(task, description=", ".join(parts), total=total, completed=completed)
         self._bar.refresh()
 
     def hide(self) -> None:

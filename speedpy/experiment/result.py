@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -73,8 +74,35 @@ class Diagnostics:
     most_rolled_back: list[tuple[str, int]] = field(default_factory=list)
 
 
+class Presentable:
+    """The forms that a result, an experiment and a comparison can all take."""
+
+    def to_json(self) -> str:
+        """The document that the command line prints with ``--json``."""
+        return to_json(self._document(), indent=2)
+
+    def write_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes a self-contained HTML page with tables and charts."""
+        from speedpy.experiment.report.page import write_report
+
+        write_report(self, path, overwrite)
+
+    def _repr_html_(self) -> str:
+        from speedpy.experiment.report.page import fragment
+
+        return fragment(self)
+
+    def _frame(self, table: str) -> Any:
+        from speedpy.experiment.tables import frame
+
+        return frame(self, table)
+
+    def _document(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Presentable):
     """All but ``stats`` is the same in every mode.
 
     Attributes:
@@ -92,9 +120,9 @@ class Result:
     stop_reason: str
     _diagnostics: Diagnostics = field(default_factory=Diagnostics, compare=False)
 
-    def to_json(self) -> str:
-        """The document that ``speedpy run --json`` prints."""
-        return to_json(self._document(), indent=2)
+    def to_pandas(self, table: str = "reports") -> Any:
+        """A DataFrame of the ``reports``, with a row for each object; or ``values``, or ``log``."""
+        return self._frame(table)
 
     def _document(self) -> dict[str, Any]:
         document = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)[:-1]}

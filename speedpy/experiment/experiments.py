@@ -1,0 +1,187 @@
+"""What replications and comparisons give back."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any
+
+from speedpy.errors import UsageError, suggest
+from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
+from speedpy.experiment.result import Presentable, Result, Stats
+
+_COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
+
+
+@dataclass(frozen=True, repr=False)
+class Experiment(Presentable):
+    """The replications of one scenario. All but ``stats`` is the same however they were run.
+
+    Attributes:
+        summary: An estimate for each number in the reports, named ``object.key``.
+        results: Each replication's result, without its log. Of an antithetic pair, the first.
+        mirrored: The second result of each antithetic pair; otherwise empty.
+        precision_met: Whether the precision was reached; None if none was asked for.
+        stats: Sums over the runs; ``run_seconds`` is the time that the whole experiment took.
+    """
+
+    summary: dict[str, Estimate]
+    results: list[Result]
+    mirrored: list[Result]
+    precision_met: bool | None
+    stats: Stats = field(compare=False)
+    _about: dict[str, Any] = field(compare=False)
+
+    @property
+    def replications(self) -> int:
+        return len(self.results)
+
+    @property
+    def digest(self) -> str:
+        """A hash of the digests of all the runs."""
+        return _digest([result.digest for _, _, result in self._runs()])
+
+    def values(self, key: str) -> list[float | None]:
+        """Each replication's value of a number in ``summary``, or None where it gave none."""
+        if key not in self.summary:
+            raise UsageError(f"The summary has no {key!r}. {suggest(key, self.summary)}")
+        return [observation.get(key) for observation in self._observations]
+
+    def to_pandas(self, table: str = "summary") -> Any:
+        """A DataFrame of the table ``summary``, ``values`` or ``runs``."""
+        return self._frame(table)
+
+    @functools.cached_property
+    def _observations(self) -> list[Observation]:
+        return _observe(self.results, self.mirrored)
+
+    def _runs(self) -> Iterator[tuple[int, bool, Result]]:
+        for replication, result in enumerate(self.results):
+            yield replication, False, result
+            if self.mirrored:
+                yield replication, True, self.mirrored[replication]
+
+    def _document(self) -> dict[str, Any]:
+        runs = [
+            {"replication": replication, "antithetic": mirrored}
+            | {name: value for name, value in result._document().items() if name != "log"}
+            for replication, mirrored, result in self._runs()
+        ]
+        summary = _plain(self.summary)
+        return self._about | _totals(self) | {"summary": summary, "results": runs}
+
+    def __repr__(self) -> str:
+        return f"<Experiment: {self.replications:,} replications, {len(self.summary):,} estimates>"
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Presentable):
+    """Scenarios run on common random numbers.
+
+    Attributes:
+        experiments: The replications of each scenario, by name. The first is the baseline.
+        differences: For each other scenario, estimates of its numbers less the baseline's,
+            taken replication by replication.
+        precision_met: Whether the precision was reached; None if none was asked for.
+        stats: Sums over the runs; ``run_seconds`` is the time that the whole comparison took.
+    """
+
+    experiments: dict[str, Experiment]
+    differences: dict[str, dict[str, Estimate]]
+    precision_met: bool | None
+    stats: Stats = field(compare=False)
+    _about: dict[str, Any] = field(compare=False)
+
+    @property
+    def baseline(self) -> str:
+        return next(iter(self.experiments))
+
+    @property
+    def replications(self) -> int:
+        return self.experiments[self.baseline].replications
+
+    @property
+    def digest(self) -> str:
+        """A hash of the digests of all the runs."""
+        return _digest([experiment.digest for experiment in self.experiments.values()])
+
+    def to_pandas(self, table: str = "differences") -> Any:
+        """A DataFrame of the table ``differences``, ``summary``, ``values`` or ``runs``."""
+        return self._frame(table)
+
+    def _document(self) -> dict[str, Any]:
+        return (
+            self._about
+            | _totals(self)
+            | {
+                "baseline": self.baseline,
+                "differences": {name: _plain(part) for name, part in self.differences.items()},
+                "scenarios": {name: part._document() for name, part in self.experiments.items()},
+            }
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison: {len(self.experiments):,} scenarios, {self.replications:,} "
+            f"replications of each, baseline {self.baseline!r}>"
+        )
+
+
+def assemble(
+    description: dict[str, Any],
+    results: Sequence[Result],
+    precision_met: bool | None,
+    ranks: int,
+    seconds: float,
+) -> Experiment | Comparison:
+    """From ``Plan.describe()`` and the results of whole replications, in the plan's order."""
+    about = {name: value for name, value in description.items() if name != "scenarios"}
+    scenarios, halves = description["scenarios"], 1 + description["antithetic"]
+    width = len(scenarios) * halves
+    experiments, observed = {}, {}
+    for place, scenario in enumerate(scenarios):
+        name = scenario["name"]
+        first = list(results[place * halves :: width])
+        mirrored = list(results[place * halves + 1 :: width]) if halves == 2 else []
+        observed[name] = _observe(first, mirrored)
+        stats = _sum(first + mirrored, ranks, seconds)
+        summary = summarise(observed[name])
+        met = precision_met if len(scenarios) == 1 else None
+        experiments[name] = Experiment(summary, first, mirrored, met, stats, about | scenario)
+    baseline, *others = experiments
+    if not others:
+        return experiments[baseline]
+    differences = {
+        name: summarise(list(map(difference, observed[name], observed[baseline])))
+        for name in others
+    }
+    return Comparison(experiments, differences, precision_met, _sum(results, ranks, seconds), about)
+
+
+def _observe(results: list[Result], mirrored: list[Result]) -> list[Observation]:
+    runs = zip(results, mirrored, strict=True) if mirrored else zip(results)
+    return [observe([result.reports for result in pair]) for pair in runs]
+
+
+def _sum(results: Sequence[Result], ranks: int, seconds: float) -> Stats:
+    totals = {name: sum(result.stats[name] for result in results) for name in _COUNTS}
+    return Stats(results[-1].stats.mode, ranks, **totals, run_seconds=seconds)
+
+
+def _digest(digests: list[str]) -> str:
+    return blake2b("".join(digests).encode(), digest_size=16).hexdigest()
+
+
+def _plain(estimates: dict[str, Estimate]) -> dict[str, Any]:
+    return {key: vars(estimate) for key, estimate in estimates.items()}
+
+
+def _totals(whole: Experiment | Comparison) -> dict[str, Any]:
+    return {
+        "replications": whole.replications,
+        "precision_met": whole.precision_met,
+        "digest": whole.digest,
+        "stats": dict(whole.stats),
+    }

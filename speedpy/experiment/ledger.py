@@ -1,0 +1,182 @@
+"""Rank 0's account of an experiment: what to run next, and when there is enough.
+
+Runs finish in any order, but they are judged in the plan's order, each only once all before it are
+in. So the number of replications, and which failure is raised, never depend on the sharing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+from speedpy.errors import Interrupted, SpeedpyError, UsageError
+from speedpy.experiment.estimates import observe
+from speedpy.experiment.experiments import Comparison, Experiment, assemble
+from speedpy.experiment.job import Outcome
+from speedpy.experiment.plan import Plan
+from speedpy.experiment.precision import Watch
+from speedpy.experiment.progress import Headway, Notice
+from speedpy.experiment.result import Result
+from speedpy.kernel.failure import _REPORT, Failure
+
+if TYPE_CHECKING:
+    from speedpy.experiment.store.directory import Store
+
+Conclusion = Experiment | Comparison | Failure | Interrupted | SpeedpyError
+
+_TELL_SECONDS = 0.2
+
+
+class Ledger:
+    def __init__(self, plan: Plan, store: Store | None, tell: Callable[[Any], None]) -> None:
+        self.over = False
+        self._plan = plan
+        self._store = store
+        self._tell = tell
+        self._outcomes: dict[int, Result | Failure] = {}
+        self._watch = Watch(plan.targets, len(plan.scenarios), plan.least)
+        self._next = 0  # the first run that has not been given out
+        self._end = plan.most * plan.width  # no run from this one on can matter
+        self._judged = 0
+        self._met = False
+        self._trouble: Failure | SpeedpyError | None = None
+        self._signal = 0
+        self._reused = 0
+        self._began = self._told = perf_counter()
+
+    def open(self) -> None:
+        if self._store is None:
+            return
+        try:
+            stored = self._store.open(lambda text: self._tell(Notice(text)))
+        except SpeedpyError as error:
+            self._store = None
+            self._fail(error)
+            return
+        plan = self._plan
+        for run, result in stored.items():
+            number = (run.replication * len(plan.scenarios) + run.scenario) * (1 + plan.antithetic)
+            self._outcomes[number + run.mirrored] = result
+        self._reused = len(stored)
+        self._judge()
+
+    @property
+    def left(self) -> int:
+        """How many runs may be still to give out."""
+        return 0 if self.over else max(0, self._end - self._next)
+
+    def take(self) -> int | None:
+        """The number of the next run to make."""
+        while self._next in self._outcomes:
+            self._next += 1
+        if not self.left:
+            return None
+        self._next += 1
+        return self._next - 1
+
+    def record(self, number: int, outcome: Outcome) -> None:
+        if isinstance(outcome, Interrupted):
+            self.interrupt(outcome.signal)
+            return
+        if isinstance(outcome, Failure):
+            self._end = min(self._end, number)
+        elif self._store is not None:
+            try:
+                self._store.save(self._plan.run(number), outcome)
+            except SpeedpyError as error:
+                self._fail(error)
+        self._outcomes[number] = outcome
+        self._judge()
+        if (now := perf_counter()) > self._told + _TELL_SECONDS:
+            self._told = now
+            plan, done = self._plan, len(self._outcomes)
+            total = None if plan.targets else plan.most * plan.width
+            self._tell(Headway(now - self._began, done, done - self._reused, total))
+
+    def interrupt(self, signal: int) -> None:
+        if not self.over:
+            self.over, self._signal = True, signal
+
+    def _fail(self, trouble: Failure | SpeedpyError) -> None:
+        if not self.over:
+            self.over, self._trouble = True, trouble
+
+    def _judge(self) -> None:
+        plan = self._plan
+        while not self.over and (outcome := self._outcomes.get(self._judged)) is not None:
+            if isinstance(outcome, Failure):
+                self._fail(_named(outcome, plan, self._judged))
+                return
+            self._judged += 1
+            count, within = divmod(self._judged, plan.width)
+            if within:
+                continue
+            if plan.targets:
+                runs = [r.reports for r in self._results(self._judged - plan.width)]
+                size = 1 + plan.antithetic
+                try:
+                    self._watch.add(
+                        [observe(runs[i : i + size]) for i in range(0, len(runs), size)]
+                    )
+                except UsageError as error:
+                    self._fail(error)
+                    return
+                self._met = self._watch.met()
+            self.over = self._met or count == plan.most
+
+    def _results(self, first: int) -> list[Result]:
+        return [self._outcomes[number] for number in range(first, self._judged)]  # type: ignore[misc]
+
+    def conclude(self) -> Conclusion:
+        if self._trouble is not None:
+            return self._trouble
+        if self._signal:
+            return Interrupted(self._interruption(), 0.0, self._signal)
+        plan = self._plan
+        met = self._met if plan.targets else None
+        seconds = perf_counter() - self._began
+        whole = assemble(plan.describe(), self._results(0), met, plan.ranks, seconds)
+        if met is False:
+            self._tell(
+                Notice(
+                    f"The precision was not reached in {plan.most:,} replications. "
+                    "Raise the maximum, or ask for less."
+                )
+            )
+        if self._store is not None:
+            try:
+                self._store.finish(whole)
+            except SpeedpyError as error:
+                return error
+        return whole
+
+    def _interruption(self) -> str:
+        done = sum(isinstance(outcome, Result) for outcome in self._outcomes.values())
+        text = f"Interrupted, with {done:,} run{'s' * (done != 1)} finished."
+        if self._store is None:
+            return f"{text} Give --out DIR to keep finished runs."
+        return f"{text} They are in {self._store.path}: repeat the command to go on."
+
+    def close(self) -> None:
+        if self._store is not None:
+            self._store.close()
+
+
+def _named(failure: Failure, plan: Plan, number: int) -> Failure:
+    """Adds which run it was, and the options that repeat it alone."""
+    run = plan.run(number)
+    settings = plan.settings[run.scenario]
+    note = f"in replication {run.replication}"
+    if len(plan.scenarios) > 1:
+        note += f" of the scenario {plan.scenarios[run.scenario].name!r}"
+    options = f"--seed {settings.seed} --replication {run.replication}"
+    options += f" --policy {settings.policy}" * (settings.policy != "fast")
+    options += " --antithetic" * run.mirrored
+    error = failure.error()
+    if isinstance(error, UsageError):  # the command line shows its message alone
+        error.args = (f"{error} ({note})",)
+    note += f"; `speedpy run` repeats it with {options}"
+    vars(error)["__notes__"].append(note)
+    vars(error)[_REPORT] += f"\n{note}"
+    return failure

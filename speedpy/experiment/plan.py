@@ -1,0 +1,201 @@
+"""An experiment's runs, in the order that decides its result, checked before any rank starts."""
+
+from __future__ import annotations
+
+import copy
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from speedpy._version import VERSION
+from speedpy.errors import UsageError
+from speedpy.experiment.parameters import parameters_of, written
+from speedpy.experiment.precision import Target, read_targets
+from speedpy.experiment.scenarios import Scenario
+from speedpy.experiment.settings import Build, PlacementRule, Settings, choose_mode, whole
+from speedpy.sync import ONE_RANK
+from speedpy.sync.rank import Tuning
+from speedpy.transport.world import world_size
+
+DEFAULT_REPLICATIONS = 10
+DEFAULT_MOST = 1000
+MOST_REPLICATIONS = 10_000_000
+
+
+class Run(NamedTuple):
+    replication: int
+    scenario: int
+    mirrored: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Runs are numbered by replication, then scenario, then half of the antithetic pair."""
+
+    scenarios: tuple[Scenario, ...]
+    settings: tuple[Settings, ...]  # for each scenario
+    least: int = 1
+    most: int = 1
+    targets: tuple[Target, ...] = ()
+    antithetic: bool = False
+    ranks: int = 1
+
+    @property
+    def width(self) -> int:
+        """The number of runs in a replication."""
+        return len(self.scenarios) * (1 + self.antithetic)
+
+    @property
+    def spans_ranks(self) -> bool:
+        return self.settings[0].mode not in ONE_RANK
+
+    def run(self, number: int) -> Run:
+        replication, place = divmod(number, self.width)
+        scenario, half = divmod(place, 1 + self.antithetic)
+        return Run(replication, scenario, bool(half))
+
+    def settings_of(self, number: int) -> Settings:
+        run = self.run(number)
+        settings = self.settings[run.scenario]
+        params = _copied(settings.params)
+        return replace(
+            settings, params=params, replication=run.replication, antithetic=run.mirrored
+        )
+
+    def describe(self) -> dict[str, Any]:
+        """What decides the numbers, as plain data."""
+        first = self.settings[0]
+        return {
+            "version": VERSION,
+            "model": model_name(first.build),
+            "seed": first.seed,
+            "policy": first.policy,
+            "antithetic": self.antithetic,
+            "precision": {target.key: str(target) for target in self.targets} or None,
+            "scenarios": [
+                {
+                    "name": scenario.name,
+                    "params": {k: written(v) for k, v in all_params(settings).items()},
+                    "until": settings.until,
+                    "warmup": settings.warmup,
+                }
+                for scenario, settings in zip(self.scenarios, self.settings, strict=True)
+            ],
+        }
+
+
+def make_plan(
+    build: Build,
+    scenarios: Sequence[Scenario],
+    *,
+    replications: int | None = None,
+    until: float | None = None,
+    warmup: float | None = None,
+    seed: int | None = None,
+    policy: str | None = None,
+    antithetic: bool = False,
+    precision: Mapping[str, float | str] | None = None,
+    max_replications: int | None = None,
+    mode: str | None = None,
+    ranks: int | None = None,
+    placement: PlacementRule = "block",
+    n_risk: int | None = None,
+    n_gvt: int | None = None,
+) -> Plan:
+    targets = read_targets(precision)
+    replications = _common("replications", replications, scenarios, DEFAULT_REPLICATIONS)
+    least, most = _counts(replications, max_replications, bool(targets))
+    if mode is None or mode in ONE_RANK:
+        mode, ranks = mode or "sequential", choose_mode(None, ranks, world_size())[1]
+    else:
+        mode, ranks = choose_mode(mode, ranks, world_size())
+    shared: dict[str, Any] = {
+        "seed": _common("seed", seed, scenarios, 1),
+        "policy": ("inversion" if antithetic else "fast") if policy is None else policy,
+        "mode": mode,
+        "placement": placement,
+        "tuning": Tuning(n_risk, n_gvt),
+        "log_to_caller": True,  # who drops it: the logs of all runs would fill the memory
+    }
+    settings = []
+    for scenario in scenarios:
+        try:
+            end = scenario.options.get("until") if until is None else until
+            start = scenario.options.get("warmup", 0.0) if warmup is None else warmup
+            params = _copied(scenario.params)
+            settings.append(Settings(build, params, until=end, warmup=start, **shared))
+        except UsageError as error:
+            if len(scenarios) == 1:
+                raise
+            raise UsageError(f"In the scenario {scenario.name!r}: {error}") from None
+    return Plan(tuple(scenarios), tuple(settings), least, most, targets, bool(antithetic), ranks)
+
+
+def _common(name: str, given: Any, scenarios: Sequence[Scenario], default: int) -> Any:
+    if given is not None:
+        return given
+    values = sorted({s.options[name] for s in scenarios if name in s.options}) or [default]
+    if len(values) > 1:
+        raise UsageError(
+            f"The scenarios give {name} as {values[0]} and {values[1]}, but common random numbers "
+            f"need one value for all. Make them agree, or give --{name}."
+        )
+    return values[0]
+
+
+def _counts(replications: Any, most: Any, has_targets: bool) -> tuple[int, int]:
+    least = whole("replications", replications, 2 if has_targets else 1)
+    if most is None:
+        most = max(least, DEFAULT_MOST) if has_targets else least
+    elif not has_targets:
+        raise UsageError("max_replications applies only with a precision. Give replications.")
+    elif (most := whole("max_replications", most, 2)) < least:
+        raise UsageError(
+            f"max_replications is {most}, below the {least} replications that run before the "
+            "precision is first tested. Raise it, or lower replications."
+        )
+    if most > MOST_REPLICATIONS:
+        raise UsageError(f"An experiment takes {MOST_REPLICATIONS:,} replications at most.")
+    return least, most
+
+
+def _copied(params: Mapping[str, Any]) -> dict[str, Any]:
+    """A build that changes a parameter must not change it for the runs that follow on its rank."""
+    memo: dict[int, Any] = {}
+    copies = {}
+    for name, value in params.items():
+        _keep_read_only(value, memo, 3)
+        try:
+            copies[name] = copy.deepcopy(value, memo)
+        except Exception as error:
+            raise UsageError(
+                f"The parameter {name} cannot be copied for each replication ({error}). "
+                "Pass plain data, such as a file's name, and open it in build."
+            ) from None
+    return copies
+
+
+def _keep_read_only(value: Any, memo: dict[int, Any], depth: int) -> None:
+    """The copy of a read-only array would be writable, which the kernel refuses as state."""
+    if getattr(getattr(value, "flags", None), "writeable", True) is False:
+        memo[id(value)] = value
+    elif depth and isinstance(value, dict | list | tuple):
+        for part in value.values() if isinstance(value, dict) else value:
+            _keep_read_only(part, memo, depth - 1)
+
+
+def all_params(settings: Settings) -> dict[str, Any]:
+    """With the defaults, so that a stored experiment still says what it ran once they change."""
+    parameters = parameters_of(settings.build).values()
+    return {p.name: p.default for p in parameters if p.default is not p.empty} | {**settings.params}
+
+
+def model_name(build: Any) -> str:
+    while isinstance(build, functools.partial):
+        build = build.func
+    module = str(getattr(build, "__module__", ""))
+    name = getattr(build, "__qualname__", type(build).__qualname__)
+    if module.startswith("speedpy.models.") and name == "build":
+        return module.split(".")[2]
+    return f"{module}:{name}"

@@ -1,0 +1,174 @@
+"""``speedpy.replicate`` and ``speedpy.compare``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from speedpy.errors import SpeedpyError, UsageError
+from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.plan import Plan, make_plan
+from speedpy.experiment.progress import Headway, Notice, notify
+from speedpy.experiment.running import Listener, execute
+from speedpy.experiment.scenarios import gather, read_scenario
+from speedpy.experiment.settings import Build, PlacementRule
+from speedpy.experiment.sharing import conduct
+from speedpy.kernel.failure import Failure
+from speedpy.transport.base import Steps, Transport
+from speedpy.transport.world import world_rank, world_size
+
+Path = str | os.PathLike[str]
+
+
+def replicate(
+    build: Build,
+    replications: int | None = None,
+    *,
+    params: Mapping[str, Any] | None = None,
+    scenario: Path | None = None,
+    until: float | None = None,
+    warmup: float | None = None,
+    seed: int | None = None,
+    policy: str | None = None,
+    antithetic: bool = False,
+    precision: Mapping[str, float | str] | None = None,
+    max_replications: int | None = None,
+    ranks: int | None = None,
+    mode: str | None = None,
+    placement: PlacementRule = "block",
+    n_risk: int | None = None,
+    n_gvt: int | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Experiment:
+    """Runs independent replications of a model, and estimates the mean of each reported number.
+
+    Replication ``r`` is ``run(build, replication=r, ...)``. Options not listed are those of ``run``.
+
+    Args:
+        replications: How many (default 10); with ``precision``, how many at least.
+        scenario: A TOML file of parameters and settings. The other arguments go before it.
+        policy: By default ``fast``, or ``inversion`` for antithetic pairs.
+        antithetic: Whether each replication is a pair of runs, on u and on 1 - u, and their mean.
+        precision: Goes on until these half-widths are reached: ``{"desk.wait.mean": 0.1}``, or
+            ``"5%"`` of the mean.
+        max_replications: Where to give up on the precision (default 1,000).
+        ranks: How many processes share the replications.
+        mode: With a parallel mode, each replication spans all the ranks.
+        out: A directory for the results. An experiment that it already holds goes on.
+        overwrite: Whether to discard the results that ``out`` holds, and start afresh.
+    """
+    plan = make_plan(
+        build,
+        [read_scenario(build, scenario).with_params(params)],
+        replications=replications,
+        until=until,
+        warmup=warmup,
+        seed=seed,
+        policy=policy,
+        antithetic=antithetic,
+        precision=precision,
+        max_replications=max_replications,
+        mode=mode,
+        ranks=ranks,
+        placement=placement,
+        n_risk=n_risk,
+        n_gvt=n_gvt,
+    )
+    experiment: Experiment = carry_out(plan, out, overwrite, progress)
+    return experiment
+
+
+def compare(
+    build: Build,
+    scenarios: Mapping[str, Mapping[str, Any] | Path] | Iterable[Path] | None = None,
+    replications: int | None = None,
+    *,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
+    params: Mapping[str, Any] | None = None,
+    until: float | None = None,
+    warmup: float | None = None,
+    seed: int | None = None,
+    policy: str | None = None,
+    antithetic: bool = False,
+    precision: Mapping[str, float | str] | None = None,
+    max_replications: int | None = None,
+    ranks: int | None = None,
+    mode: str | None = None,
+    placement: PlacementRule = "block",
+    n_risk: int | None = None,
+    n_gvt: int | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Comparison:
+    """Runs scenarios on common random numbers, and estimates how each differs from the first.
+
+    Options not listed are those of ``replicate``.
+
+    Args:
+        scenarios: By name, the parameters or the TOML file of each; or a list of files.
+        replications: How many of each scenario (default 10).
+        sweep: Values by parameter. Each scenario runs with every combination of them.
+        params: Parameters for every scenario that does not give its own.
+        precision: It applies to the differences, and a percentage is of the baseline's mean.
+    """
+    plan = make_plan(
+        build,
+        gather(build, scenarios, params, sweep),
+        replications=replications,
+        until=until,
+        warmup=warmup,
+        seed=seed,
+        policy=policy,
+        antithetic=antithetic,
+        precision=precision,
+        max_replications=max_replications,
+        mode=mode,
+        ranks=ranks,
+        placement=placement,
+        n_risk=n_risk,
+        n_gvt=n_gvt,
+    )
+    comparison: Comparison = carry_out(plan, out, overwrite, progress)
+    return comparison
+
+
+def carry_out(
+    plan: Plan,
+    out: Path | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+    command: Sequence[str] | None = None,
+) -> Any:
+    if overwrite and out is None:
+        raise UsageError("overwrite applies to out, which is not given.")
+    store = None
+    if out is not None and not world_rank():
+        from speedpy.experiment.store.directory import Store
+
+        store = Store(out, plan, overwrite=bool(overwrite), command=command)
+    job = partial(_job, plan, store, world_size() is not None)
+    return execute(job, plan.ranks, _Listener(None, progress))
+
+
+def _job(plan: Plan, store: Any, everywhere: bool, transport: Transport) -> Steps[Any]:
+    conclusion = yield from conduct(plan, store, everywhere, transport)
+    if isinstance(conclusion, SpeedpyError):
+        return Failure(conclusion, "in the experiment")
+    return conclusion
+
+
+class _Listener(Listener):
+    """Shows the experiment's progress, and not that of its runs."""
+
+    def __call__(self, message: Any) -> None:
+        if isinstance(message, Notice):
+            if self._bar is not None:
+                self._bar.hide()
+            notify(message.text)
+        elif isinstance(message, Headway) and self._bar is not None:
+            self._bar.show_headway(message)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from json.encoder import encode_basestring_ascii as _quote
 from typing import Any
 
 from speedpy import _native as native
@@ -38,17 +39,14 @@ def log(engine: Engine, actor: Actor, text: str) -> None:
 
 def trace(engine: Engine, event: Event) -> None:
     handler, args = engine.describe(event)
-    record = {
-        "time": event.time,
-        "depth": event.depth,
-        "priority": event.priority,
-        "sender": engine.directory.ref(event.sender).name,
-        "sequence": event.sequence,
-        "object": event.actor.name,
-        "handler": handler,
-        "args": to_plain(args, lenient=True),
-    }
-    engine.add_effect(TRACE, to_json(record))
+    engine.add_effect(
+        TRACE,
+        f'{{"time": {event.time!r}, "depth": {event.depth}, "priority": {event.priority}, '
+        f'"sender": {_quote(engine.directory.ref(event.sender).name)}, '
+        f'"sequence": {event.sequence}, "object": {_quote(event.actor.name)}, '
+        f'"handler": {_quote(handler)}, '
+        f'"args": {to_json(to_plain(args, lenient=True)) if args else "[]"}}}',
+    )
 
 
 def on_commit(

@@ -36,6 +36,8 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
 
     if type(value) is dict:
         return _pairs(value, plain)
+    if type(value) in (list, tuple):
+        return type(value)(map(plain, value))
     if isinstance(value, Ref | enum.Enum):
         return value.name
     if isinstance(value, Handle):
@@ -44,11 +46,9 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
         return plain(value.value)  # type: ignore[attr-defined]
     if isinstance(value, Rollbackable) and _is_statistic(value):
         return plain(value.summary())  # type: ignore[attr-defined]
-    if hasattr(value, "tolist") and (parts := leaves.split(value)) and parts[0][:5] == "numpy":
-        listed = value.tolist()
-        return float(listed) if type(listed) is type(value) else plain(listed)
     if hasattr(value, "tolist"):
-        return plain(value.tolist())
+        listed = value.tolist()  # NumPy's long double gives itself
+        return float(listed) if type(listed) is type(value) else plain(listed)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
     if isinstance(value, Mapping):
@@ -119,9 +119,11 @@ def _for_json(value: Any) -> Any:
         return pairs
     if isinstance(value, list | tuple):
         return [_for_json(item) for item in value]
+    if type(value) is int and value.bit_length() > 10_000:
+        return hex(value)  # Python refuses to write, or read, so many decimal digits
     return value.hex() if type(value) is bytes else value
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
     """Strict JSON: NaN is null, infinities and keys are strings, and bytes are hexadecimal."""
-    return json.dumps(_for_json(value), indent=indent, allow_nan=False)
+    return json.dumps(_for_json(value), indent=indent)

@@ -106,7 +106,7 @@ class Simulation:
         if not (isinstance(cls, type) and issubclass(cls, SimObject)):
             raise ModelError(
                 f"{name!r} needs a class derived from speedpy.SimObject, with the constructor's "
-                f"arguments after it; got {cls!r}."
+                f"arguments after it; got {cls if isinstance(cls, type) else 'an instance'}."
             )
         if cls not in self._kinds:
             check_class(cls)

@@ -1,0 +1,284 @@
+"""Random models for the property tests. A seed decides the model, the protocol and the network.
+
+Every event folds what it sees into a checksum, and the checksum steers what it does next, so any
+difference from the sequential run spreads until the digest shows it.
+"""
+
+import enum
+import random
+import tempfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+import speedpy as sp
+from speedpy.sync.rank import Tuning
+from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks
+
+COMMITTED = []  # what on_commit has been called with
+
+
+class Colour(enum.Enum):
+    RED = 1
+    BLUE = 2
+
+
+@dataclass
+class Parcel:
+    colour: Colour
+    route: list
+
+
+@dataclass
+class Ledger(sp.RB_object):
+    total: int = 0
+    lines: list = field(default_factory=list)
+
+
+class Agent(sp.SimObject):
+    def __init__(self, actions, delays, lookahead, seeds, fuel):
+        self.agents = self.find_group("agent")
+        self.actions = actions
+        self.delays = delays
+        self.lookahead = lookahead
+        self.seeds = seeds
+        self.fuel = fuel
+        self.sum = self.index
+        self.count, self.level = sp.RB_int(0), sp.RB_float(0.5)
+        self.flag, self.text, self.peer = sp.RB_bool(False), sp.RB_str(""), sp.RB_ref(None)
+        self.items, self.table, self.members = [], {}, set()
+        self.line = sp.RB_deque(maxlen=5)
+        self.waiting, self.sorted = sp.RB_priority_tree(), sp.RB_binary_tree()
+        self.grid = sp.RB_array(np.zeros(3, dtype=np.int64))
+        self.ledger = Ledger()
+        self.sizes, self.busy, self.samples = sp.Tally(), sp.Level(), sp.Series()
+        self.handles = []
+
+    def start(self):
+        self.log("started")
+        if self.index % 2:
+            self.subscribe(0, Agent.hear)
+        if self.index < self.seeds:
+            self.schedule(self.delay(), self, Agent.act, self.fuel, None)
+
+    def note(self, *things):
+        self.sum = zlib.crc32(repr(things).encode(), self.sum)
+
+    def pick(self, count):
+        return (self.rng.randint(0, count - 1) + self.sum) % count
+
+    def delay(self, target=None):
+        delay = self.delays[self.pick(len(self.delays))]
+        delay = self.stream("delay").exponential(1.0) if delay is None else delay
+        return delay + (0 if target is None or target == self.ref else self.lookahead)
+
+    def other(self):
+        return self.agents[self.pick(len(self.agents))]
+
+    def act(self, fuel, cargo):
+        self.note(self.now, fuel, cargo)
+        if isinstance(cargo, Parcel):
+            cargo.route.append(self.index)  # a re-execution must not see this
+        for _ in range(2):
+            getattr(self, "do_" + self.actions[self.pick(len(self.actions))])()
+        shares = [fuel - 1] if fuel < 4 or self.pick(6) else [fuel // 2, fuel // 3, 1]
+        for share in shares if fuel else ():
+            target = self.other()
+            parcel = Parcel(Colour(1 + self.pick(2)), [self.sum, {(1, 2): target}])
+            cargo = (None, (self.sum, target), parcel, 2**70 + self.sum)[self.pick(4)]
+            priority = self.pick(3) - 1
+            self.schedule(self.delay(target), target, Agent.act, share, cargo, priority=priority)
+            parcel.route.clear()  # it was captured at the call
+
+    def hear(self, news):
+        self.note(news)
+        news.append("heard")
+
+    def overhear(self, news):
+        self.note("over", news)
+
+    def tick(self):
+        self.note("tick", self.now)
+
+    def keep(self, handle):
+        self.handles.append(handle)
+
+    def do_cells(self):
+        self.count += 1
+        self.level *= 1.25
+        self.flag = not self.flag
+        self.text = (self.text + "ab"[self.pick(2)])[-4:]
+        self.peer = self.other()
+        self.note(self.count.value, self.level.value, self.text.value, self.peer.value)
+
+    def do_attributes(self):
+        name = f"extra{self.pick(3)}"
+        if hasattr(self, name):
+            delattr(self, name)
+        else:
+            setattr(self, name, self.sum)
+        self.note([key for key in vars(self) if key.startswith("extra")])
+
+    def do_list(self):
+        self.items.insert(self.pick(len(self.items) + 1), [self.pick(9)])
+        self.items[self.pick(len(self.items))].append(1)
+        if len(self.items) > 4:
+            self.items.sort(key=sum)
+            del self.items[1:3]
+        self.note([list(item) for item in self.items])
+
+    def do_dict(self):
+        if self.table.pop(self.pick(5), None) is None:
+            self.table.setdefault(self.pick(5), []).append(self.sum)
+        self.note([(key, len(value)) for key, value in self.table.items()])
+
+    def do_set_and_deque(self):
+        self.members ^= {"abcde"[self.pick(5)]}
+        self.line.appendleft(self.sum)
+        self.line.rotate(self.pick(3))
+        self.note(list(self.members), list(self.line))
+
+    def do_trees(self):
+        handle = self.waiting.insert(self.pick(3), self.sum)
+        self.sorted[self.pick(20)] = self.sum
+        if not self.pick(3):
+            self.waiting.retract(handle)
+        elif not self.pick(2):
+            self.note(self.waiting.pop(), self.sorted.popitem())
+
+    def do_array_and_object(self):
+        self.grid[self.pick(len(self.grid))] += 1
+        if not self.pick(4):
+            self.grid.append(self.pick(9))
+        self.ledger.total += int(self.grid[-1])
+        self.ledger.lines.append(self.now)
+        self.note(self.ledger.total, len(self.ledger.lines))
+
+    def do_statistics(self):
+        self.sizes.add(self.rng.gamma(0.7, 2.0))
+        self.busy.set(self.pick(4))
+        self.samples.add(self.pick(100))
+
+    def do_timer(self):
+        self.handles.append(self.schedule(self.delay() + 1, self, Agent.tick))
+
+    def do_foreign_timer(self):
+        if not self.lookahead:  # cancelling it takes no time, which a lookahead forbids
+            handle = self.schedule(self.delay(), self.other(), Agent.tick)
+            self.schedule(0, self.other(), Agent.keep, handle)
+
+    def do_every(self):
+        if len(self.handles) < 2:
+            self.handles.append(self.every(2.0 + self.pick(3), Agent.tick, delay=self.delay()))
+
+    def do_cancel(self):
+        if self.handles:
+            self.cancel(self.handles.pop(self.pick(len(self.handles))))
+
+    def do_subscribe(self):
+        change = (self.subscribe, self.unsubscribe)[self.pick(2)]
+        change(self.pick(2), (Agent.hear, Agent.overhear)[self.pick(2)])
+
+    def do_publish(self):
+        self.publish(self.delay() + self.lookahead, self.pick(2), [self.sum], priority=self.pick(2))
+
+    def do_trigger(self):
+        target = self.other()
+        self.trigger(self.delay(target), target, self.pick(2), [self.sum])
+
+    def do_output(self):
+        self.log(f"sum {self.sum}")
+        self.on_commit(record, self.name, self.now, self.line)
+
+    def do_stop(self):
+        if not self.pick(30):
+            self.stop()
+
+    def do_fail(self):
+        if not self.pick(60):
+            self.items.append(["half done"])
+            raise LookupError(self.sum)
+
+    def report(self):
+        return {name: value for name, value in vars(self).items() if name != "agents"}
+
+
+def record(name, time, line):
+    COMMITTED.append((name, time, list(line)))
+
+
+ACTIONS = tuple(name[3:] for name in vars(Agent) if name.startswith("do_"))
+HARMLESS = tuple(name for name in ACTIONS if name not in ("stop", "fail"))
+
+
+def build(sim, model: int = 0, lookahead: float = 0.0):
+    choose = random.Random(model)
+    count = choose.choice([1, 2, 3, 5, 8, 20, 70])
+    actions = choose.sample(ACTIONS, choose.randint(1, len(ACTIONS)))
+    delays = choose.choice([(0, 0, 1), (0, 1, 2), (None,), (0, None, 1e-20), (0,), (0.5, 0, 9)])
+    sim.lookahead = lookahead
+    sim.until = choose.choice([6, 15.5, 40])
+    seeds = choose.randint(1, 6)  # the other objects are idle until something reaches them
+    sim.add_group("agent", Agent, count, tuple(actions), delays, lookahead, seeds, 30)
+
+
+def harsh(sim, fuel: int = 120):
+    """Mostly tied times and zero delays, with priorities, mutated arguments and every RB type."""
+    sim.until = 60
+    sim.add_group("agent", Agent, 12, HARMLESS, (0, 0, 0, 1, 1), 0, 12, fuel)
+
+
+def _outcome(run, trace):
+    COMMITTED.clear()
+    try:
+        result = run()
+    except LookupError as error:
+        result = (error.args, error.__notes__)
+    # Side effects are ordered within each object; objects on different ranks do theirs apart.
+    return result, sorted(COMMITTED, key=lambda call: call[0]), trace and trace.read_bytes()
+
+
+def check_case(seed):
+    """Runs one case against its sequential run. Returns its mode, ranks and stats (or None)."""
+    choose = random.Random(f"case {seed}")
+    mode = (*OPTIMISTIC, "conservative")[seed % 4]
+    ranks = choose.choice([1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 6, 8, choose.randint(9, 64)])
+    ranks = 64 if seed % 250 < 4 else ranks
+    lookahead = choose.choice([0.5, 1.0] if mode == "conservative" else [0.0, 0.0, 0.0, 1.0])
+    params = {"model": seed, "lookahead": lookahead}
+    tuning = Tuning(
+        batch=choose.choice([1, 3, 10, 100]),
+        window=choose.choice([None, None, 1, 8, 1000]),
+        n_risk=choose.choice([None, 0, 2, 50]) if mode == "btw" else None,
+        n_gvt=choose.choice([None, 1, 10]) if mode == "btw" else None,
+    )
+    placement = choose.choice(["block", "scatter", lambda ref, n: (ref.number * 7 + seed) // 3 % n])
+    with tempfile.TemporaryDirectory() as folder:
+        trace = Path(folder, "trace") if seed % 7 == 0 else None  # tracing is slow
+        expected, *expected_output = _outcome(
+            lambda: sp.run(build, seed=seed, params=params, trace=trace), trace
+        )
+        result, *output = _outcome(
+            lambda: run_on_virtual_ranks(
+                build,
+                mode=mode,
+                ranks=ranks,
+                schedule=seed,
+                tuning=tuning,
+                seed=seed,
+                params=params,
+                placement=placement,
+                trace_file=trace and str(trace),
+            ),
+            trace,
+        )
+    assert output == expected_output
+    if isinstance(expected, tuple) or isinstance(result, tuple):
+        assert result == expected
+        return mode, ranks, None
+    assert_same(result, expected)
+    assert mode != "btb" or result.stats.antimessages == 0
+    assert mode != "conservative" or result.stats.rolled_back == 0
+    return mode, ranks, result.stats

@@ -1,0 +1,118 @@
+"""What an event that ran too early may do, and what must become of it."""
+
+import pytest
+
+import speedpy as sp
+from speedpy.sync import watchdog
+from speedpy.sync.rank import Tuning
+from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks
+
+EARLY = []  # the handlers that met a state which the real run never reaches
+
+
+class Dawdler(sp.SimObject):
+    """Takes many events to reach time 1, and only then tells the other object."""
+
+    def start(self):
+        self.schedule(0.001, self, Dawdler.step)
+
+    def step(self):
+        if self.now < 1:
+            self.schedule(0.001, self, Dawdler.step)
+        else:
+            self.schedule(0, self.find("eager"), Eager.prepare)
+
+
+class Eager(sp.SimObject):
+    def __init__(self, action):
+        self.action = action
+        self.ready = False
+        self.notes = []
+
+    def start(self):
+        self.schedule(2, self, getattr(Eager, self.action))
+        self.schedule(3, self, Eager.prepare)
+
+    def prepare(self):
+        self.ready = True
+        self.notes.append(self.now)
+
+    def meddle(self):
+        EARLY.append(self.action)
+        self.notes.append("half done")
+        self.log("never")
+        self.on_commit(EARLY.append, "committed")
+        self.schedule(1, self.find("dawdler"), Dawdler.step)
+
+    def fail(self):
+        if not self.ready:
+            self.meddle()
+            raise ZeroDivisionError
+
+    def leave(self):
+        if not self.ready:
+            self.meddle()
+            raise SystemExit(3)
+
+    def halt(self):
+        if not self.ready:
+            self.meddle()
+            self.stop()
+
+    def spin(self):
+        if not self.ready:
+            self.meddle()
+        while not self.ready:
+            pass
+
+    def chain(self, left=20_000):
+        """Rolling this back undoes a long history, and a long cascade between two objects."""
+        if not self.ready and left:
+            EARLY.append("chain")
+            self.schedule(0, self.find("echo"), Echo.echo, left - 1)
+
+    def report(self):
+        return self.notes
+
+
+class Echo(sp.SimObject):
+    def echo(self, left):
+        self.schedule(0, self.find("eager"), Eager.chain, left)
+
+
+def build(sim, action):
+    sim.add("dawdler", Dawdler)
+    sim.add("eager", Eager, action)
+    sim.add("echo", Echo)
+
+
+def run_early(action, mode, tuning):
+    expected = sp.run(build, params={"action": action})
+    EARLY.clear()
+    result = run_on_virtual_ranks(
+        build,
+        params={"action": action},
+        mode=mode,
+        ranks=2,
+        tuning=tuning,
+        placement=lambda ref, ranks: ref.name != "dawdler",
+    )
+    assert_same(result, expected)
+    assert action in EARLY and "committed" not in EARLY
+    return result
+
+
+@pytest.mark.parametrize("mode", OPTIMISTIC)
+@pytest.mark.parametrize("action", ["fail", "leave", "halt"])
+def test_a_speculative_exception_or_stop_leaves_no_trace(action, mode):
+    run_early(action, mode, Tuning(batch=5))
+
+
+def test_a_speculative_endless_loop_is_broken_off(monkeypatch):
+    monkeypatch.setattr(watchdog, "_TICK_SECONDS", 0.02)
+    run_early("spin", "timewarp", Tuning(batch=5))
+
+
+def test_a_long_rollback_does_not_recurse():
+    result = run_early("chain", "timewarp", Tuning(batch=1000, window=100_000))
+    assert result.stats.rolled_back > 5_000

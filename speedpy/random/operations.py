@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 from speedpy._native_random import exp, real, sinh
 from speedpy.random.checks import positive, refusal
@@ -186,18 +186,24 @@ class Triangular(Family):
         return ("triang", (self.mode - self.low) / width, self.low, width) if width else None
 
 
-class JohnsonSB(Family):
-    """Bounded: ``loc + scale / (1 + exp(-w))``, where ``w = (Z - gamma) / delta``."""
-
+class _Johnson(Family):
+    __slots__ = ()
     _names = ("gamma", "delta", "loc", "scale")
-    __slots__ = _names
+    _method: ClassVar[str]
     gamma: float
     delta: float
     loc: float
     scale: float
 
     def __init__(self, gamma: float, delta: float, loc: float, scale: float) -> None:
-        self._accept("johnson_sb", gamma, delta, loc, scale)
+        self._accept(self._method, gamma, delta, loc, scale)
+
+
+class JohnsonSB(_Johnson):
+    """Bounded: ``loc + scale / (1 + exp(-w))``, where ``w = (Z - gamma) / delta``."""
+
+    __slots__ = _Johnson._names
+    _method = "johnson_sb"
 
     def sample(self, stream: Sampler) -> float:
         return stream.johnson_sb(self.gamma, self.delta, self.loc, self.scale)
@@ -215,18 +221,11 @@ class JohnsonSB(Family):
         return ("johnsonsb", *self._arguments)
 
 
-class JohnsonSU(Family):
+class JohnsonSU(_Johnson):
     """Unbounded: ``loc + scale * sinh(w)``, where ``w = (Z - gamma) / delta``."""
 
-    _names = ("gamma", "delta", "loc", "scale")
-    __slots__ = _names
-    gamma: float
-    delta: float
-    loc: float
-    scale: float
-
-    def __init__(self, gamma: float, delta: float, loc: float, scale: float) -> None:
-        self._accept("johnson_su", gamma, delta, loc, scale)
+    __slots__ = _Johnson._names
+    _method = "johnson_su"
 
     def sample(self, stream: Sampler) -> float:
         return stream.johnson_su(self.gamma, self.delta, self.loc, self.scale)

@@ -101,7 +101,6 @@ class Facility(sp.SimObject):
             "working": None if working is None else working / self.capacity,
             "mean_queue": self.queued.mean,
             "mean_wait": self.waits.mean,
-            "max_wait": self.waits.max,
         }
 
 

@@ -96,11 +96,12 @@ def test_timelines_cover_the_run_without_gaps():
 @pytest.mark.parametrize("grace", [0, 3])
 def test_maintenance_comes_when_due_or_within_the_grace(grace):
     spans = set()
-    for timeline in timelines(run(years=15, orbiters=6, flights_per_year=15, omdp_grace=grace)):
+    reports = run(years=15, flights_per_year=15, omdp_every=2, omdp_grace=grace)
+    for timeline in timelines(reports):
         visits = "".join({"orbit": "f", "OMDP": " "}.get(stage, "") for stage, _, _ in timeline)
         spans |= set(map(len, visits.split(" ")[1:-1]))
-    assert min(spans) >= 8
-    assert max(spans) == 8 + grace
+    assert min(spans) >= 2
+    assert max(spans) == 2 + grace
 
 
 def test_a_warm_up_applies_to_the_counts():

@@ -90,8 +90,13 @@ def _run(
     watching: Any = nullcontext
     if settings.mode not in NO_ROLLBACK + ONE_RANK:
         from speedpy.sync.watchdog import watching
-    lifecycle.construct(engine)
-    lifecycle.start(engine)
+    if settings.mode == "check":
+        from speedpy.kernel.checking.beginnings import queue_beginnings
+
+        queue_beginnings(engine)
+    else:
+        lifecycle.construct(engine)
+        lifecycle.start(engine)
     yield from share(transport, None)  # start-up is over everywhere
     sampler = Sampler(output)
     rank = Rank(transport, engine, settings.tuning, output.write, sampler)

@@ -1,0 +1,1 @@
+"""Private: what the check mode uses to find behaviour that a rollback would not repeat."""

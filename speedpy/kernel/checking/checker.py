@@ -1,0 +1,247 @@
+"""Runs each event, undoes it and runs it again, and compares all that should be the same."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from speedpy.errors import CheckError
+from speedpy.kernel import effects, keys
+from speedpy.kernel.checking import surroundings
+from speedpy.kernel.checking.compared import outcome_of, state_of
+from speedpy.kernel.checking.portrait import Difference, Portrait
+from speedpy.kernel.checking.sources import Sources
+from speedpy.kernel.checking.surroundings import Surroundings
+from speedpy.kernel.effects import Effect
+from speedpy.kernel.event import EVERYONE, Actor, Event
+from speedpy.kernel.failure import Failure
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.kernel.simobject import SimObject
+from speedpy.rollback.base import Rollbackable
+
+# Looking at large values is rationed. The units are about ten nanoseconds, but are counted, not
+# timed, so that a check can be repeated.
+_OPENING_CREDIT = 200_000_000
+_CREDIT_AN_EVENT = 30_000
+_SMALL_STATE = 300_000
+_FIRST_CALLS = 3  # of each handler: these get the full check, whatever it costs
+
+_OUTSIDE = (
+    "No rollback restores that, and each rank has its own. Keep state in an object's attributes; "
+    "use functools.cache for a cache, and self.on_commit for output."
+)
+_UNDO_FIX = (
+    "A Rollbackable must call on_undo, before each change, with what reverses it exactly; "
+    "nothing may write to an object's __dict__."
+)
+_FIXES = {
+    surroundings.GENERATOR: "No rollback restores that. Draw from self.rng or self.stream(name).",
+    surroundings.CONSTANT: "A constant must never change. Drop speedpy.constant, or change a copy.",
+}
+
+
+class Checker:
+    def __init__(self, engine: OptimisticEngine) -> None:
+        self._engine = engine
+        classes = [block.kind.cls for block in engine.directory.blocks]
+        self._sources = Sources(classes)
+        self._outside = Surroundings(self._sources, classes)
+        self._credit = self._state_credit = _OPENING_CREDIT
+        self._calls: Counter[tuple[type, str]] = Counter()
+        self._state_costs: dict[Actor, int] = {}
+        self._owners: dict[int, Actor] = {}  # of the rollback-able values, by id
+        self._latest: dict[Actor, Portrait] = {}
+        self._owned: dict[Actor, list[Any]] = {}
+        self._place = ""  # the running event, as an error names it
+        self._unswept: dict[str, None] = {}  # the handlers since the large values were last seen
+        self._since = ""
+        self._effects: list[Effect] = []
+        self.skipped = 0  # events that were not undone, since their object is so large
+
+    @property
+    def may_pause(self) -> bool:
+        """Whether the objects have started, and a look at all the surroundings is affordable."""
+        return self._credit > 0 and self._engine.least()[1] >= 0
+
+    def step(self) -> bool:
+        """Checks and commits the next event, if there is one."""
+        engine = self._engine
+        key = engine.least()
+        if key >= engine.limit():
+            return False
+        event = engine.queue.first()
+        try:
+            if event.target == EVERYONE:
+                engine.advance(1)
+            elif key[1] < 0:
+                self._check_beginning(event)
+            else:
+                self._check(event)
+        except CheckError as error:
+            self._fail(error, key)
+        self._effects += engine.commit(min(engine.least(), engine.limit()))
+        return True
+
+    def pause(self) -> bool:
+        """Hands the committed effects back to the engine; returns whether any will call the model.
+
+        They wait until now because what they change must not be laid at an event's door.
+        """
+        engine = self._engine
+        try:
+            self._sweep()
+        except CheckError as error:
+            self._fail(error, min(engine.least(), engine.limit()))
+        due, self._effects = self._effects, []
+        engine.effects.update({effect[1]: effect for effect in due})
+        return any(effect[2] == effects.CALL for effect in due)
+
+    def resume(self, after_calls: bool) -> None:
+        """Accepts what changed in the pause: on_commit functions may do what they like."""
+        outside = self._outside
+        outside.take_in_imports()
+        if not after_calls and not outside.small_change():
+            return
+        self._credit -= outside.large_cost
+        if outside.small_change() or outside.change(outside.large):
+            outside.survey()
+            self._credit -= 10 * outside.large_cost
+
+    def _fail(self, error: CheckError, key: keys.Key) -> None:
+        self._unswept.clear()
+        self._engine.marks.clear()
+        self._engine.add_mark(key, Failure(error.with_traceback(None), "found by the check mode"))
+
+    def _check_beginning(self, event: Event) -> None:
+        engine = self._engine
+        kept = engine.trace, engine.processed, engine.rolled_back
+        engine.trace = None
+        event.args = (event.actor.hash,)
+        try:
+            self._check(event)
+            engine.committed -= 1
+        finally:
+            engine.trace, engine.processed, engine.rolled_back = kept
+            engine.rolled_back_by_object.clear()
+
+    def _check(self, event: Event) -> None:
+        actor = event.actor
+        self._engine.event = event
+        handler = self._engine.describe(event)[0]
+        self._calls[actor.block.kind.cls, handler] += 1
+        is_first = self._calls[actor.block.kind.cls, handler] <= _FIRST_CALLS
+        if is_first:
+            self._sweep()  # so that the next one sees this event's work alone
+        self._place = f"{actor.name}.{handler} at simulated time {event.time!r}"
+        self._since = self._since if self._unswept else self._place
+        self._unswept[f"{actor.block.kind.cls.__name__}.{handler}"] = None
+        self._credit += _CREDIT_AN_EVENT
+        self._state_credit += 4 * _CREDIT_AN_EVENT
+        cost = self._state_costs.get(actor, 0)
+        if cost <= _SMALL_STATE or is_first or self._state_credit > 0:
+            self._state_credit -= 4 * cost if cost > _SMALL_STATE else 0
+            self._run_twice(event, is_first)
+        else:
+            self.skipped += 1
+            self._latest.pop(actor, None)
+            self._run(is_first)
+
+    def _run_twice(self, event: Event, is_first: bool) -> None:
+        actor = event.actor
+        before = self._latest.pop(actor, None) or self._portrait(state_of(actor))
+        marks = set(self._engine.marks)
+        self._run(is_first)
+        first = self._portrait(state_of(actor)), self._outcome(event, marks)
+        try:
+            self._engine.retreat()
+        except Exception as error:
+            raise CheckError(f"Undoing {self._place} raised {error!r}. {_UNDO_FIX}") from error
+        if found := before.difference(self._portrait(state_of(actor))):
+            raise CheckError(
+                f"{self._place} was not undone: {found.path} was {found.first} before the event "
+                f"and is {found.second} after undoing it.\n{_UNDO_FIX}"
+            )
+        self._engine.advance(1)
+        self._look_outside()
+        after = self._portrait(state_of(actor))
+        if found := first[0].difference(after) or first[1].difference(self._outcome(event, marks)):
+            self._sweep()
+            raise CheckError(
+                f"{self._place} does not repeat itself: {found.path} is {found.first} after its "
+                f"first run and {found.second} after its second.\nIt depends on something other "
+                "than the object's state and the arguments: an unseeded generator, a file, id(), "
+                "or state that a library keeps."
+            )
+        self._take_stock(actor, after)
+
+    def _outcome(self, event: Event, marks: set[int]) -> Portrait:
+        return self._portrait(outcome_of(self._engine, event, marks))
+
+    def _portrait(self, roots: dict[str, Any]) -> Portrait:
+        try:
+            return Portrait(roots, self._outside.knows)
+        except Exception as error:
+            raise CheckError(
+                f"The state around {self._place} cannot be read: {error!r}. Mend the __getstate__ "
+                "that raised it."
+            ) from error
+
+    def _run(self, is_first: bool) -> None:
+        with self._sources.listening():
+            self._engine.advance(1)
+        if self._sources.reading:
+            raise CheckError(
+                f"{self._place} {self._sources.reading}.\nA second run would get another value. "
+                "Use self.now for time and self.rng for chance, or do it in self.on_commit."
+            )
+        self._look_outside()
+        self._outside.take_in_imports()
+        if is_first or self._credit > 0:
+            self._sweep()
+
+    def _look_outside(self) -> None:
+        if found := self._outside.small_change():
+            raise _changed(self._place, *found)
+
+    def _sweep(self) -> None:
+        """Looks at the large values, and so at what all events since the last sweep did."""
+        if not self._unswept:
+            return
+        self._credit -= self._outside.large_cost
+        if found := self._outside.change(self._outside.large):
+            place = self._place
+            if self._since != place:
+                handlers = ", ".join(self._unswept)
+                place = f"One of the events ({handlers}) from {self._since} to {place}"
+            raise _changed(place, *found)
+        self._unswept.clear()
+
+    def _take_stock(self, actor: Actor, portrait: Portrait) -> None:
+        """Notes the object's constants, and that its rollback-able values are its alone."""
+        self._state_costs[actor] = portrait.cost
+        # It serves for the next event, unless the kernel may forget a cancellation meanwhile.
+        if not actor.cancelled:
+            self._latest[actor] = portrait
+        for value in self._owned.get(actor, ()):
+            del self._owners[id(value)]
+        owned = self._owned[actor] = []
+        for number, value in enumerate(portrait.values):
+            if isinstance(value, Rollbackable) and not isinstance(value, SimObject):
+                if (owner := self._owners.setdefault(id(value), actor)) is not actor:
+                    raise CheckError(
+                        f"{self._place} leaves {portrait.path(number)} holding the very "
+                        f"{type(value).__name__} that {owner.name} holds.\nObjects roll back apart "
+                        "and may be on different ranks, so they cannot share state. Give each its "
+                        "own, or let one own it and send it events."
+                    )
+                owned.append(value)
+            elif self._outside.is_unnamed_constant(value):
+                self._outside.add_constant(value, portrait.path(number))
+                self._latest.pop(actor, None)  # from now on it is not looked into
+
+
+def _changed(place: str, kind: str, found: Difference) -> CheckError:
+    return CheckError(
+        f"{place} changed {kind} {found.path} from {found.first} to {found.second}.\n"
+        + _FIXES.get(kind, _OUTSIDE)
+    )

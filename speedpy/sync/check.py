@@ -1,0 +1,30 @@
+"""One rank, on which each event is run, undone and run again. See kernel/checking."""
+
+import sys
+
+from speedpy.kernel.checking.checker import Checker
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.sync.rank import Rank
+from speedpy.transport.base import Steps
+
+_EVENTS_A_ROUND = 64
+
+
+def run(rank: Rank) -> Steps[None]:
+    assert isinstance(rank.engine, OptimisticEngine)
+    checker = Checker(rank.engine)
+    while not rank.finished:
+        left = rank.tuning.batch or _EVENTS_A_ROUND
+        while (left > 0 or not checker.may_pause) and checker.step():
+            left -= 1
+        has_calls = checker.pause()
+        rank.commit_alone()
+        yield from rank.gvt_round()
+        yield from rank.commit()
+        checker.resume(has_calls)
+    if checker.skipped:
+        print(
+            f"speedpy: {checker.skipped:,} events of objects with very large states were watched "
+            "but not undone. Check a smaller model to cover them all.",
+            file=sys.stderr,
+        )

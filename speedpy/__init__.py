@@ -36,6 +36,7 @@ _EXPORTS = {
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",
+    "experiment.store.loading": "load_results",
     "experiment.result": "LogEntry Result Stats",
     "experiment.running": "run",
 }

@@ -19,6 +19,7 @@ from speedpy.experiment.result import LogEntry as LogEntry
 from speedpy.experiment.result import Result as Result
 from speedpy.experiment.result import Stats as Stats
 from speedpy.experiment.running import run as run
+from speedpy.experiment.store.loading import load_results as load_results
 from speedpy.kernel.directory import Group as Group
 from speedpy.kernel.directory import Ref as Ref
 from speedpy.kernel.event import Handle as Handle

@@ -14,6 +14,8 @@ from speedpy.experiment.loading import BUNDLED
 from speedpy.experiment.parameters import convert
 from speedpy.sync import MODES
 
+EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt")
+
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     """What decides the result."""
@@ -37,6 +39,27 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON document and nothing else")
 
 
+def add_experiment(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--replications", type=int, metavar="N", help="how many; with --precision, at least")
+    add(
+        "--precision",
+        action="append",
+        metavar="KEY=H",
+        help="replicate until KEY's half-width is H, such as 0.1 or 5%% of the mean",
+    )
+    add("--max-replications", type=int, metavar="N", help="where --precision gives up (1000)")
+    add("--antithetic", action="store_true", help="pair each replication with its mirror image")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="DIR", help="write CSV and JSON to DIR, and go on from what is there")
+    add("--report", metavar="FILE", help="write a page of HTML with tables and charts")
+    add("--overwrite", action="store_true", help="replace the report, and start --out afresh")
+    parser.set_defaults(command=["speedpy", *sys.argv[1:]])
+
+
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The named options that the user gave, as keyword arguments."""
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
@@ -45,12 +68,17 @@ def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 def assignments(build: Callable[..., object], texts: list[str]) -> dict[str, Any]:
     params = {}
     for text in texts:
-        name, equals, value = text.partition("=")
-        if not equals:
-            raise UsageError(f"--set takes NAME=VALUE; got {text!r}.")
-        name = name.strip().replace("-", "_")
+        name, value = pair("--set", "NAME=VALUE", text)
+        name = name.replace("-", "_")
         params[name] = convert(build, name, value)
     return params
+
+
+def pair(option: str, form: str, text: str, last: bool = False) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=") if last else text.partition("=")
+    if not equals:
+        raise UsageError(f"{option} takes {form}; got {text!r}.")
+    return name.strip(), value
 
 
 @contextmanager

@@ -3,37 +3,25 @@
 from __future__ import annotations
 
 import itertools
-import math
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from speedpy.experiment.estimates import flatten
 from speedpy.experiment.result import Result
+from speedpy.experiment.wording import cell, mean_of, run_facts
 
 _MOST_ROWS = 12
-_REASONS = {
-    "until": "the end time",
-    "exhausted": "no events were left",
-    "stopped": "the model stopped it",
-}
 
 
 def summarise(result: Result) -> str:
-    rows = [(name, dict(_flatten("", report))) for name, report in result.reports.items()]
+    rows = [(name, flatten(report)) for name, report in result.reports.items()]
     # Objects in a row that report the same things make one table.
     tables = [list(table) for _, table in itertools.groupby(rows, lambda row: list(row[1]))]
     parts = [_objects(table) for table in tables[: 2 * _MOST_ROWS]]
     if more := sum(map(len, tables[2 * _MOST_ROWS :])):
         parts.append(f"... and {more:,} more objects; --json gives them all")
-    return "\n\n".join([*parts, _run(result)])
-
-
-def _flatten(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from _flatten(f"{prefix}.{key}" if prefix else str(key), item)
-    else:
-        yield prefix or "value", value
+    return "\n\n".join([*parts, facts(run_facts(result))])
 
 
 def _objects(rows: list[tuple[str, dict[str, Any]]]) -> str:
@@ -45,7 +33,7 @@ def _objects(rows: list[tuple[str, dict[str, Any]]]) -> str:
     shown = rows if len(rows) <= _MOST_ROWS else rows[:5]
     lines = [["", *keys], *([name, *values.values()] for name, values in shown)]
     if shown is not rows:
-        means = [_mean([values[key] for _, values in rows]) for key in keys]
+        means = [mean_of([values[key] for _, values in rows]) for key in keys]
         lines += [["...", *[""] * len(keys)], [f"mean of {len(rows):,}", *means]]
     text = table(lines)
     if max(map(len, text.splitlines())) > shutil.get_terminal_size((100, 24)).columns:
@@ -54,28 +42,9 @@ def _objects(rows: list[tuple[str, dict[str, Any]]]) -> str:
     return text
 
 
-def _mean(values: list[Any]) -> Any:
-    numbers = [value for value in values if value is not None]
-    if not numbers or not all(isinstance(value, int | float) for value in numbers):
-        return ""
-    try:
-        return sum(numbers) / len(numbers)
-    except OverflowError:
-        return ""
-
-
-def _run(result: Result) -> str:
-    stats = result.stats
-    rate = f", {stats.committed / stats.run_seconds:,.0f} a second" if stats.run_seconds else ""
-    lines = {
-        "mode": f"{stats.mode}, {stats.ranks} rank{'s' * (stats.ranks > 1)}",
-        "ended at": f"{result.end_time:,.10g} ({_REASONS[result.stop_reason]})",
-        "events": f"{stats.committed:,} in {stats.run_seconds:.3g} s{rate}",
-        "rollbacks": f"{stats.rolled_back:,} events undone, {stats.antimessages:,} anti-messages",
-        "efficiency": f"{stats.efficiency:.1%}",
-        "digest": result.digest,
-    }
-    return "\n".join(f"{name:<12}{text}" for name, text in lines.items())
+def facts(lines: dict[str, str]) -> str:
+    width = max(map(len, lines)) + 2
+    return "\n".join(f"{name:<{width}}{text}" for name, text in lines.items())
 
 
 def table(lines: Sequence[Sequence[Any]]) -> str:
@@ -86,19 +55,3 @@ def table(lines: Sequence[Sequence[Any]]) -> str:
         "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
         for line in cells
     )
-
-
-def cell(value: Any, first: bool = False) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, float):
-        return (
-            f"{value:,.0f}" if math.isfinite(value) and 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
-        )
-    if type(value) is int and value.bit_length() < 100:
-        return f"{value:,}"
-    if isinstance(value, list | tuple) and (len(value) > 6 or len(repr(value)) > 40):
-        return f"({len(value):,} items)"
-    text = "(a huge number)" if type(value) is int else str(value)
-    text = text if text.isprintable() else repr(text)
-    return text if first or len(text) <= 60 else f"{text[:57]}..."

@@ -23,7 +23,7 @@ from speedpy.kernel.failure import _REPORT, Failure
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
 
-Conclusion = Experiment | Comparison | Failure | Interrupted | SpeedpyError
+Conclusion = Experiment | Comparison | Failure | Interrupted
 
 _TELL_SECONDS = 0.2
 
@@ -40,7 +40,7 @@ class Ledger:
         self._end = plan.most * plan.width  # no run from this one on can matter
         self._judged = 0
         self._met = False
-        self._trouble: Failure | SpeedpyError | None = None
+        self._trouble: Failure | None = None
         self._signal = 0
         self._reused = 0
         self._began = self._told = perf_counter()
@@ -100,7 +100,7 @@ class Ledger:
 
     def _fail(self, trouble: Failure | SpeedpyError) -> None:
         if not self.over:
-            self.over, self._trouble = True, trouble
+            self.over, self._trouble = True, as_failure(trouble)
 
     def _judge(self) -> None:
         plan = self._plan
@@ -148,7 +148,7 @@ class Ledger:
             try:
                 self._store.finish(whole)
             except SpeedpyError as error:
-                return error
+                return as_failure(error)
         return whole
 
     def _interruption(self) -> str:
@@ -161,6 +161,10 @@ class Ledger:
     def close(self) -> None:
         if self._store is not None:
             self._store.close()
+
+
+def as_failure(trouble: Failure | SpeedpyError) -> Failure:
+    return trouble if isinstance(trouble, Failure) else Failure(trouble, "in the experiment")
 
 
 def _named(failure: Failure, plan: Plan, number: int) -> Failure:

@@ -172,12 +172,23 @@ def _convert_number(cls: Any, value: Any) -> Any:
 def _convert_items(cls: Any, options: tuple[Any, ...], value: Any) -> Any:
     items = _literal(value)
     if not isinstance(items, list | tuple | set):
-        items = [part.strip() for part in str(value).split(",")] if str(value).strip() else []
+        items = split(str(value))
     fixed = cls is tuple and options and options[-1] is not Ellipsis
     if fixed and len(items) != len(options):
         raise UsageError(f"expected {len(options)} values; got {value!r}.")
     kinds = options if fixed else [options[0] if options else Any] * len(items)
     return (list if cls is Sequence else cls)(map(_convert, kinds, items))
+
+
+def split(text: str) -> list[str]:
+    """Splits at the commas outside brackets, so that ``EXPO(1), TRIA(1, 2, 3)`` has two parts."""
+    parts, depth, start = [], 0, 0
+    for place, sign in enumerate(text):
+        depth += (sign in "([{") - (sign in ")]}")
+        if sign == "," and depth <= 0:
+            parts.append(text[start:place])
+            start = place + 1
+    return [part.strip() for part in (*parts, text[start:])] if text.strip() else []
 
 
 def _literal(value: Any) -> Any:

@@ -7,16 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from speedpy.errors import SpeedpyError, UsageError
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.plan import Plan, make_plan
 from speedpy.experiment.progress import Headway, Notice, notify
 from speedpy.experiment.running import Listener, execute
 from speedpy.experiment.scenarios import gather, read_scenario
-from speedpy.experiment.settings import Build, PlacementRule
+from speedpy.experiment.settings import Build, PlacementRule, path_of
 from speedpy.experiment.sharing import conduct
-from speedpy.kernel.failure import Failure
-from speedpy.transport.base import Steps, Transport
 from speedpy.transport.world import world_rank, world_size
 
 Path = str | os.PathLike[str]
@@ -144,22 +141,14 @@ def carry_out(
     progress: bool | None = None,
     command: Sequence[str] | None = None,
 ) -> Any:
-    if overwrite and out is None:
-        raise UsageError("overwrite applies to out, which is not given.")
+    folder = None if out is None else path_of("out", out)
     store = None
-    if out is not None and not world_rank():
+    if folder is not None and not world_rank():
         from speedpy.experiment.store.directory import Store
 
-        store = Store(out, plan, overwrite=bool(overwrite), command=command)
-    job = partial(_job, plan, store, world_size() is not None)
+        store = Store(folder, plan, bool(overwrite), command)
+    job = partial(conduct, plan, store, world_size() is not None)
     return execute(job, plan.ranks, _Listener(None, progress))
-
-
-def _job(plan: Plan, store: Any, everywhere: bool, transport: Transport) -> Steps[Any]:
-    conclusion = yield from conduct(plan, store, everywhere, transport)
-    if isinstance(conclusion, SpeedpyError):
-        return Failure(conclusion, "in the experiment")
-    return conclusion
 
 
 class _Listener(Listener):

@@ -1,0 +1,45 @@
+"""``speedpy compare``."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from speedpy.cli import delivery, options
+from speedpy.errors import UsageError
+from speedpy.experiment.loading import load_model
+from speedpy.experiment.parameters import convert, split
+from speedpy.experiment.scenarios import gather
+from speedpy.experiment.settings import Build
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_model(parser)
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="scenarios in TOML; the first is the baseline")
+    add("--scenario", action="append", default=[], metavar="FILE", help="one more such file")
+    add("--sweep", action="append", default=[], metavar="NAME=V1,V2", help="values to try")
+    options.add_experiment(parser)
+    options.add_execution(parser)
+    options.add_output(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    with options.stdout_reserved(args.json):
+        build = load_model(args.model)
+        params = options.assignments(build, args.set)
+        scenarios = gather(build, args.files + args.scenario, params, _sweep(build, args.sweep))
+        comparison = delivery.experiment(build, scenarios, args)
+    delivery.deliver(comparison, args)
+    return 0
+
+
+def _sweep(build: Build, texts: list[str]) -> dict[str, list[Any]]:
+    sweep = {}
+    for text in texts:
+        name, values = options.pair("--sweep", "NAME=V1,V2,...", text)
+        name = name.replace("-", "_")
+        if name in sweep:
+            raise UsageError(f"{name} is swept twice. Give all its values in one --sweep.")
+        sweep[name] = [convert(build, name, value) for value in split(values)]
+    return sweep

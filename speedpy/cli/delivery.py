@@ -1,0 +1,97 @@
+"""What ``run`` and ``compare`` do around an experiment: check the outputs, then fill them."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from speedpy.cli import options, summary
+from speedpy.errors import UsageError
+from speedpy.experiment.job import share
+from speedpy.experiment.result import Result
+from speedpy.experiment.running import Listener, execute
+from speedpy.experiment.scenarios import Scenario
+from speedpy.experiment.settings import Build
+from speedpy.kernel.failure import Failure
+from speedpy.transport.base import Steps, Transport
+from speedpy.transport.world import world_rank, world_size
+
+T = TypeVar("T")
+
+
+class Team:
+    """The processes of the user's mpiexec, if any. If ``alone``, the first does all the work."""
+
+    def __init__(self, alone: bool) -> None:
+        self.idle = alone and world_rank() > 0
+        self._size = 1 if alone else world_size() or 1
+
+    def first(self, action: Callable[[], T]) -> T | None:
+        """Acts on rank 0 only. A refusal is raised on all, or the others would wait for ever."""
+        if self._size == 1:
+            return action()
+        return execute(partial(_on_first, action), self._size, Listener(progress=False))
+
+
+def _on_first(action: Callable[[], T], transport: Transport) -> Steps[T | Failure | None]:
+    value = failure = None
+    try:
+        value = None if transport.rank else action()
+    except UsageError as error:
+        failure = Failure(error, "before the run")
+    failures = yield from share(transport, failure)
+    return failures[0] or value
+
+
+def check_output(args: argparse.Namespace) -> None:
+    """A long run must not end in finding that its report cannot be written."""
+    for name in ("out", "report"):
+        if getattr(args, name) == "":
+            raise UsageError(f"--{name} needs a path; got an empty one.")
+    if args.report is not None:
+        from speedpy.experiment.report.page import check_path
+
+        check_path(args.report, args.overwrite, goes_on=args.out is not None)
+
+
+def experiment(build: Build, scenarios: Sequence[Scenario], args: argparse.Namespace) -> Any:
+    from speedpy.experiment.plan import make_plan
+    from speedpy.experiment.replicating import carry_out
+
+    team = Team(alone=args.ranks == 1)
+    if team.idle:
+        return None
+    form = "KEY=HALF_WIDTH, as in desk.wait.mean=0.1 or desk.wait.mean=5%"
+    targets = [options.pair("--precision", form, text, last=True) for text in args.precision or ()]
+    names = ("replications", "max_replications", "until", "warmup", "seed", "policy", "antithetic")
+    settings = options.given(args, *names, *options.EXECUTION)
+    plan = make_plan(build, scenarios, precision=dict(targets) or None, **settings)
+    team.first(lambda: check_output(args))
+    return carry_out(plan, args.out, args.overwrite, command=args.command)
+
+
+def deliver(result: Any, args: argparse.Namespace) -> None:
+    if world_rank():
+        return
+    try:
+        text = result.to_json() if args.json else _summarise(result)
+        encoding = sys.stdout.encoding or "utf-8"
+        if "±".encode(encoding, "ignore") == b"":
+            text = text.replace("±", "~")
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
+    finally:  # even after `| head`
+        if args.report is not None:
+            from speedpy.experiment.report.page import write_report
+
+            write_report(result, args.report, args.overwrite, args.command)
+
+
+def _summarise(result: Any) -> str:
+    if isinstance(result, Result):
+        return summary.summarise(result)
+    from speedpy.cli.estimates import summarise
+
+    return summarise(result)

@@ -1,0 +1,45 @@
+"""An experiment or a comparison for a person to read."""
+
+from __future__ import annotations
+
+from speedpy.cli.summary import facts, table
+from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
+from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.wording import experiment_facts, foremost
+
+_MOST_LINES = 120
+
+
+def summarise(whole: Experiment | Comparison) -> str:
+    text = _comparison(whole) if isinstance(whole, Comparison) else _experiment(whole)
+    return f"{text}\n\n{facts(experiment_facts(whole))}"
+
+
+def _experiment(experiment: Experiment) -> str:
+    keys, more = foremost(experiment, _MOST_LINES)
+    lines: list[list[object]] = [["", "n", "mean", "95% ±", "sd"]]
+    for key in keys:
+        estimate = experiment.summary[key]
+        lines.append([key, estimate.n, *rounded(estimate), estimate.sd])
+    return table(lines) + _more(more)
+
+
+def _comparison(comparison: Comparison) -> str:
+    keys, more = foremost(comparison, max(5, 2 * _MOST_LINES // (len(comparison.experiments) + 1)))
+    lines: list[list[object]] = [["", "n", "mean", "95% ±", "difference", "95% ±", ""]]
+    missing = Estimate(0, None, None, None)
+    for key in keys:
+        lines.append([key, *[""] * 6])
+        for name, experiment in comparison.experiments.items():
+            estimate = experiment.summary.get(key, missing)
+            change = ["", "", ""]
+            if name != comparison.baseline:
+                difference = comparison.differences[name].get(key, missing)
+                change = [*rounded(difference), "*" * excludes_zero(difference)]
+            lines.append([f"  {name}", estimate.n, *rounded(estimate), *change])
+    legend = f"Differences are from {comparison.baseline!r}, paired; * if the interval excludes 0."
+    return f"{table(lines)}{_more(more)}\n{legend}"
+
+
+def _more(count: int) -> str:
+    return f"\n... and {count:,} more; --json and --out give them all" * bool(count)

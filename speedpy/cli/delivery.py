@@ -86,7 +86,7 @@ def deliver(result: Any, args: argparse.Namespace) -> None:
         if args.report is not None:
             from speedpy.experiment.report.page import write_report
 
-            write_report(result, args.report, args.overwrite, args.command)
+            write_report(result, args.report, args.overwrite, args.model, args.command)
 
 
 def _summarise(result: Any) -> str:

@@ -43,7 +43,7 @@ def replicate(
 ) -> Experiment:
     """Runs independent replications of a model, and estimates the mean of each reported number.
 
-    Replication ``r`` is ``run(build, replication=r, ...)``. Options not listed are those of ``run``.
+    Replication ``r`` is ``run(build, replication=r, ...)``. The other options are as for ``run``.
 
     Args:
         replications: How many (default 10); with ``precision``, how many at least.

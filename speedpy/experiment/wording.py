@@ -79,13 +79,16 @@ def cell(value: Any, first: bool = False) -> str:
     return text if first or len(text) <= 60 else f"{text[:57]}..."
 
 
-def foremost(whole: Experiment | Comparison, most: int) -> tuple[list[str], int]:
+def foremost(
+    whole: Experiment | Comparison, most: int, keys: list[str] | None = None
+) -> tuple[list[str], int]:
     """The keys to show, in their order, and how many are left out.
 
     Where there are too many, the later members of a group go first, then a statistic's details.
     """
-    experiments = getattr(whole, "experiments", {"": whole}).values()
-    keys = list(dict.fromkeys(key for experiment in experiments for key in experiment.summary))
+    if keys is None:
+        experiments: Any = getattr(whole, "experiments", {"": whole}).values()
+        keys = list(dict.fromkeys(key for experiment in experiments for key in experiment.summary))
     if len(keys) <= most:
         return keys, 0
     watched = whole._about["precision"] or ()

@@ -32,7 +32,8 @@ _EXPORTS = {
     "kernel.simobject": "SimObject",
     "kernel.simulation": "Simulation",
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
-    "PriorityStore Process Resource Signal Source Store Workstation all_of any_of process wait",
+    "PriorityStore Process Resource Signal Source Store Waitable Workstation "
+    "all_of any_of process wait",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",

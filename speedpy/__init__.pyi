@@ -37,6 +37,7 @@ from speedpy.process import Resource as Resource
 from speedpy.process import Signal as Signal
 from speedpy.process import Source as Source
 from speedpy.process import Store as Store
+from speedpy.process import Waitable as Waitable
 from speedpy.process import Workstation as Workstation
 from speedpy.process import all_of as all_of
 from speedpy.process import any_of as any_of

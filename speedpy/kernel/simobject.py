@@ -179,8 +179,9 @@ class SimObject(Attributes):
         assert HOOKS.ask is not None
         back = delay if reply_delay is None else reply_delay
         _after(back)
-        address = _address(self, target)
-        reply: Waitable = HOOKS.ask(self, _after(delay), address, handler, args, float(back))
+        name = _address(self, target)._block.kind.resolve(handler).name
+        number = _address(self, target)._number
+        reply: Waitable = HOOKS.ask(self, _after(delay), number, name, args, float(back))
         return reply
 
     def log(self, text: object) -> None:

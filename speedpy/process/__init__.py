@@ -1,1 +1,50 @@
-"""Private: the generator compiler, waits and resources. Import them from ``speedpy``."""
+"""Processes that wait in simulated time and roll back. Import these names from ``speedpy``."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from speedpy.kernel.extension import HOOKS
+from speedpy.process import agenda, asking, processes, reduction
+from speedpy.process.conditions import all_of, any_of
+from speedpy.process.decorator import process
+from speedpy.process.exchange import Resource
+from speedpy.process.processes import Interrupt, Process
+from speedpy.process.waits import Signal, Waitable, wait
+from speedpy.rollback import copy_in
+
+if TYPE_CHECKING:
+    from speedpy.process.priorities import Preempted, PreemptiveResource, PriorityResource
+    from speedpy.process.stations import Source, Workstation
+    from speedpy.process.stores import Container, FilterStore, PriorityStore, Store
+
+__all__ = [
+    "Container", "FilterStore", "Interrupt", "Preempted", "PreemptiveResource", "PriorityResource",
+    "PriorityStore", "Process", "Resource", "Signal", "Source", "Store", "Waitable", "Workstation",
+    "all_of", "any_of", "process", "wait",
+]  # fmt: skip
+
+HOOKS.spawn = processes.spawn
+HOOKS.returned = processes.returned
+HOOKS.ask = asking.ask
+HOOKS.reduction = reduction
+copy_in.LISTENERS.append(agenda.note_copies)
+
+
+def __getattr__(name: str) -> Any:
+    """The rest are imported on first use, which keeps start-up short."""
+    for module in ("priorities", "stores", "stations") if name in __all__ else ():
+        if value := getattr(import_module(f"{__name__}.{module}"), name, None):
+            globals()[name] = value
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+class _Package(ModuleType):
+    """Importing this package makes ``speedpy.process`` mean it, so it must be the decorator too."""
+
+    __call__ = staticmethod(process)
+
+
+sys.modules[__name__].__class__ = _Package

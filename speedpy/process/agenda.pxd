@@ -1,0 +1,59 @@
+# Methods return None, not void: a void one costs a call to PyErr_Occurred.
+cimport cython
+cimport speedpy.process.frames as frames
+from libc.stdint cimport int64_t, uint64_t
+from speedpy.kernel.engine cimport Engine, Running
+from speedpy.kernel.event cimport Actor
+from speedpy.kernel.handlers cimport Handler
+from speedpy.rollback.base cimport Rollbackable
+from speedpy.rollback.clock cimport Clock
+from speedpy.rollback.journal cimport Journal
+
+cdef Journal JOURNAL
+cdef Clock CLOCK
+cdef Running RUNNING
+cdef Handler _WAKE
+cdef dict _COPIES
+cdef object _SEVERAL
+
+
+cdef class Agenda
+
+cdef class Task(Rollbackable):
+    cdef public uint64_t _epoch
+    cpdef bint _must_save(self) except -1
+    cpdef _run(self, Agenda agenda)
+    cdef _ripen(self)
+
+cdef class Agenda(Task):
+    cdef readonly dict _due, asked
+    cdef list _urgent, _ready
+    cdef bint _posted, _paused, _running
+    cdef int64_t _steps
+    cdef public int64_t count, passed
+    cdef public tuple splits
+    cdef public object active
+
+    cdef _save(self)
+    cpdef add(self, Task task)
+    cdef add_urgent(self, Task task)
+    cdef _post(self)
+    cdef pause(self)
+    @cython.locals(batch=tuple)
+    cdef arm(self, Task timer, time, number)
+    @cython.locals(batch=tuple)
+    cdef disarm(self, time, number)
+    @cython.locals(batch=tuple, now=object, timer=Task, several=bint)
+    cdef wake(self)
+    cpdef run_first(self, Task task)
+    cdef _own_queues(self)
+    @cython.locals(urgent=list, ready=list, first=Py_ssize_t, place=Py_ssize_t)
+    cdef _work(self, Task task)
+    cdef bint count_step(self) except -1
+    cpdef hold(self, value, what)
+
+cpdef _restore(Agenda agenda, queues, rest)
+@cython.locals(engine=Engine)
+cdef Engine _engine()
+@cython.locals(actor=Actor, agenda=Agenda)
+cpdef Agenda current()

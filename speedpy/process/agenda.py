@@ -1,0 +1,275 @@
+"""The order in which one object's processes take turns.
+
+It is SimPy's: what is due at one time goes first in, first out, and starts and interrupts go before
+the rest. It costs one kernel event for each object and time, not one for each wake-up.
+"""
+
+from __future__ import annotations
+
+from types import GenericAlias
+from typing import Any
+
+from speedpy.errors import ModelError, ScheduleError, StateError
+from speedpy.kernel import cancellation, tables
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.handlers import internal
+from speedpy.process import copies, frames, values
+from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.journal import JOURNAL
+
+_SEVERAL = None  # in place of a timer's number
+
+
+class Task(Rollbackable):
+    """What an agenda holds. One made by the running event is not journaled: undo drops it."""
+
+    __slots__ = ("_epoch",)
+    _rb_stays = frames.STAYS
+    _epoch: int
+
+    @classmethod
+    def __class_getitem__(cls, item: Any) -> Any:
+        return GenericAlias(cls, item)
+
+    def _must_save(self) -> bool:
+        """True the first time that an event asks, if the event can be rolled back."""
+        if JOURNAL.active and self._epoch != JOURNAL.epoch:
+            self._epoch = JOURNAL.epoch
+            return True
+        return False
+
+    def _run(self, agenda: Agenda) -> None:
+        raise NotImplementedError
+
+    def _ripen(self) -> None:
+        """Its time has come, and it has joined the queue."""
+
+
+class Agenda(Task):
+    __slots__ = (
+        "_due",
+        "_paused",
+        "_posted",
+        "_ready",
+        "_running",
+        "_steps",
+        "_urgent",
+        "active",
+        "asked",
+        "count",
+        "passed",
+        "splits",
+    )
+
+    def __init__(self) -> None:
+        self.__setstate__(([], [], [], [], 0, 0, False, ()))
+
+    def __getstate__(self) -> Any:
+        due = [
+            (time, handle, sorted(timers.items()) if number is _SEVERAL else [(number, timers)])
+            for time, (handle, number, timers) in sorted(self._due.items())
+        ]
+        tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
+        return *tasks, self.count, self.passed, self._posted, self.splits
+
+    def __setstate__(self, content: Any) -> None:
+        due, urgent, ready, asked, count, passed, posted, splits = content
+        # By time: the kernel event, and a number and its timer, or _SEVERAL and a dict of them.
+        self._due: dict[float, Any] = {at: (event, _SEVERAL, dict(on)) for at, event, on in due}
+        self._urgent: list[Task] = list(urgent)
+        self._ready: list[Task] = list(ready)
+        self.asked: dict[int, Any] = dict(asked)  # the replies to come, by number
+        self.count: int = count  # numbers timers and questions
+        self.passed: int = passed  # the zero delays up to this number have had their pause
+        self._posted: bool = posted  # whether a kernel event is on its way for the queues
+        self.splits: tuple[copies.Split, ...] = splits
+        self.active: Any = None  # the running process
+        self._running = self._paused = False
+        self._epoch = self._steps = 0
+
+    def _save(self) -> None:
+        """Outside ``_work`` the queues only grow, so their lengths are enough."""
+        if self._must_save():
+            queues = self._urgent, len(self._urgent), self._ready, len(self._ready)
+            rest = self.count, self.passed, self._posted, self.splits
+            JOURNAL.record(_restore, self, queues, rest)
+
+    def add(self, task: Task) -> None:
+        self._ready.append(task)
+        if not self._running:
+            self._post()
+
+    def add_urgent(self, task: Task) -> None:
+        self._urgent.append(task)
+        if not self._running:
+            self._post()
+
+    def _post(self) -> None:
+        if not self._posted:
+            self._posted = True
+            _engine().post(CLOCK.now, 0, _WAKE, ())
+
+    def pause(self) -> None:
+        """Puts the running task back, and lets the object's other events of this time go first."""
+        self.passed = self.count
+        self._paused = True
+
+    def arm(self, timer: Task, time: Any, number: int) -> None:
+        batch = self._due.get(time)
+        if batch is None:
+            batch = _engine().post(time, 0, _WAKE, ()).handle(), number, timer
+            if JOURNAL.active:
+                JOURNAL.record(_forget, self._due, time, None)
+            self._due[time] = batch
+        elif batch[1] is _SEVERAL:
+            tables.put(batch[2], number, timer)
+        else:
+            tables.put(self._due, time, (batch[0], _SEVERAL, {batch[1]: batch[2], number: timer}))
+
+    def disarm(self, time: Any, number: int) -> None:
+        batch = self._due[time]
+        if batch[1] is _SEVERAL and len(batch[2]) > 1:
+            tables.take(batch[2], number)
+        else:
+            tables.take(self._due, time)
+            cancellation.cancel(_engine(), batch[0])
+
+    def wake(self) -> None:
+        self._posted = False
+        self._own_queues()
+        now: Any = CLOCK.now
+        batch = self._due.pop(now, None)
+        if batch is None:
+            self._work(None)
+            return
+        if JOURNAL.active:
+            JOURNAL.record(_remember, self._due, now, batch)
+        several = batch[1] is _SEVERAL
+        if not (several or self._urgent):
+            self._work(batch[2])
+            return
+        # They were made at an earlier time than anything that is ready, so they go first.
+        timers = list(map(batch[2].__getitem__, sorted(batch[2]))) if several else [batch[2]]
+        self._ready[:0] = timers
+        for timer in timers:
+            timer._ripen()
+        self._work(None)
+
+    def run_first(self, task: Task) -> None:
+        """Runs the task, and all that is ready, as part of the running event."""
+        self._own_queues()
+        self._work(task)
+
+    def _own_queues(self) -> None:
+        if JOURNAL.active and (self._urgent or self._ready):
+            self._urgent, self._ready = self._urgent[:], self._ready[:]
+
+    def _work(self, task: Task | None) -> None:
+        urgent, ready = self._urgent, self._ready
+        first = place = 0
+        self._steps = -10 * (len(urgent) + len(ready))
+        self._running = True
+        self._paused = False
+        try:
+            if task is not None:
+                task._run(self)
+            while not self._paused:
+                if first < len(urgent):
+                    task = urgent[first]
+                    first += 1
+                elif place < len(ready):
+                    task = ready[place]
+                    place += 1
+                else:
+                    break
+                task._run(self)
+        finally:
+            self._running = False
+            self.active = None
+            if _COPIES:
+                _COPIES.clear()
+        if first:
+            del urgent[:]
+        if self._paused:
+            del ready[: place - 1]
+            self._post()
+        elif place:
+            del ready[:]
+
+    def count_step(self) -> bool:
+        """Whether the processes have gone on for so long, in no time, that they must be stuck."""
+        self._steps += 1
+        return self._steps % 64 == 0 and self._steps > 10 * _engine().sim.max_zero_delay_chain
+
+    def stuck(self, where: str) -> ScheduleError:
+        return ScheduleError(
+            f"{where}: time is stuck at {CLOCK.now!r} after {self._steps:,} steps of processes. "
+            "Wait for a delay or a new Signal in the loop, or raise sim.max_zero_delay_chain in "
+            "build."
+        )
+
+    def hold(self, value: Any, what: str) -> Any:
+        """What to keep of a value on its way to a process: anything that a local may hold."""
+        if frames.is_settled(value):
+            return value
+        copies.convert_sets((value,))
+        value = copies.twin(value)
+        if self.active is None:
+            _COPIES.clear()
+        try:
+            return values.check(value)
+        except values.Unfit as unfit:
+            raise StateError(f"{what} is part of the object's state, but {unfit}") from None
+
+
+def _restore(agenda: Agenda, queues: Any, rest: Any) -> None:
+    agenda._urgent, urgent, agenda._ready, ready = queues
+    del agenda._urgent[urgent:], agenda._ready[ready:]
+    agenda.count, agenda.passed, agenda._posted, agenda.splits = rest
+
+
+def _forget(table: dict[Any, Any], key: Any, _: None) -> None:
+    del table[key]
+
+
+def _remember(table: dict[Any, Any], key: Any, value: Any) -> None:
+    table[key] = value
+
+
+def _engine() -> Engine:
+    engine = RUNNING.engine
+    if engine is None or engine.actor is None:
+        raise ModelError(
+            "Waits, signals and resources act only in an object's __init__, start, handlers and "
+            "processes: not in build, in report or in an on_commit function."
+        )
+    return engine
+
+
+def current() -> Agenda:
+    """The running object's agenda, ready to be changed."""
+    actor: Any = _engine().actor
+    if actor.extension is None:
+        if JOURNAL.active:
+            JOURNAL.record(setattr, actor, "extension", None)
+        actor.extension = Agenda()
+    agenda: Agenda = actor.extension
+    agenda._save()
+    return agenda
+
+
+def note_copies(memo: Any, count: int) -> None:
+    """Hears from admission of the plain containers that it has copied."""
+    engine = RUNNING.engine
+    agenda = None if engine is None or engine.actor is None else engine.actor.extension
+    if agenda is not None and agenda.active is not None:
+        copies.note(memo, count)
+
+
+def _wake(_: Any) -> None:
+    current().wake()
+
+
+_COPIES = copies.COPIES
+_WAKE = internal("process", _wake)

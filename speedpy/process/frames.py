@@ -1,0 +1,316 @@
+"""One call of a process function: where it is, and its locals. It needs no kernel."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from types import CellType, MethodType
+from typing import Any, NoReturn
+
+from speedpy.errors import ModelError, StateError
+from speedpy.process import copies, large, program, values
+from speedpy.process.program import Program
+from speedpy.rollback.admission import SETTLED_TYPES, all_settled
+from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.constant import is_constant
+from speedpy.rollback.journal import JOURNAL
+
+_LARGE = values.LARGE
+_UNTOUCHED = values.EPOCH.untouched
+_NOTES: list[Any] = [None, None]  # from `again` to `mend`
+_LAST_MANAGER: list[Any] = [None]
+STAYS = "It belongs to the object that made it: keep it in an attribute, and send a key for it."
+
+
+def is_settled(value: Any) -> bool:
+    """True only if the value needs neither a check nor a copy."""
+    kind = type(value)
+    if kind is float or kind is int or value is None or kind is str or kind in SETTLED_TYPES:
+        return True
+    if kind is tuple:
+        return len(value) <= _LARGE and all_settled(value)
+    return kind is bool or isinstance(value, Immutable)
+
+
+def read(value: Any) -> Any:
+    """A held value, made safe for the user's code to change."""
+    if JOURNAL.active and JOURNAL._frozen is None and not is_settled(value):
+        values.keep(value)
+    return value
+
+
+class Cursor(Rollbackable):
+    """An iterator over a sequence. As with a list's own, it sees the sequence change."""
+
+    __slots__ = ("_epoch", "_place", "_source", "_step")
+
+    def __init__(self, source: Any, backwards: bool) -> None:
+        self._source = source
+        self._place = len(source) - 1 if backwards else 0  # negative at the end
+        self._step = -1 if backwards else 1
+        self._epoch = JOURNAL.epoch
+
+    def __iter__(self) -> Cursor:
+        return self
+
+    def __next__(self) -> Any:
+        place = self._place
+        if place < 0:
+            raise StopIteration
+        self._save()
+        self._place = place + self._step
+        try:
+            item = self._source[place]
+        except IndexError:
+            self._place = -1
+            raise StopIteration from None
+        return item if is_settled(item) or is_constant(self._source) else read(item)
+
+    def _save(self) -> None:
+        if JOURNAL.active and self._epoch != JOURNAL.epoch:
+            JOURNAL.record(_restore_cursor, self, self._source, self._place)
+            self._epoch = JOURNAL.epoch
+
+    def _follow(self, twin: Callable[[Any], Any]) -> None:
+        if type(self._source) is list:
+            self._save()
+            self._source = twin(self._source)
+
+    def __getstate__(self) -> Any:
+        return self._source, self._place, self._step
+
+    def __setstate__(self, content: Any) -> None:
+        self._source, self._place, self._step = content
+        self._epoch = 0
+
+
+def _restore_cursor(cursor: Cursor, source: Any, place: int) -> None:
+    cursor._source = source
+    cursor._place = place
+
+
+class Call(Rollbackable):
+    """What a process function returns in place of a generator.
+
+    ``_saved`` is what its step function last returned, or None once it has ended. ``_caller`` is
+    None until it is started, and then the Call that delegates to it, or True.
+    """
+
+    __slots__ = (
+        "_caller",
+        "_cells",
+        "_depth",
+        "_epoch",
+        "_handled",
+        "_program",
+        "_saved",
+        "_step",
+        "_title",
+    )
+    _rb_stays = STAYS
+    _caller: Any
+    _cells: tuple[CellType, ...]
+    _depth: int
+    _epoch: int
+    _handled: BaseException | None  # by a caller, which is suspended in its except block
+    _program: Program
+    _saved: Any
+    _step: Any
+    _title: str
+
+    def _save(self) -> None:
+        if JOURNAL.active and self._epoch != JOURNAL.epoch:
+            JOURNAL.record(_restore_call, self, self._saved, (self._caller, self._handled))
+            self._epoch = JOURNAL.epoch
+            self._keep()
+
+    def _keep(self) -> None:
+        saved = self._saved
+        for place in range(2, len(saved)):
+            if not is_settled(saved[place]):
+                large.keep_local(self._point().names[place - 2], saved[place])
+        for place in range(len(self._cells)):
+            if place in self._point().cells:
+                values.keep(self._cells[place])
+            else:
+                values.save(self._cells[place])
+
+    def _point(self) -> Any:
+        return self._program.points[abs(self._saved[0])]
+
+    def _claim(self, caller: Call | None) -> None:
+        if self._caller is not None:
+            raise ModelError(
+                f"This call of {self._title} has been started already. "
+                "Call the function again for another."
+            )
+        self._save()
+        self._caller = True if caller is None else caller
+        self._depth = 0 if caller is None else caller._depth + 1
+        if caller is not None:
+            self._handled = caller._handled
+            if caller._program.waits_in_handler:
+                self._handled = caller._program.handled(caller._saved) or caller._handled
+
+    def _advance(self, sent: Any, error: BaseException | None) -> Any:
+        """Runs to the next yield. Returns what the step function returned, or what it raised."""
+        self._save()
+        saved = self._saved
+        step = self._step
+        if _UNTOUCHED:
+            values.EPOCH.refresh()
+            step = self._program.watching(step) if _UNTOUCHED else step
+        at = saved[0]
+        try:
+            if self._handled is None:
+                outcome = step(at if at >= 0 else -at, saved, sent, error)
+            else:
+                outcome = _while_handling(self._handled, step, saved, sent, error)
+        except BaseException as raised:
+            self._saved = None
+            return _escaped(raised)
+        self._saved = outcome if outcome is not None and outcome[0] else None
+        return outcome
+
+    def _is_settled(self) -> bool:
+        saved = self._saved
+        for place in range(2, len(saved)):
+            if not is_settled(saved[place]):
+                return False
+        return not self._cells
+
+    def _locals(self) -> dict[str, Any]:
+        """The live ones, by name."""
+        point, names = self._point(), list(self._program.cells)
+        found = dict(zip(point.names, self._saved[2:], strict=True))
+        for place in point.cells:
+            found[names[place]] = values.content(self._cells[place])
+        return found
+
+    def _check(self) -> None:
+        """Refuses a local that cannot be rolled back."""
+        for name, value in self._locals().items():
+            try:
+                if not is_settled(value):
+                    values.check(value)
+            except values.Unfit as unfit:
+                where = self._program.where(self._saved[0])
+                raise StateError(f"{where}: {_role(name, self._saved[0])}, but {unfit}") from None
+
+    def _follow_copies(self) -> None:
+        self._save()
+        self._saved = self._saved[:2] + tuple(map(copies.twin, self._saved[2:]))
+        for cell in self._cells:
+            values.fill(cell, copies.twin(values.content(cell)))
+
+    def __iter__(self) -> NoReturn:
+        raise ModelError(
+            f"{self._title} is a process, so it cannot be iterated. Start it with "
+            "self.spawn(...), or `yield from` it in a function decorated with @speedpy.process."
+        )
+
+    def __repr__(self) -> str:
+        return f"<call of the process {self._title}>"
+
+    def __getstate__(self) -> Any:
+        if self._saved is None:
+            return self._program.address(), None, {}, (), True, 0, None
+        depth = 0 if self._caller is None else self._depth
+        place = (self._saved[0], self._locals(), self._cells)
+        return self._program.address(), *place, self._caller, depth, self._handled
+
+    def __setstate__(self, content: Any) -> None:
+        name, at, found, self._cells, self._caller, self._depth, self._handled = content
+        self._program = program.find(name)
+        self._title = name[1]
+        self._epoch = 0
+        self._saved = self._step = None
+        if at is not None:
+            self._saved = (at, None, *map(found.__getitem__, self._program.points[abs(at)].names))
+            self._step = self._program.bind(self._cells)
+            for local, cell in zip(self._program.cells, self._cells, strict=True):
+                if local in found:
+                    values.fill(cell, found[local])
+
+
+def _restore_call(call: Call, saved: Any, callers: Any) -> None:
+    call._saved = saved
+    call._caller, call._handled = callers
+
+
+def starter(compiled: Program) -> Callable[[tuple[Any, ...]], Call]:
+    """What a process function calls with its arguments. The tuple spares it three look-ups."""
+    return MethodType(
+        start, (compiled, None if compiled.cells else compiled.step, compiled.name[1])
+    )
+
+
+def start(facts: tuple[Any, ...], saved: tuple[Any, ...]) -> Call:
+    call = Call.__new__(Call)
+    call._program = facts[0]
+    call._step = facts[1]
+    call._title = facts[2]
+    call._saved = saved
+    call._caller = call._handled = None
+    call._epoch = JOURNAL.epoch
+    call._cells = ()
+    if call._step is None:
+        call._cells = tuple([CellType() for _ in call._program.cells])
+        call._step = call._program.bind(call._cells)
+    return call
+
+
+def _role(name: str, at: int) -> str:
+    if not at:
+        return f"the argument {name} is held until the process starts"
+    if not name.startswith("_sp_"):
+        return f"the local {name} is needed after this wait"
+    roles = {"loop": "a loop", "with": "a with block", "value": "an expression"}
+    return f"this wait is in the middle of {roles.get(name[4:].rstrip('0123456789'), 'a try')}"
+
+
+def _escaped(raised: BaseException) -> BaseException:
+    """The exception as it would leave a generator: with the user's frames, never StopIteration."""
+    trace = raised.__traceback__
+    while trace is not None and "_sp_at" not in trace.tb_frame.f_code.co_varnames[:1]:
+        trace = trace.tb_next
+    raised.__traceback__ = trace or raised.__traceback__
+    if not isinstance(raised, StopIteration):
+        return raised
+    error = RuntimeError("generator raised StopIteration")
+    error.__context__ = error.__cause__ = raised
+    return error
+
+
+def _while_handling(handled: BaseException, step: Any, saved: Any, sent: Any, error: Any) -> Any:
+    try:
+        raise again(read(handled))
+    except BaseException:
+        mend(handled)
+        return step(abs(saved[0]), saved, sent, error)
+
+
+def again(error: BaseException) -> BaseException:
+    """Raising it only to get back into its handler must not show: ``mend`` comes next."""
+    _NOTES[:] = error.__traceback__, error.__context__
+    return error
+
+
+def mend(error: BaseException) -> None:
+    error.__traceback__, error.__context__ = _NOTES
+    _NOTES[:] = None, None
+
+
+def enter(manager: Any) -> Any:
+    kind = type(manager)
+    if kind is not _LAST_MANAGER[0]:
+        if not (hasattr(kind, "__enter__") and hasattr(kind, "__exit__")):
+            raise TypeError(
+                f"{kind.__name__!r} object does not support the context manager protocol"
+            )
+        _LAST_MANAGER[0] = kind
+    return manager.__enter__()
+
+
+def too_deep(call: Call) -> bool:
+    return call._depth > 50 and call._depth >= sys.getrecursionlimit()

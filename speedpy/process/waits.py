@@ -1,0 +1,246 @@
+"""Things to wait for: the base class, signals and delays."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import Any
+
+from speedpy.errors import ModelError, ScheduleError
+from speedpy.process import agenda as agendas
+from speedpy.process import frames
+from speedpy.process.agenda import Agenda, Task
+from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.journal import JOURNAL
+
+# The states of a Waitable. These numbers are in checkpoints.
+PENDING = 0
+TRIGGERED = 1  # on the agenda
+DONE = 2
+_NEVER = math.inf
+
+
+class Waitable(Task):
+    """What a process may yield. It happens once; combine two with ``|`` or ``&``."""
+
+    __slots__ = ("_failed", "_state", "_time", "_value", "_waiters")
+
+    def _begin(self) -> None:
+        self._epoch = JOURNAL.epoch
+        self._state = PENDING
+        self._failed = False
+        self._time = 0.0  # when it happened, or will
+        self._value: Any = None
+        self._waiters: Any = None  # a Waitable, or a list of several
+
+    @property
+    def triggered(self) -> bool:
+        """Whether it has happened."""
+        return self._poll() != PENDING
+
+    @property
+    def value(self) -> Any:
+        """What yielding it gives, or the exception that it raises."""
+        if self._poll() == PENDING:
+            raise ModelError(f"{self!r} has no value yet. Yield it first, or test .triggered.")
+        return frames.read(self._value)
+
+    def __or__(self, other: Waitable) -> Waitable:
+        return _combine("any_of", self, other)
+
+    def __and__(self, other: Waitable) -> Waitable:
+        return _combine("all_of", self, other)
+
+    def _save(self) -> None:
+        if self._must_save():
+            JOURNAL.record(_restore, self, self._content(), None)
+
+    def _content(self) -> tuple[Any, ...]:
+        """All that can change; subclasses add theirs at the end."""
+        return self._state, self._failed, self._time, self._value, self._waiters
+
+    def _load(self, content: tuple[Any, ...]) -> None:
+        self._state, self._failed, self._time, self._value, self._waiters = content[:5]
+
+    def _poll(self) -> int:
+        return self._state
+
+    def _trigger(self, agenda: Agenda, value: Any, failed: bool) -> None:
+        self._save()
+        self._state = TRIGGERED
+        self._time = CLOCK.now
+        self._value = value
+        self._failed = failed
+        agenda.add(self)
+
+    def _run(self, agenda: Agenda) -> None:
+        self._save()
+        self._state = DONE
+        waiters = self._waiters
+        self._waiters = None
+        heard = False
+        if type(waiters) is list:
+            for waiter in waiters:
+                heard |= waiter._notify(agenda, self)
+        elif waiters is not None:
+            waiter = waiters
+            heard = waiter._notify(agenda, self)
+        if self._failed and not heard:
+            raise self._value
+
+    def _notify(self, agenda: Agenda, source: Waitable) -> bool:
+        """Something that this one waits for has happened. Returns whether it still cared."""
+        raise NotImplementedError
+
+    def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
+        waiters = self._waiters
+        if type(waiters) is list:
+            insert(waiters, len(waiters), waiter)
+        else:
+            self._save()
+            self._waiters = waiter if waiters is None else [waiters, waiter]
+
+    def _detach(self, agenda: Agenda, waiter: Waitable) -> None:
+        waiters = self._waiters
+        if type(waiters) is list and waiter in waiters:
+            delete(waiters, waiters.index(waiter))
+            if waiters:
+                return
+        elif waiters is not waiter:
+            return
+        self._save()
+        self._waiters = None
+        self._abandon(agenda)
+
+    def _abandon(self, agenda: Agenda) -> None:
+        """Nothing waits for it any more, so it should let go of what keeps it alive."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}, {'pending' if self._state == PENDING else 'triggered'}>"
+
+    def __getstate__(self) -> Any:
+        return self._content()
+
+    def __setstate__(self, content: Any) -> None:
+        self._epoch = 0
+        self._load(content)
+
+
+def _restore(waitable: Waitable, content: tuple[Any, ...], _: None) -> None:
+    waitable._load(content)
+
+
+def _combine(name: str, first: Waitable, second: Any) -> Waitable:
+    """Looks the function up late, since its module imports this one."""
+    condition: Waitable = getattr(sys.modules["speedpy.process"], name)(first, second)
+    return condition
+
+
+def insert(items: list[Any], place: int, item: Any) -> None:
+    if JOURNAL.active:
+        JOURNAL.record(_undo_insert, items, place, None)
+    items.insert(place, item)
+
+
+def _undo_insert(items: list[Any], place: int, _: None) -> None:
+    del items[place]
+
+
+def delete(items: list[Any], place: int) -> Any:
+    if JOURNAL.active:
+        JOURNAL.record(_undo_delete, items, place, items[place])
+    return items.pop(place)
+
+
+def _undo_delete(items: list[Any], place: int, item: Any) -> None:
+    items.insert(place, item)
+
+
+class Signal(Waitable):
+    """Happens when it is told to, and wakes every process that waits for it."""
+
+    __slots__ = ()
+
+    def __init__(self) -> None:
+        agendas.current()  # one made outside an object would be shared by them all
+        self._begin()
+
+    def succeed(self, value: Any = None) -> Signal:
+        """Yielding the signal then gives ``value``."""
+        return self._end(value, False)
+
+    def fail(self, error: BaseException) -> Signal:
+        """Yielding the signal then raises ``error``. If nothing waits for it, the run fails."""
+        if not isinstance(error, BaseException):
+            raise ModelError(f"fail takes an exception, as in fail(ValueError()); got {error!r}.")
+        return self._end(error, True)
+
+    def _end(self, value: Any, failed: bool) -> Signal:
+        if self._state != PENDING:
+            raise ModelError(
+                "This Signal has been triggered already. A signal happens once: "
+                "replace it with a new Signal() for the next time."
+            )
+        agenda = agendas.current()
+        self._trigger(agenda, agenda.hold(value, "A Signal's value"), failed)
+        return self
+
+
+class Timer(Waitable):
+    """It has a kernel event only while something waits for it, so a lost time-out costs nothing."""
+
+    __slots__ = ("_number",)
+    _number: int  # orders the timers of one time; negative for a delay of zero
+
+    def _content(self) -> tuple[Any, ...]:
+        return (*Waitable._content(self), self._number)
+
+    def _load(self, content: tuple[Any, ...]) -> None:
+        Waitable._load(self, content)
+        self._number = content[5]
+
+    def _poll(self) -> int:
+        if self._state == PENDING and self._waiters is None and self._time <= CLOCK.now:
+            return DONE
+        return self._state
+
+    def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
+        if self._state == PENDING and self._waiters is None and self._time != _NEVER:
+            agenda.arm(self, self._time, self._number)
+        Waitable._attach(self, agenda, waiter)
+
+    def _abandon(self, agenda: Agenda) -> None:
+        if self._state == PENDING and self._time != _NEVER:
+            agenda.disarm(self._time, self._number)
+
+    def _run(self, agenda: Agenda) -> None:
+        if -self._number > agenda.passed:
+            agenda.pause()
+        else:
+            Waitable._run(self, agenda)
+
+    def _ripen(self) -> None:
+        self._save()
+        self._state = TRIGGERED
+
+
+def wait(delay: float, value: Any = None) -> Waitable:
+    """Happens ``delay`` from now. Yielding it gives ``value``."""
+    agenda = agendas.current()
+    if not (type(delay) is float or hasattr(delay, "__float__")) or not delay >= 0:
+        raise ScheduleError(
+            f"A wait takes a delay of 0 or more; got {delay!r}. If it is drawn at random, use a "
+            "distribution that cannot be negative, or max(0.0, delay)."
+        )
+    timer = Timer.__new__(Timer)
+    timer._begin()
+    timer._time = CLOCK.now + float(delay)
+    if value is not None:
+        timer._value = agenda.hold(value, "A wait's value")
+    agenda.count += 1
+    timer._number = agenda.count
+    if timer._time == CLOCK.now:
+        timer._number = -agenda.count
+        timer._state = TRIGGERED
+        agenda.add(timer)
+    return timer

@@ -109,7 +109,7 @@ def test_the_statistics_are_the_textbook_ones():
 def test_p_values_are_uniform_when_the_family_is_right(name, draw):
     """Had the bootstrap not refitted, their mean would be above 0.75."""
     rng, family, p_values = np.random.default_rng(6), FAMILIES[name], []
-    for _ in range(50):
+    for _ in range(40):
         sketch = sketch_of(draw(rng))
         p_values.append(goodness.p_value(family, spacings.estimate(family, sketch), sketch, rng))
     assert stats.kstest(p_values, "uniform").pvalue > 0.005

@@ -56,7 +56,7 @@ def test_each_test_sees_its_own_flaw():
 
 
 def test_p_values_are_uniform_for_random_numbers():
-    samples = np.random.default_rng(2).random((120, 3000))
+    samples = np.random.default_rng(2).random((200, 3000))
     p_values = np.array([[outcome.p_value for outcome in battery(row)] for row in samples])
     assert min(stats.kstest(column, "uniform").pvalue for column in p_values.T) > 0.001
 

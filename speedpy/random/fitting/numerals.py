@@ -13,6 +13,7 @@ _QUANTITY = re.compile(
     rf"(?P<trailing>-?) ?(?P<after>%|{_SYMBOLS}|°?[^\W\d_]{{1,8}}(?:/[^\W\d_]{{1,4}})?\.?|)"
 )
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _SPELLINGS = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group} '_])(?:[0-9]{{2,3}}\1)*[0-9]{{3}})"
@@ -54,9 +55,9 @@ def read_numeral(cell: str | float) -> Numeral | None:
         return Numeral(cell, cell)
     if len(cell) > 400:
         return None
-    if (plain := _PLAIN.fullmatch(cell)) and len(plain[1] or "") != 4:
-        value = float(cell)
-        return Numeral(value, None if plain[1] else value)
+    if _PLAIN.fullmatch(cell):  # the common case, quickly
+        grouped = "." not in cell or _THOUSANDS.fullmatch(cell)
+        return Numeral(float(cell), float(cell.replace(".", "")) if grouped else None)
     # Spreadsheets keep a number as text by writing ="12" or '12; accountants write (12) for -12.
     if cell.startswith('="') and cell.endswith('"'):
         cell = cell[2:-1]

@@ -97,11 +97,13 @@ def _draw_density(axes: Axes, ordered: Floats, resolution: float, shown: list[Ca
 
 def _draw_quantiles(axes: Axes, ordered: Floats, shown: list[Candidate]) -> None:
     size = len(ordered)
-    ends = np.arange(min(size, 20))
+    ends = np.geomspace(1, size, 80).astype(int) - 1
     places = np.unique([*ends, *np.linspace(0, size - 1, 200).astype(int), *(size - 1 - ends)])
     axes.plot(ordered[[0, -1]], ordered[[0, -1]], color="#888888", linewidth=1)
     for candidate, (colour, _) in zip(shown[:1], _STYLES, strict=False):
         due = candidate.distribution.ppf((places + 0.5) / size)
         axes.plot(due, ordered[places], "o", color=colour, markersize=4)
         axes.set_xlabel(f"quantile of the fitted {candidate.family}")
+    if not shown:
+        axes.text(0.5, 0.5, "no family to compare", ha="center", transform=axes.transAxes)
     axes.set(title="Q-Q plot", ylabel="quantile of the sample")

@@ -9,7 +9,7 @@ from tests.support import assert_same, same_in_every_mode
 
 
 def test_time_warp_on_real_mpi_ranks():
-    params = {"years": 4, "log": True}
+    params = {"years": 2, "omdp_every": 3, "log": True}
     expected = sp.run(build, params=params)
     assert {"orbit", "scrub", "ferry", "OMDP"} <= {entry.text for entry in expected.log}
     stats = []

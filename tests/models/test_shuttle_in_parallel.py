@@ -26,3 +26,8 @@ def test_every_protocol_on_virtual_ranks():
     params = {"years": 2, "flights_per_year": 15, "omdp_every": 3, "log": True}
     result = same_in_every_mode(build, conservative=True, params=params)
     assert result.reports["palmdale"]["uses"] > 0
+
+
+def test_the_checker_finds_nothing_that_escapes_rollback():
+    params = {"years": 0.5}
+    assert sp.run(build, params=params, mode="check").digest == sp.run(build, params=params).digest

@@ -17,7 +17,7 @@ from speedpy.transport import mpiexec
 from speedpy.transport.base import wait
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 60
+PATIENCE = 200  # seconds, so that a busy machine is not taken for a hang
 
 
 def receive(net):

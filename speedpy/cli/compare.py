@@ -16,7 +16,9 @@ from speedpy.experiment.settings import Build
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_model(parser)
     add = parser.add_argument
-    add("files", nargs="*", metavar="FILE", help="scenarios in TOML; the first is the baseline")
+    # With nargs="*", argparse would take the files only if they came straight after the model.
+    files = add("files", nargs="+", default=[], metavar="FILE", help="scenarios, baseline first")
+    files.required = False
     add("--scenario", action="append", default=[], metavar="FILE", help="one more such file")
     add("--sweep", action="append", default=[], metavar="NAME=V1,V2", help="values to try")
     options.add_experiment(parser)

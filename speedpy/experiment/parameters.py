@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import enum
 import inspect
 import math
@@ -73,6 +74,9 @@ def written(value: Any, depth: int = 0) -> Any:
         return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if type(value).__module__.startswith("speedpy.random."):
+        with contextlib.suppress(SpeedpyError, AttributeError):  # not all have an expression
+            return value.expression()
     if hasattr(value, "tolist") and not isinstance(value, type):
         return written(value.tolist(), depth + 1)
     if depth < 20 and isinstance(value, Mapping):
@@ -110,10 +114,12 @@ def _convert(annotation: Any, value: Any) -> Any:
     cls = origin or annotation
     if cls in (list, tuple, set, frozenset, Sequence):
         return _convert_items(cls, options, value)
+    if cls in (dict, Mapping) and len(options) == 2 and isinstance(pairs := _literal(value), dict):
+        return {_convert(options[0], k): _convert(options[1], v) for k, v in pairs.items()}
     if cls is bool:
         return _choose(_TRUTH, str(value).strip().lower())
     if cls in (int, float):
-        return _convert_number(cls, value)
+        return convert_number(cls, value)
     if cls is str:
         if text is None:
             raise UsageError(f"expected text; got {value!r}. Put it in quotes.")
@@ -151,7 +157,7 @@ def _choose(choices: dict[str, Any], text: str) -> Any:
     return choices[text]
 
 
-def _convert_number(cls: Any, value: Any) -> Any:
+def convert_number(cls: Any, value: Any) -> Any:
     expected = "a whole number" if cls is int else "a number"
     try:
         if (

@@ -110,7 +110,7 @@ def compare(
         scenarios: By name, the parameters or the TOML file of each; or a list of files.
         replications: How many of each scenario (default 10).
         sweep: Values by parameter. Each scenario runs with every combination of them.
-        params: Parameters for every scenario that does not give its own.
+        params: Parameters for all. They go before a file's, and a scenario's dict before them.
         precision: It applies to the differences, and a percentage is of the baseline's mean.
     """
     plan = make_plan(

@@ -6,33 +6,19 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from speedpy._text import read_text
 from speedpy.errors import UsageError, suggest
-from speedpy.experiment.parameters import convert, parameters_of
+from speedpy.experiment.parameters import convert, convert_number, parameters_of, written
 from speedpy.experiment.progress import notify
 from speedpy.experiment.settings import Build, time_span, whole
 
 MOST_SCENARIOS = 1000
 _MOST_BYTES = 2**20
-
-
-def _name(key: str, value: Any) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise UsageError(f"{key} must be text in quotes; got {value!r}.")
-    return value.strip()
-
-
-_OPTIONS: dict[str, Callable[[str, Any], Any]] = {
-    "name": _name,
-    "until": time_span,
-    "warmup": time_span,
-    "seed": lambda key, value: whole(key, value, None),
-    "replications": lambda key, value: whole(key, value, 1),
-}
+_OPTIONS = ("name", "until", "warmup", "seed", "replications")
 
 
 @dataclass(frozen=True)
@@ -57,6 +43,8 @@ def read_scenario(build: Build, path: Any) -> Scenario:
         raise UsageError(f"A scenario is the path of a TOML file; got {path!r}.")
     file = os.fspath(path)
     text = read_text(file, limit=_MOST_BYTES, notify=notify)
+    if not text.strip():
+        notify(f"{file} is empty, so it stands for the model's defaults.")
     document = _parse(text, file)
     try:
         params, options = _sort_keys(build, document)
@@ -75,9 +63,7 @@ def _sort_keys(build: Build, document: dict[str, Any]) -> tuple[dict[str, Any], 
         if key == "params" and isinstance(value, dict):
             given += value.items()
         elif key in _OPTIONS and key not in parameters:
-            if isinstance(value, bool):
-                raise UsageError(f"{key} cannot be {str(value).lower()}.")
-            options[key] = _OPTIONS[key](key, value)
+            options[key] = _option(key, value)
         elif key.replace("-", "_") in parameters or takes_any:
             given.append((key, value))
         else:
@@ -92,6 +78,20 @@ def _sort_keys(build: Build, document: dict[str, Any]) -> tuple[dict[str, Any], 
             raise UsageError(f"{name} is not a parameter of the model. Move it above [params].")
         params[name] = convert(build, name, value)
     return params, options
+
+
+def _option(key: str, value: Any) -> Any:
+    if key == "name":
+        if not isinstance(value, str) or not value.strip():
+            raise UsageError(f"name must be some text, in quotes; got {value!r}.")
+        return value.strip()
+    try:
+        number = convert_number(float if key in ("until", "warmup") else int, value)
+    except UsageError as error:
+        raise UsageError(f"The setting {key}: {error}") from None
+    if isinstance(number, float):
+        return time_span(key, number)
+    return whole(key, number, 1 if key == "replications" else None)
 
 
 # In TOML, "C:\new\table.csv" is valid and holds a line feed and a tab.
@@ -148,9 +148,9 @@ def gather(build: Build, scenarios: Any, params: Any, sweep: Any) -> list[Scenar
     if isinstance(scenarios, str | os.PathLike):
         scenarios = [scenarios]
     if isinstance(scenarios, Mapping):
-        found = [_named(build, name, content) for name, content in scenarios.items()]
+        found = [_named(build, name, content, params) for name, content in scenarios.items()]
     elif scenarios is None or isinstance(scenarios, Iterable):
-        found = [read_scenario(build, path) for path in scenarios or ()]
+        found = [read_scenario(build, path).with_params(params) for path in scenarios or ()]
     else:
         raise UsageError(f"scenarios is a dict by name, or a list of files; got {scenarios!r}.")
     points = _points({} if sweep is None else sweep, len(found) or 1)
@@ -161,7 +161,7 @@ def gather(build: Build, scenarios: Any, params: Any, sweep: Any) -> list[Scenar
     result = [
         replace(
             scenario,
-            name=", ".join(filter(None, [scenario.name, *(f"{k}={v}" for k, v in point.items())])),
+            name=", ".join(filter(None, [scenario.name, *map(_label, point.items())])),
             params={**common, **scenario.params, **point},
         )
         for scenario in found or [Scenario()]
@@ -171,11 +171,16 @@ def gather(build: Build, scenarios: Any, params: Any, sweep: Any) -> list[Scenar
     return result
 
 
-def _named(build: Build, name: Any, content: Any) -> Scenario:
+def _label(setting: tuple[str, Any]) -> str:
+    name, value = setting
+    return f"{name}={str(written(value)).removesuffix('.0' * isinstance(value, float))}"
+
+
+def _named(build: Build, name: Any, content: Any, params: Any) -> Scenario:
     if isinstance(content, Mapping):
         return Scenario(str(name), content)
     if isinstance(content, str | os.PathLike):
-        return replace(read_scenario(build, content), name=str(name))
+        return replace(read_scenario(build, content).with_params(params), name=str(name))
     raise UsageError(
         f"The scenario {name!r} must be a dict of parameters or a file's path; got {content!r}."
     )

@@ -13,7 +13,6 @@ from contextlib import closing
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from speedpy.experiment.estimates import t_quantile
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.job import Outcome, share, simulate
 from speedpy.experiment.ledger import Conclusion, Ledger
@@ -36,11 +35,16 @@ def conduct(
     conclusion = None
     if transport.rank == 0:
         with closing(Ledger(plan, store, transport.tell)) as ledger:
-            ledger.open()
-            if plan.spans_ranks or transport.size == 1:
-                yield from _one_by_one(plan, transport, ledger)
-            else:
-                yield from _Dealer(plan, transport, ledger).work()
+            try:
+                ledger.open()
+                if plan.spans_ranks or transport.size == 1:
+                    yield from _one_by_one(plan, transport, ledger)
+                else:
+                    yield from _Dealer(plan, transport, ledger).work()
+            except KeyboardInterrupt:
+                if transport.size > 1 or ledger.over:
+                    raise
+                ledger.interrupt(2)
             conclusion = ledger.conclude()
     elif plan.spans_ranks:
         yield from _one_by_one(plan, transport, None)
@@ -53,19 +57,14 @@ def conduct(
 
 def _one_by_one(plan: Plan, transport: Transport, ledger: Ledger | None) -> Steps[None]:
     while True:
-        asked = yield from share(transport, (ledger and ledger.take(), transport.interrupt))
+        number = None if ledger is None else ledger.take()
+        asked = yield from share(transport, (number, transport.interrupt))
         number, signal = asked[0][0], max(signal for _, signal in asked)
         if signal and ledger is not None:
             ledger.interrupt(signal)
         if signal or number is None:
             return
-        try:
-            outcome = yield from simulate(plan.settings_of(number), transport)
-        except KeyboardInterrupt:
-            if ledger is None or transport.size > 1:
-                raise
-            ledger.interrupt(2)
-            return
+        outcome = yield from simulate(plan.settings_of(number), transport)
         if ledger is not None:
             ledger.record(number, outcome)
 
@@ -113,7 +112,6 @@ class _Dealer:
         ledger = self._ledger
         number = ledger.take()
         self._attend()
-        t_quantile(1)  # SciPy loads while the others have work, and not when all wait for it
         while not ledger.over:
             if number is not None:
                 outcome = yield from _run_alone(self._plan, number, self._attend)

@@ -70,5 +70,5 @@ class Fragile(sp.SimObject):
         return {"u": self.u}
 
 
-def fragile(sim, above: float = 0.7):
+def fragile(sim, above: float = 0.5):
     sim.add("it", Fragile, above)

@@ -29,7 +29,9 @@ def width_of(labels: Iterable[str]) -> float:
 class Scale:
     """A range of values with round ticks, laid out between two coordinates."""
 
-    def __init__(self, values: Sequence[float], ticks: int = 5, pad: float = 0.0) -> None:
+    def __init__(
+        self, values: Sequence[float], ticks: int = 5, pad: float = 0.0, whole: bool = False
+    ) -> None:
         low, high = float(min(values)), float(max(values))
         if high - low <= max(abs(high) * 1e-12, 1 / _LARGEST):
             margin = abs(high) / 10 if abs(high) > 1 / _LARGEST else 1.0
@@ -37,7 +39,7 @@ class Scale:
         rough = (high - low) / ticks
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.8)
-        if high - low >= 1 and all(type(value) is int for value in values):
+        if high - low >= 1 and (whole or all(type(value) is int for value in values)):
             step = max(step, 1.0)
         margin = pad * (high - low)
         self.low, self.high = low - margin * (low != 0), high + margin

@@ -25,7 +25,8 @@ def histogram(
         (edges[i], edges[min(i + stride, len(counts))], sum(counts[i : i + stride]))
         for i in range(0, len(counts), stride)
     ]
-    x, y = Scale(edges), Scale([0, *(count for _, _, count in bins)], 4, 0.05)
+    x = Scale(edges, whole=all(edge % 1 == 0.5 for edge in edges))
+    y = Scale([0, *(count for _, _, count in bins)], 4, 0.05)
     marks = axes.frame(x, y, label)
     for low, high, count in bins:
         if count > 0:

@@ -38,13 +38,8 @@ def _is_tally(value: Any) -> bool:
 def _is_series(value: Any) -> bool:
     if type(value) is not dict:
         return False
-    times, values = value.get("times"), value.get("values")
-    return (
-        bool(times and values)
-        and _numbers(times)
-        and _numbers(values)
-        and len(times) == len(values)
-    )  # type: ignore[arg-type]
+    times, values = value.get("times", ()), value.get("values", ())
+    return _numbers(times) and _numbers(values) and 0 < len(times) == len(values)
 
 
 def _find(value: dict[Any, Any], test: Callable[[Any], bool], path: Path = ()) -> Iterator[Path]:

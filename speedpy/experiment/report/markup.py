@@ -8,6 +8,8 @@ from typing import Any
 
 from speedpy.experiment.wording import cell
 
+_LONG = 25
+
 
 class Markup(str):
     __slots__ = ()
@@ -41,7 +43,11 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], **attributes: An
         tag("tr", tag("th", shown(name, True), scope="row"), *(tag("td", shown(v)) for v in rest))
         for name, *rest in rows
     ]
-    return tag("div", tag("table", head, tag("tbody", *body), **attributes), class_="scroll")
+    whole = tag("table", head, tag("tbody", *body), **attributes)
+    if len(body) <= _LONG:
+        return tag("div", whole, class_="scroll")
+    # A long table scrolls by itself, or it would bury the charts.
+    return join([tag("div", whole, class_="scroll long", tabindex=0), note(f"{len(body):,} rows")])
 
 
 def note(text: str) -> Markup:

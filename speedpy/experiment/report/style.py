@@ -19,7 +19,9 @@ code{font-size:12px;overflow-wrap:anywhere}
 border-radius:8px;background:var(--card)}
 dt{color:var(--soft);font-size:12px}
 dd{margin:0;overflow-wrap:anywhere}
-.scroll{overflow-x:auto}
+.scroll{overflow:auto}
+@media screen{.long{max-height:640px;border-bottom:2px solid var(--rule)}
+.long thead th{position:sticky;top:0;z-index:1;background:var(--page)}}
 table{margin:4px 0 14px;border-collapse:collapse;font-variant-numeric:tabular-nums}
 th,td{padding:3px 12px;border-top:1px solid var(--rule);text-align:right;white-space:nowrap}
 th:first-child{padding-left:0;text-align:left}

@@ -33,7 +33,7 @@ def alike(result: Result) -> list[Rows]:
 def reports(groups: list[Rows]) -> Markup:
     more = sum(map(len, groups[_MOST_TABLES:]))
     tables = [_objects(rows) for rows in groups[:_MOST_TABLES]]
-    return join([*tables, left_out(more, "objects")]) or note("No object has a report.")  # type: ignore[return-value]
+    return join([*tables, left_out(more, "objects")]) or note("No object has a report.")
 
 
 def _objects(rows: Rows) -> Markup:

@@ -105,7 +105,7 @@ class Store:
         if not taken:
             return None
         if reason := manifest.difference(stored, self._manifest):
-            raise UsageError(f"{self.path} holds other results: what is there {reason}. {fix}")
+            raise UsageError(f"{self.path} already holds results {reason}. {fix}")
         return stored
 
     def _remove_partial_files(self) -> None:

@@ -47,6 +47,7 @@ class Fingerprint:
         self._names: dict[str, None] = {}
         self._folders = {os.getcwd(): None}
         self._visited: dict[int, Any] = {}
+        self._noted: dict[int, str] = {}  # two lambdas have one name, but not as parts
         self._path: list[int] = []
         inner = build
         while isinstance(inner, functools.partial):
@@ -64,10 +65,11 @@ class Fingerprint:
         paths = ((name, os.path.join(f, name)) for f in self._folders for name in self._names)
         return {name: path for name, path in reversed(list(paths)) if os.path.isfile(path)}
 
-    def _note(self, name: str, form: Any) -> None:
+    def _note(self, name: str, form: Any) -> str:
         digest = hash_of(ascii(form).encode())
         while self.parts.setdefault(name, digest) != digest:
             name += "'"
+        return name
 
     def _first_visit(self, value: Any) -> bool:
         new = id(value) not in self._visited
@@ -155,8 +157,8 @@ class Fingerprint:
                 form = self._class(value) if isinstance(value, type) else self._function(value)
             finally:
                 self._path = path
-            self._note(name, form)
-        return name
+            self._noted[id(value)] = self._note(name, form)
+        return self._noted.get(id(value), name)
 
     def _class(self, cls: type) -> Any:
         members = {

@@ -72,7 +72,7 @@ def read(folder: str) -> Manifest:
 def difference(old: Manifest, new: Manifest) -> str | None:
     """How the stored experiment differs from the new one, in anything that decides a run."""
     if old["single"] or new["single"]:
-        return "is a single run" if old["single"] else "has replications"
+        return "of a single run" if old["single"] else "of replications"
     for key, label in (
         ("seed", "seed"),
         ("antithetic",) * 2,
@@ -80,32 +80,32 @@ def difference(old: Manifest, new: Manifest) -> str | None:
         ("version", "speedpy"),
     ):
         if old[key] != new[key]:
-            return f"was made with {label} {old[key]}, not {new[key]}"
+            return f"made with {label} {old[key]}, not {new[key]}"
     if old["python"].split(".")[:2] != new["python"].split(".")[:2]:
-        return f"was made with Python {old['python']}, not {new['python']}"
+        return f"made with Python {old['python']}, not {new['python']}"
     if len(old["scenarios"]) != len(new["scenarios"]):
-        return f"has {len(old['scenarios'])} scenario(s), not {len(new['scenarios'])}"
+        return f"of {len(old['scenarios'])} scenario(s), not {len(new['scenarios'])}"
     changed = _changed(old["fingerprint"]["model"], new["fingerprint"]["model"])
     if changed and old["model"] != new["model"]:
-        return f"was made with the model {old['model']}, not {new['model']}"
+        return f"made with the model {old['model']}, not {new['model']}"
     for place, (was, now) in enumerate(zip(old["scenarios"], new["scenarios"], strict=True)):
         hashes = (manifest["fingerprint"]["params"][place] for manifest in (old, new))
         if name := _changed(*hashes):
             before, after = (repr(s["params"].get(name))[:60] for s in (was, now))
             if before == after:
-                return f"was made with another value of {name}"
-            return f"was made with {name} = {before}, not {after}"
+                return f"made with another value of {name}"
+            return f"made with {name} = {before}, not {after}"
         for key in ("until", "warmup"):
             if _time(was[key]) != _time(now[key]):
                 before, after = (
                     "the model's own" if s[key] is None else s[key] for s in (was, now)
                 )
-                return f"was made with {key} {before}, not {after}"
+                return f"made with {key} {before}, not {after}"
     if changed:
-        return f"was made with another version of the model: {changed} has changed"
+        return f"made with another version of the model: {changed} has changed"
     for name, digest in old["inputs"].items():
         if new["inputs"].get(name, digest) != digest:
-            return f"was made with other data: {name} has changed"
+            return f"made with other data: {name} has changed"
     return None
 
 

@@ -1,0 +1,129 @@
+"""Scenario files, however they were saved, and sweeps."""
+
+import json
+
+import pytest
+
+import speedpy as sp
+from speedpy.experiment.scenarios import gather, read_scenario
+from speedpy.random import Distribution, parse
+from tests.experiment.models import queue
+from tests.experiment.support import QUEUE, command
+
+CLEAN = 'name = "Café"\nuntil = 30\ngap = 2\n\n[params]\nservice = "1 + TRIA(0, 1, 2)"  # slow\n'
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text, name="plan.toml", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_from_notepad_reads_like_a_clean_one(file, encoding, ending):
+    scenario = read_scenario(queue, file(CLEAN.replace("\n", ending), encoding=encoding))
+    assert (scenario.name, scenario.options) == ("Café", {"until": 30.0})
+    assert scenario.params == {"gap": 2.0, "service": parse("1 + TRIA(0, 1, 2)")}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("servce = 1", "In .*plan.toml: .*Did you mean 'service'"),
+        ("untill = 1", "Did you mean 'until'"),
+        ("[parameters]\ngap = 1", "Did you mean 'params'"),
+        ("[params]\ngpa = 1", "Did you mean 'gap'"),
+        ("[params]\nuntil = 1", r"Move it above \[params\]"),
+        ("gap = 1\n[params]\ngap = 2", "given twice"),
+        ("gap = 1\ngap = 2", "line 2: .*given twice"),
+        ('service = "EXPPO(1)"', "service: .*Did you mean 'EXPO'"),
+        ('gap = "soon"', "gap: expected a number"),
+        ("seed = true", "seed: expected a whole number"),
+        ("until = -1", "until must be a number of 0 or more"),
+        ("\nservice = EXPO(1)", "line 2: .*in quotes"),
+        ("service = “EXPO(1)”", "curly quotes"),
+        ("gap\u00a0= 1", "special space"),
+        ("gap = 1,5", "decimals with a point"),
+        ("gap = .5", "0 before the point"),
+        ("gap: 1", "name = value"),
+        (r'label = "C:\Users\me"', "single quotes"),
+        (r'label = "C:\temp\new"', "single quotes"),
+        (r'label = "data\times.csv"', "single quotes"),
+        ("gap = " + "[" * 5000, "nested too deeply"),
+        ("#" * 2**20 + "\n", "larger than the limit"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_mistake_is_named_with_its_fix(file, text, message):
+    with pytest.raises(sp.UsageError, match=message):
+        read_scenario(queue, file(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        (r"'C:\temp\new.csv'", r"C:\temp\new.csv"),
+        (r'"C:\\temp\\new.csv"', r"C:\temp\new.csv"),
+        (r'"a\nb"  # not "C:\temp"', "a\nb"),
+        ('"“so”"', "“so”"),
+    ],
+)
+def test_text_that_is_right_is_left_alone(file, text, label):
+    assert read_scenario(queue, file(f"label = {text}")).params == {"label": label}
+
+
+def test_numbers_in_quotes_are_numbers(file):
+    scenario = read_scenario(queue, file('until = "30"\nseed = "7"\ngap = "2"'))
+    assert (scenario.options, scenario.params) == ({"until": 30.0, "seed": 7}, {"gap": 2.0})
+
+
+def test_tables_and_lists_are_converted_by_annotation(file):
+    def build(sim, seed: int, times: dict[int, Distribution], sizes: tuple[float, ...]): ...
+
+    scenario = read_scenario(build, file('seed = 3\nsizes = [1, 2]\n[times]\n1 = "EXPO(2)"'))
+    assert scenario.params == {"seed": 3, "times": {1: parse("EXPO(2)")}, "sizes": (1.0, 2.0)}
+    assert scenario.options == {}
+
+
+def test_the_command_line_goes_before_the_file(file, capfd):
+    words = (
+        "run",
+        QUEUE,
+        "--scenario",
+        file("seed = 4\n" + CLEAN),
+        "--set",
+        "gap=3",
+        "--until",
+        20,
+    )
+    expected = sp.run(queue, seed=4, until=20, params={"gap": 3, "service": parse("1+TRIA(0,1,2)")})
+    assert expected.digest in command(capfd, *words)[1]
+
+
+def test_files_and_sweeps_are_compared(file, capfd):
+    files = file("replications = 3\ngap = 9", "now.toml"), file("until = 20", "short.toml")
+    sweep = "service=EXPO(0.5), UNIF(0, 1)"
+    words = ("compare", QUEUE, "--json", *files, "--sweep", sweep, "--set", "gap=2")
+    document = json.loads(command(capfd, *words)[1])
+    names = list(document["scenarios"])
+    assert [name.split(",")[0] for name in names] == ["now", "now", "short", "short"]
+    assert (document["baseline"], list(document["differences"])) == (names[0], names[1:])
+    for place, until, service in ((0, None, "EXPO(0.5)"), (3, 20, "UNIF(0, 1)")):
+        expected = sp.replicate(queue, 3, until=until, params={"gap": 2, "service": parse(service)})
+        assert document["scenarios"][names[place]]["digest"] == expected.digest
+
+
+def test_scenarios_must_share_their_seed(file):
+    with pytest.raises(sp.UsageError, match="seed as 1 and 2"):
+        sp.compare(queue, [file("seed = 1", "a.toml"), file("seed = 2", "b.toml")])
+
+
+def test_a_sweep_takes_every_combination_up_to_a_limit():
+    names = [s.name for s in gather(queue, None, None, {"gap": [1, 2], "label": ["a", "b"]})]
+    assert names == ["gap=1, label=a", "gap=1, label=b", "gap=2, label=a", "gap=2, label=b"]
+    with pytest.raises(sp.UsageError, match="1,000 scenarios at most"):
+        sp.compare(queue, sweep={"gap": range(10**12)})

@@ -1,0 +1,31 @@
+"""Measures speed and memory, and prints Markdown tables."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import harness, hold, protocols, targets
+
+measures = {measure.__name__: measure for measure in targets.MEASURES}
+names = [*measures, "protocols", "simulated", "queue"]
+parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(names)}; default: all")
+parser.add_argument("--rounds", type=int, default=5, help="times to run each contender (5)")
+parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the protocols' figures")
+args = parser.parse_args()
+if unknown := set(args.parts) - set(names):
+    parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(names)}")
+if args.rounds < 1:
+    parser.error("--rounds must be 1 or more")
+parts = args.parts or names
+
+if chosen := [measures[name] for name in parts if name in measures]:
+    print(harness.HEADER)
+for measure in chosen:
+    for row in measure(args.rounds):
+        print(row, flush=True)
+if "protocols" in parts:
+    protocols.protocols(args.rounds, args.plot)
+if "simulated" in parts:
+    protocols.simulated()
+if "queue" in parts:
+    hold.compare(args.rounds)

@@ -1,0 +1,145 @@
+"""One timed run in a process of its own: ``python -m benchmarks.contenders NAME JSON``."""
+
+import json
+import random
+import sys
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+Figures = dict[str, Any]
+
+
+def speedpy_run(model: str, params: dict[str, Any], **options: Any) -> Figures:
+    import importlib
+
+    import speedpy as sp
+
+    build = importlib.import_module(f"speedpy.models.{model}").build
+    result = sp.run(build, params=params, **options)
+    return {**result.stats, "rate": result.stats.committed / result.stats.run_seconds}
+
+
+def speedpy_replications(replications: int, ranks: int, until: float) -> Figures:
+    """Timed as the caller sees it, with the launch of the ranks."""
+    import scipy.special  # noqa: F401 - once for each experiment, and alike for both contenders
+
+    import speedpy as sp
+    from speedpy.models import phold
+
+    began = perf_counter()
+    sp.replicate(phold.build, replications=replications, ranks=ranks, until=until)
+    return {"rate": replications / (perf_counter() - began)}
+
+
+def simpy_phold(until: float) -> Figures:
+    """PHOLD with bare callbacks, which is the quickest way to use SimPy."""
+    import simpy
+
+    env, rng = simpy.Environment(), random.Random(1)
+
+    class Node:
+        def __init__(self) -> None:
+            self.count = 0
+
+        def bounce(self, _: object) -> None:
+            self.count += 1
+            target = rng.choice(nodes) if rng.random() < 0.25 else self
+            env.timeout(0.1 + rng.expovariate(1.0)).callbacks.append(target.bounce)
+
+    nodes = [Node() for _ in range(1024)]
+    for node in nodes * 8:
+        env.timeout(0.1 + rng.expovariate(1.0)).callbacks.append(node.bounce)
+    began = perf_counter()
+    env.run(until)
+    return {"rate": sum(node.count for node in nodes) / (perf_counter() - began)}
+
+
+def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
+    """PHOLD on two MPI ranks, with a simulator and a mailbox on each. Start it with mpiexec."""
+    sys.argv[1:] = ["--mpi"]
+    import simulus
+    from mpi4py import MPI
+
+    from speedpy.models.phold import burn
+
+    rank = MPI.COMM_WORLD.rank
+    sim, rng, counts = simulus.simulator(f"half{rank}"), random.Random(rank), [0] * 1024
+
+    def bounce(node: int) -> None:
+        counts[node] += 1
+        if work:
+            burn(work)
+        target = rng.randrange(1024) if rng.random() < 0.25 else node
+        delay = lookahead + rng.expovariate(1.0)
+        if target // 512 == rank:
+            sim.sched(bounce, target, offset=delay)
+        else:
+            group.send(sim, f"box{1 - rank}", target, delay)
+
+    def collect() -> None:
+        for node in box.retrieve():
+            bounce(node)
+
+    box = sim.mailbox(f"box{rank}", min_delay=lookahead)
+    box.add_callback(collect)
+    for node in list(range(512 * rank, 512 * rank + 512)) * 8:
+        sim.sched(bounce, node, offset=lookahead + rng.expovariate(1.0))
+    group = simulus.sync([sim], enable_spmd=True)
+    began = perf_counter()
+    group.run(until=until)
+    rate = MPI.COMM_WORLD.allreduce(sum(counts)) / (perf_counter() - began)
+    return {} if rank else {"rate": rate}
+
+
+def mm1(engine: str, customers: int) -> Figures:
+    from benchmarks import mm1
+
+    return {"rate": customers / getattr(mm1, f"{engine}_seconds")(customers)}
+
+
+def footprint(objects: int, share: int) -> Figures:
+    """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
+    import psutil
+
+    from speedpy.experiment.assembly import assemble
+    from speedpy.experiment.settings import Settings
+    from speedpy.kernel import lifecycle
+    from speedpy.models import phold
+
+    settings = Settings(phold.build, {"objects": objects, "events": 1}, mode="timewarp")
+    before, began = psutil.Process().memory_info().rss, perf_counter()
+    engine = assemble(settings, 0, share)
+    lifecycle.construct(engine)
+    lifecycle.start(engine)
+    return {"bytes": psutil.Process().memory_info().rss - before, "seconds": perf_counter() - began}
+
+
+def lopsided(until: float) -> Figures:
+    """The peak memory of two ranks, one of whose handlers take 100 times as long as the other's."""
+    import resource
+
+    import speedpy as sp
+    from speedpy.models.phold import Node
+
+    class Measured(Node):
+        def report(self) -> dict[str, int]:
+            return {"peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
+
+    class Slow(Measured):
+        def bounce(self) -> None:
+            deadline = perf_counter() + 100e-6 * (self.index >= 32)
+            while perf_counter() < deadline:
+                pass
+            Node.bounce(self)
+
+    def build(sim: sp.Simulation) -> None:
+        sim.add_group("node", Slow, 64, 8, 0.25, 0.1, 1.0, 0)
+
+    return {"peak": max(r["peak"] for r in sp.run(build, until=until, ranks=2).reports.values())}
+
+
+if __name__ == "__main__":
+    contender: Callable[..., Figures] = globals()[sys.argv[1]]
+    if figures := contender(**json.loads(sys.argv[2])):
+        print(json.dumps(figures))

@@ -10,9 +10,10 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
 # A .pxd that starts with this line keeps its module's classes from the cyclic garbage collector,
-# which makes them smaller and quicker. Cython has no way to say so for a class in a .py file.
+# which makes them smaller and quicker, and recycles the instances of those that have no base.
+# Cython has no way to say so for a class in a .py file.
 NO_GC = "# setup.py: no_gc"
 DIRECTIVES = {
     "language_level": 3,
@@ -30,7 +31,7 @@ def extensions() -> list[Extension]:
     from Cython.Build import cythonize
     from Cython.Compiler.Options import get_directive_defaults
 
-    get_directive_defaults().setdefault("no_gc", False)
+    get_directive_defaults().update(no_gc=False, freelist=0)
 
     sources = sorted(Path("speedpy").glob("*/**/*.pxd"))
     compiled: list[Extension] = []
@@ -48,7 +49,7 @@ def extensions() -> list[Extension]:
         compiled += cythonize(
             modules,
             build_dir="build/cython",
-            compiler_directives={**DIRECTIVES, "no_gc": no_gc},
+            compiler_directives={**DIRECTIVES, "no_gc": no_gc, "freelist": 4096 * no_gc},
             quiet=True,
         )
     return compiled

@@ -1,5 +1,5 @@
 # The C twins of _native.py. Only inline functions: this module itself is never compiled.
-from cpython.object cimport PyObject
+from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -8,9 +8,47 @@ cdef extern from "Python.h":
     #if defined(__GNUC__)
     #define SPEEDPY_PREFETCH(address) __builtin_prefetch(address)
     #else
-    #define SPEEDPY_PREFETCH(address)
+    #define SPEEDPY_PREFETCH(address) ((void)0)
     #endif
+
+    static inline PyObject* speedpy_exchange(PyObject* items, Py_ssize_t i, PyObject* value) {
+        PyObject* old = PyList_GET_ITEM(items, i);
+        PyList_SET_ITEM(items, i, Py_NewRef(value));
+        return old;
+    }
+
+    static inline void speedpy_prefetch_attributes(PyObject* instance) {
+    #if PY_VERSION_HEX < 0x030E0000 && !defined(Py_GIL_DISABLED)
+        /* The pointer to the values stands before the object. */
+        if (Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)
+            SPEEDPY_PREFETCH(((char**)instance)[PY_VERSION_HEX < 0x030C0000 ? -4 : -3]);
+    #endif
+    }
+
+    static inline PyObject* speedpy_own_attribute(PyObject* self, PyObject* name, PyObject* absent) {
+        PyObject* value = _PyObject_GenericGetAttrWithDict(self, name, NULL, 1);
+        return value || PyErr_Occurred() ? value : Py_NewRef(absent);
+    }
+
+    static inline PyObject* speedpy_blank(PyObject* cls, PyObject* base) {
+        PyTypeObject *type = (PyTypeObject*)cls, *compiled = (PyTypeObject*)base;
+        PyObject *none, *instance;
+        if (type->tp_new != compiled->tp_new
+                || compiled->tp_basicsize != sizeof(PyObject) + sizeof(PyObject*))
+            return PyObject_CallMethod(cls, "__new__", "O", cls);
+        if (!(none = PyTuple_New(0))) return NULL;
+        instance = PyBaseObject_Type.tp_new(type, none, NULL);
+        Py_DECREF(none);
+        if (instance) *(PyObject**)(instance + 1) = Py_NewRef(Py_None);
+        return instance;
+    }
     """
+    object speedpy_exchange(object, Py_ssize_t, object)
+    void speedpy_prefetch_attributes(PyObject*)
+    object speedpy_own_attribute(object, object, object)
+    object speedpy_blank(object, object)
+    Py_ssize_t Py_REFCNT(object)
+    PyObject* _PyType_Lookup(PyTypeObject*, object)
     void SPEEDPY_PREFETCH(char*)
     int PyObject_GetBuffer(object, Py_buffer*, int) except -1
     void PyBuffer_Release(Py_buffer*)
@@ -53,13 +91,11 @@ cdef inline void swap(list items, Py_ssize_t i, Py_ssize_t j) noexcept:
     cdef PyObject** slots = PySequence_Fast_ITEMS(items)
     slots[i], slots[j] = slots[j], slots[i]
 
-cdef inline void prefetch(object value) noexcept:
-    SPEEDPY_PREFETCH(<char*><PyObject*>value)
-
 cdef inline void prefetch_item(list items, Py_ssize_t i) noexcept:
     cdef char* start = <char*>PySequence_Fast_ITEMS(items)[i]
     SPEEDPY_PREFETCH(start)
     SPEEDPY_PREFETCH(start + 64)
+    SPEEDPY_PREFETCH(start + 128)
 
 cdef inline object call(object function, object first, tuple rest):
     cdef PyObject* stack[8]
@@ -89,3 +125,21 @@ cdef inline int* ints(object buffer) except? NULL:
 
 cdef inline long long* read_words(bytes data) except? NULL:
     return <long long*>_start(data)
+
+cdef inline long long floor(double value) noexcept:
+    return <long long>value
+
+cdef inline object exchange(list items, Py_ssize_t i, object value):
+    return speedpy_exchange(items, i, value)
+
+cdef inline bint is_unshared(object value, Py_ssize_t known) noexcept:
+    return Py_REFCNT(value) == known
+
+cdef inline bint in_class(object instance, object name) noexcept:
+    return _PyType_Lookup(Py_TYPE(instance), name) != NULL
+
+cdef inline object own_attribute(object instance, object name, object absent):
+    return speedpy_own_attribute(instance, name, absent)
+
+cdef inline object blank(object cls, object base):
+    return speedpy_blank(cls, base)

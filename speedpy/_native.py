@@ -52,12 +52,8 @@ def swap(items: list[Any], i: int, j: int) -> None:
     items[i], items[j] = items[j], items[i]
 
 
-def prefetch(value: object) -> None:
-    """Hints that an object is about to be read."""
-
-
 def prefetch_item(items: list[Any], i: int) -> None:
-    """The same for ``items[i]``, without touching its reference count."""
+    """Hints that ``items[i]`` is about to be read."""
 
 
 def call(function: Any, first: object, rest: tuple[Any, ...]) -> Any:
@@ -82,3 +78,37 @@ def ints(buffer: array[int]) -> array[int]:
 
 def read_words(data: bytes) -> Sequence[int]:
     return memoryview(data)[: len(data) // 8 * 8].cast("q")
+
+
+def floor(value: float) -> int:
+    """Of a number from 0 to 2**62."""
+    return int(value)
+
+
+def exchange(items: list[Any], i: int, value: Any) -> Any:
+    """Compiled, it does not touch the old item's memory."""
+    old, items[i] = items[i], value
+    return old
+
+
+def is_unshared(value: object, known: int) -> bool:
+    """Whether the caller's ``known`` references are the only ones, so that it can be reused."""
+    return False
+
+
+def in_class(instance: object, name: str) -> bool:
+    return hasattr(type(instance), name)
+
+
+def own_attribute(instance: object, name: str, absent: object) -> Any:
+    """For a name that the class lacks. Compiled, it does not make the instance a ``__dict__``."""
+    return instance.__dict__.get(name, absent)
+
+
+def blank(cls: Any, base: type) -> Any:
+    """``cls.__new__(cls)``, for a subclass of a compiled ``base`` with one field and no C methods.
+
+    Python stores attributes compactly, and reads them twice as fast, in an instance that came from
+    ``object.__new__`` and whose ``__dict__`` nobody has asked for. Cython's ``__new__`` loses that.
+    """
+    return cls.__new__(cls)

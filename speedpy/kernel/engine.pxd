@@ -44,9 +44,9 @@ cdef class Engine:
     cpdef void broadcast(self, double time, int64_t priority, Handler handler, args)
     @cython.locals(actor=Actor, parent=Event, event=Event, depth=int)
     cdef Event create(self, double time, int64_t priority, int target, Handler handler, args)
-    cdef void adopt(self, Event event)
-    cpdef void accept(self, Event event)
-    cdef void dispatch(self, Event event, int rank)
+    cdef adopt(self, Event event)
+    cpdef accept(self, Event event)
+    cdef dispatch(self, Event event, int rank)
     cdef void _watch_for_loop(self, Actor actor, int depth)
     @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
     cpdef int64_t advance(self, int64_t count) except -1
@@ -58,7 +58,7 @@ cdef class Engine:
     cdef bint _was_cancelled(self, Actor actor, Event event) except -1
     @cython.locals(event=Event)
     cpdef void receive(self, bytes batch)
-    cdef void arrive(self, Event event)
+    cdef arrive(self, Event event)
     @cython.locals(event=Event)
     cpdef void purge(self, double time)
     cdef void discard(self, Event event)

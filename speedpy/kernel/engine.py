@@ -195,8 +195,10 @@ class Engine:
         RUNNING.engine = self
         queue = self.queue
         taken = 0
-        while taken < count and queue.size and queue.first().precedes(self._bound):
-            event = queue.pop()
+        while taken < count:
+            event = queue.pop_before(self._bound)
+            if event is None:
+                break
             taken += 1
             if event.target == _EVERYONE:
                 self.topics.close(event)
@@ -212,7 +214,7 @@ class Engine:
         actor = event.actor
         handler = event.handler
         self.event = event
-        if actor.cancelled and self._was_cancelled(actor, event):
+        if actor.cancelled is not None and self._was_cancelled(actor, event):
             return False
         CLOCK.now = event.time
         args = event.args
@@ -266,11 +268,10 @@ class Engine:
         return described
 
     def _was_cancelled(self, actor: Actor, event: Event) -> bool:
-        name = event.identity()
         cancelled = actor.cancelled
-        if cancelled is None or name not in cancelled:
+        if not cancelled or event.identity() not in cancelled:
             return False
-        take(cancelled, name)
+        take(cancelled, event.identity())
         self.garbage -= 1
         return True
 
@@ -337,7 +338,7 @@ class Engine:
             actor.extras = None
             actor.extension = None
         self.actors = []
-        self.queue = EventQueue()
+        self.queue.replace([])
         self.event = self._bound
         self.actor = None
         self.topics = None

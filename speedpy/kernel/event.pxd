@@ -1,5 +1,6 @@
 # setup.py: no_gc
 cimport cython
+cimport speedpy._native as native
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.directory cimport Block
 from speedpy.kernel.handlers cimport Handler
@@ -32,6 +33,7 @@ cdef class Event:
     cdef public int64_t priority, sequence
     cdef public int depth, sender, target
     cdef public char state, counted, listed
+    cdef object link
     cdef public Handler handler
     cdef public object args
     cdef public int64_t serial
@@ -55,3 +57,5 @@ cdef class Handle(Immutable):
     cdef double _time
     cdef int64_t _priority, _sequence
     cdef int _depth, _sender, _target
+
+cdef Handle _last_handle

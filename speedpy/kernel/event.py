@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from speedpy import _native as native
 from speedpy.kernel.directory import Block
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
@@ -77,6 +78,7 @@ class Event:
         "counted",
         "depth",
         "handler",
+        "link",
         "listed",
         "old_hash",
         "previous",
@@ -99,6 +101,7 @@ class Event:
     handler: Handler
     args: Any
     state: int
+    link: Any  # belongs to the queue
     # The rest serves rollback.
     counted: bool  # it was not void when it last ran
     listed: bool  # it is in the engine's list of executed events
@@ -118,7 +121,11 @@ class Event:
         return int(sequence << 32 | self.sender)
 
     def handle(self) -> Handle:
-        handle = Handle.__new__(Handle)
+        global _last_handle
+        # Most handles are dropped unread, and then the next can be the same object.
+        handle = _last_handle
+        if not native.is_unshared(handle, 2):
+            handle = _last_handle = Handle.__new__(Handle)
         handle._time = self.time
         handle._depth = self.depth
         handle._priority = self.priority
@@ -154,6 +161,7 @@ def new_event(
     event.state = PENDING
     event.listed = False
     event.serial = 0
+    event.link = None
     event.changes = None
     event.previous = None
     event.children = None
@@ -202,3 +210,6 @@ class Handle(Immutable):
 
     def __deepcopy__(self, memo: object) -> Handle:
         return self
+
+
+_last_handle = Handle.__new__(Handle)

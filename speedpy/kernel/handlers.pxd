@@ -13,10 +13,13 @@ cdef class Handler:
 cdef class Kind:
     cdef readonly object cls
     cdef dict _by_method, _by_code, _by_name
+    cdef object _last_method
+    cdef Handler _last_handler, _last_decoded
 
-    @cython.locals(handler=Handler)
     cpdef Handler resolve(self, method)
     @cython.locals(handler=Handler)
-    cpdef Handler decode(self, code)
+    cdef Handler _look_up(self, method)
+    @cython.locals(handler=Handler)
+    cpdef Handler decode(self, uint64_t code)
     @cython.locals(handler=Handler)
     cpdef Handler named(self, name)

@@ -57,10 +57,18 @@ class Kind:
     def __init__(self, cls: type) -> None:
         self.cls = cls
         self._by_method: dict[Any, Handler] = {}
+        self._last_method: Any = object()
+        self._last_handler = self._last_decoded = Handler("", cls)
         self._by_code: dict[int, Handler] = {}
         self._by_name: dict[str, Handler] = {}
 
     def resolve(self, method: Any) -> Handler:
+        if method is not self._last_method:
+            self._last_handler = self._look_up(method)
+            self._last_method = method
+        return self._last_handler
+
+    def _look_up(self, method: Any) -> Handler:
         try:
             handler = self._by_method.get(method)
         except TypeError:  # unhashable, so no method: _name_of says so
@@ -71,10 +79,12 @@ class Kind:
         return handler
 
     def decode(self, code: int) -> Handler:
-        handler = self._by_code.get(code)
-        if handler is None:
-            handler = self._by_code[code] = self._search(code)
-        return handler
+        if code != self._last_decoded.code:
+            handler = self._by_code.get(code)
+            if handler is None:
+                handler = self._by_code[code] = self._search(code)
+            self._last_decoded = handler
+        return self._last_decoded
 
     def named(self, name: str) -> Handler:
         handler = self._by_name.get(name)

@@ -14,7 +14,7 @@ from speedpy.kernel.event import DEAD, EVERYONE, Actor, marker
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.plain import to_plain
-from speedpy.kernel.simobject import attach
+from speedpy.kernel.simobject import incarnate
 from speedpy.kernel.topics import Topics
 from speedpy.rollback.clock import CLOCK
 
@@ -30,9 +30,8 @@ def populate(engine: Engine) -> None:
         while number >= end:
             block = next(blocks)
             end = block.first + block.count
-            cls: Any = block.kind.cls
         actor = Actor(block, number)
-        attach(cls.__new__(cls), actor)
+        incarnate(actor)
         engine.actors.append(actor)
 
 

@@ -24,7 +24,7 @@ cdef class Outbox:
 
     cdef void address(self, Event event, int rank) noexcept
     @cython.locals(rank=int64_t, batch=_Batch, at=Py_ssize_t, flags=int64_t, depth=int64_t, sender=int64_t)
-    cdef void add(self, Event event, bint anti)
+    cdef add(self, Event event, bint anti)
     @cython.locals(batch=_Batch)
     cpdef list take(self)
 

@@ -19,15 +19,15 @@ cdef class OptimisticEngine(Engine):
     cdef readonly int64_t uncommitted, ahead
     cdef readonly dict rolled_back_by_object
 
-    cdef void adopt(self, Event event)
-    cpdef void accept(self, Event event)
-    cdef void dispatch(self, Event event, int rank)
+    cdef adopt(self, Event event)
+    cpdef accept(self, Event event)
+    cdef dispatch(self, Event event, int rank)
     cpdef void receive(self, bytes batch)
-    cdef void arrive(self, Event event)
+    cdef arrive(self, Event event)
     @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
     cpdef int64_t advance(self, int64_t count) except -1
     @cython.locals(actor=Actor)
-    cdef void _speculate(self, Event event)
+    cdef _speculate(self, Event event)
     @cython.locals(event=Event, actor=Actor)
     cdef void _settle(self)
     @cython.locals(child=Event)
@@ -39,7 +39,7 @@ cdef class OptimisticEngine(Engine):
     @cython.locals(event=Event)
     cdef void _collect_fossils(self, Event following)
     @cython.locals(child=Event)
-    cdef void _finalise(self, Event event)
+    cdef _finalise(self, Event event)
     cdef void _release(self, Event event)
     @cython.locals(event=Event, child=Event)
     cpdef void release_held(self, Py_ssize_t count)

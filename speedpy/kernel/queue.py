@@ -1,99 +1,148 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""The pending events of one rank."""
+"""The pending events of one rank: a calendar of unsorted days, between two heaps.
+
+Time is cut into days that hold an event or two. The days before ``_today`` are in the *near* heap,
+which alone decides the order. The next ``_days`` of them are chains in a ring, and the rest is in
+the *far* heap. A badly chosen day costs speed, down to that of one heap, but never order.
+
+A large model waits on memory more than on anything else. Events move to the near heap in batches,
+so that they and their objects can be fetched side by side, ahead of their turn.
+"""
 
 from __future__ import annotations
 
-import math
-from array import array
+from typing import Any
 
 from speedpy import _native as native
 from speedpy.kernel.event import Event
+from speedpy.kernel.heap import Heap
 
-_INFINITY = math.inf
+_BATCH = 16
+_SMALL = 128  # up to this size a heap alone is quicker
+_EVENTS_A_DAY = 1.5
+_LAST_DAY = 2.0**50  # days are counted exactly in a float up to here
 
 
 class EventQueue:
-    """A 4-ary heap. Times have an array of their own, so only a tie looks at an event.
-
-    The unused times are infinite, and there are always four of them: every node has four children.
-    """
-
     def __init__(self) -> None:
         self.size = 0
-        self._events: list[Event] = []
-        self._store = array("d", [_INFINITY]) * 64
-        self._times = native.doubles(self._store)
-        self._capacity = 60
+        self._near = Heap()
+        self._far = Heap()
+        self._ring: list[Any] = []  # the head of each day's chain, which goes on by `link`
+        self._days = 0
+        self._in_ring = 0
+        self._today = 0
+        self._per_time = 0.0  # days in a unit of time; 0 puts everything in the near heap
+        # The rate of events is measured over a stretch of work, to choose the length of a day.
+        self._work_left = _SMALL
+        self._stretch = _SMALL
+        self._pops = 0
+        self._since = 0.0
 
     def events(self) -> list[Event]:
         """All of them, in no order."""
-        return self._events.copy()
+        events = self._near.events() + self._far.events()
+        for event in self._ring:
+            while event is not None:
+                events.append(event)
+                event = event.link
+        return events
 
     def replace(self, events: list[Event]) -> None:
-        EventQueue.__init__(self)
-        for event in events:
-            self.push(event)
+        """Use it to empty a queue, too: dropping a long chain whole would recurse in C."""
+        self._rebuild(events, self._per_time)
 
     def first(self) -> Event:
         """The least event. The queue must not be empty."""
-        return self._events[0]
+        if not self._near.size:
+            self._refill()
+        return self._near.first()
 
-    def push(self, event: Event) -> None:
-        if self.size == self._capacity:
-            self._store = self._store + array("d", [_INFINITY]) * self._capacity
-            self._times = native.doubles(self._store)
-            self._capacity *= 2
-        self._events.append(event)
-        self.size += 1
-        self._rise(self.size - 1, event.time)
+    def pop_before(self, bound: Event) -> Event | None:
+        """Takes the least event, if there is one and it precedes ``bound``."""
+        if not self.size or not self.first().precedes(bound):
+            return None
+        return self.pop()
 
     def pop(self) -> Event:
-        # The least event sinks to a leaf along the least children; the last one takes its place.
-        hole = 0
-        child = 1
-        while child < self.size:
-            least = child + (self._times[child + 1] < self._times[child])
-            other = child + 2 + (self._times[child + 3] < self._times[child + 2])
-            least += (other - least) * (self._times[other] < self._times[least])
-            time = self._times[least]
-            equal = (
-                (self._times[child] == time)
-                + (self._times[child + 1] == time)
-                + (self._times[child + 2] == time)
-                + (self._times[child + 3] == time)
-            )
-            if equal > 1:
-                least = self._break_tie(child, least)
-            self._times[hole] = time
-            native.swap(self._events, hole, least)
-            hole = least
-            child = 4 * hole + 1
+        if not self._near.size:
+            self._refill()
+        event = self._near.pop()
         self.size -= 1
-        if hole != self.size:
-            native.swap(self._events, hole, self.size)
-            self._rise(hole, self._times[self.size])
-        self._times[self.size] = _INFINITY
-        if self.size:
-            native.prefetch_item(self._events, 0)
-        return self._events.pop()
+        self._pops += 1
+        self._work_left -= 1
+        if self._pops == 1:
+            self._since = event.time
+        if self._work_left <= 0:
+            self._review(event.time)
+        return event
 
-    def _rise(self, place: int, time: float) -> None:
-        while place:
-            parent = (place - 1) >> 2
-            above = self._times[parent]
-            if above < time or (above == time and not self._precedes(place, parent)):
-                break
-            self._times[place] = above
-            native.swap(self._events, place, parent)
-            place = parent
-        self._times[place] = time
+    def push(self, event: Event) -> None:
+        self.size += 1
+        day = event.time * self._per_time
+        if not (self._days and day >= self._today):
+            self._near.push(event)
+        elif day < self._today + self._days:
+            event.link = native.exchange(self._ring, native.floor(day) & (self._days - 1), event)
+            self._in_ring += 1
+        else:
+            self._far.push(event)
 
-    def _break_tie(self, child: int, least: int) -> int:
-        for other in range(least + 1, min(child + 4, self.size)):
-            if self._times[other] == self._times[least] and self._precedes(other, least):
-                least = other
-        return least
+    def _refill(self) -> None:
+        near = self._near
+        last = self._days - 1
+        while self._in_ring and near.size < _BATCH:
+            native.prefetch_item(self._ring, (self._today + _BATCH) & last)
+            event = native.exchange(self._ring, self._today & last, None)
+            self._today += 1
+            self._work_left -= event is None
+            while event is not None:
+                self._in_ring -= 1
+                near.push(event)
+                following = event.link
+                event.link = None
+                event = following
+        if not near.size:
+            day = self._far.first().time * self._per_time
+            if not day < _LAST_DAY:
+                self._rebuild(self.events(), 0.0)
+                return
+            self._today = max(self._today, native.floor(day) + 1)
+        while self._far.size and self._far.first().time * self._per_time < self._today:
+            near.push(self._far.pop())
+        near.prefetch_objects(4 * _BATCH)
 
-    def _precedes(self, i: int, j: int) -> bool:
-        event = self._events[i]
-        return event.precedes(self._events[j])
+    def _review(self, now: float) -> None:
+        """Changes the length of a day if it is far off. Stretches grow to pay for that."""
+        rate = self._pops / (now - self._since) / _EVENTS_A_DAY if now > self._since else 0.0
+        if self.size < _SMALL:
+            if self._days:
+                self._rebuild(self.events(), 0.0)
+        elif rate and not (
+            0.4 * rate < self._per_time < 2.5 * rate
+            and self.size < self._days < 8 * self.size
+            and 2 * self._near.size < self.size
+        ):
+            self._rebuild(self.events(), rate)
+        self._stretch = max(min(16 * self._stretch, 4 * self.size), 8 * _SMALL)
+        self._work_left = self._stretch
+        self._pops = 0
+
+    def _rebuild(self, events: list[Event], per_time: float) -> None:
+        for event in self._ring:
+            while event is not None:
+                following = event.link
+                event.link = None
+                event = following
+        start = _LAST_DAY
+        for event in events:
+            start = min(start, event.time * per_time) if per_time else start
+        self._per_time = per_time if start < _LAST_DAY else 0.0
+        self._today = native.floor(start) if self._per_time else 0
+        self._days = 1 << (3 * len(events) // 2).bit_length() if self._per_time else 0
+        self._ring = [None] * self._days
+        self._near = Heap()
+        self._far = Heap()
+        self.size = self._in_ring = 0
+        for event in events:
+            self.push(event)

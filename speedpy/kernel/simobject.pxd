@@ -1,4 +1,5 @@
 cimport cython
+cimport speedpy._native as native
 from libc.stdint cimport int64_t
 from speedpy.kernel.directory cimport Block, Group, Ref
 from speedpy.kernel.engine cimport Engine, Running
@@ -15,7 +16,8 @@ cdef object _DEFAULT_PRIORITY
 cdef class SimObject(Attributes):
     cdef Actor _sp_actor
 
-cpdef void attach(SimObject instance, Actor actor)
+@cython.locals(instance=SimObject)
+cpdef void incarnate(Actor actor)
 @cython.locals(actor=Actor)
 cdef Actor _actor_of(SimObject instance)
 @cython.locals(engine=Engine)

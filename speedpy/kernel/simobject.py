@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
 
+from speedpy import _native as native
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.kernel import cancellation, effects, keys, recurrence, topics
 from speedpy.kernel.directory import Group, Ref
@@ -212,7 +213,9 @@ class SimObject(Attributes):
         return f"<{type(self).__name__} {self.name}>"
 
 
-def attach(instance: SimObject, actor: Actor) -> None:
+def incarnate(actor: Actor) -> None:
+    """Gives an actor its object, not yet constructed."""
+    instance: SimObject = native.blank(actor.block.kind.cls, SimObject)
     instance._sp_actor = actor
     actor.instance = instance
 

@@ -3,7 +3,7 @@ cimport cython
 cimport speedpy._native_random as native
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from speedpy.random.sampler cimport Sampler
-from speedpy.rollback.journal cimport Change, Journal
+from speedpy.rollback.journal cimport Change, Journal, Pool
 
 cdef Journal JOURNAL
 
@@ -38,6 +38,9 @@ cdef class _Checkpoint(Change):
     cdef uint32_t x0, x1, x2, y0, y1, y2
     cdef uint64_t draws
     cdef void undo(self)
+    cdef void recycle(self) noexcept
+
+cdef Pool _SPARE
 
 @cython.locals(p=uint64_t, q=uint64_t, r=uint64_t)
 cdef uint64_t _row(

@@ -12,7 +12,7 @@ from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler
 from speedpy.random.value import by_state
-from speedpy.rollback.journal import JOURNAL, Change
+from speedpy.rollback.journal import JOURNAL, Change, Pool
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -164,7 +164,9 @@ class Stream(Sampler):
         if not JOURNAL.active:
             self._epoch = 0
             return 0
-        saved = _Checkpoint.__new__(_Checkpoint)
+        saved: Any = _SPARE.take()
+        if saved is None:
+            saved = _Checkpoint.__new__(_Checkpoint)
         saved.stream = self
         saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
         saved.y0, saved.y1, saved.y2 = self._y0, self._y1, self._y2
@@ -244,7 +246,7 @@ native.adopt_methods(Stream)
 
 class _Checkpoint(Change):
     __slots__ = ("draws", "stream", "x0", "x1", "x2", "y0", "y1", "y2")
-    stream: Stream
+    stream: Any
     x0: int
     x1: int
     x2: int
@@ -258,6 +260,13 @@ class _Checkpoint(Change):
         self.stream._y0, self.stream._y1, self.stream._y2 = self.y0, self.y1, self.y2
         self.stream._draws = self.draws
         self.stream._epoch = 0
+
+    def recycle(self) -> None:
+        self.stream = None
+        _SPARE.put(self)
+
+
+_SPARE = Pool()
 
 
 def object_stream(

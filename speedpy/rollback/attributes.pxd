@@ -2,19 +2,22 @@
 cimport cython
 cimport speedpy._native as native
 from speedpy.rollback.base cimport Cell, Rollbackable
-from speedpy.rollback.journal cimport Change, Journal
+from speedpy.rollback.journal cimport Change, Journal, Pool
 
 cdef Journal JOURNAL
+cdef Pool _SPARE
 cdef object _ABSENT, admit
 
 
 cdef class _Assignment(Change):
-    cdef dict attributes
-    cdef object name, old
+    cdef object instance, name, old
     cdef void undo(self)
+    cdef void recycle(self) noexcept
 
 cdef bint _is_managed(cls, name)
 
 cdef class Attributes(Rollbackable):
-    @cython.locals(attributes=dict, cell=Cell, change=_Assignment)
-    cdef void _rb_set(self, name, value)
+    pass
+
+@cython.locals(cell=Cell, change=_Assignment, scalar=bint)
+cdef _assign(Attributes instance, name, value)

@@ -7,22 +7,27 @@ from typing import Any
 from speedpy import _native as native
 from speedpy.rollback.admission import admit
 from speedpy.rollback.base import Cell, Rollbackable
-from speedpy.rollback.journal import JOURNAL, Change
+from speedpy.rollback.journal import JOURNAL, Change, Pool
 
 _ABSENT = object()
+_SPARE = Pool()
 
 
 class _Assignment(Change):
-    __slots__ = ("attributes", "name", "old")
-    attributes: dict[str, Any]
+    __slots__ = ("instance", "name", "old")
+    instance: Any
     name: str
     old: Any
 
     def undo(self) -> None:
         if self.old is _ABSENT:
-            self.attributes.pop(self.name, None)
+            native.delete_attribute(self.instance, self.name)
         else:
-            self.attributes[self.name] = self.old
+            native.set_attribute(self.instance, self.name, self.old)
+
+    def recycle(self) -> None:
+        self.instance = self.old = None
+        _SPARE.put(self)
 
 
 def _restore_all(attributes: dict[str, Any], saved: dict[str, Any], _: None) -> None:
@@ -51,31 +56,7 @@ class Attributes(Rollbackable):
         """May raise a better error than Python's for an assignment to a read-only property."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self._rb_set(name, value)
-
-    def _rb_set(self, name: str, value: Any) -> None:
-        attributes = native.attributes(self)
-        old = attributes.get(name, _ABSENT)
-        if old is _ABSENT:
-            if _is_managed(type(self), name):
-                self._rb_refuse(name)
-                native.set_attribute(self, name, value)
-                return
-        elif isinstance(old, Cell):
-            if value is not old:
-                cell = old
-                cell._assign(value)
-            return
-        kind = type(value)
-        if not (kind is int or kind is float or kind is str or kind is bool or value is None):
-            value = admit(value, self, name)
-        if JOURNAL.active:
-            change = _Assignment.__new__(_Assignment)
-            change.attributes = attributes
-            change.name = name
-            change.old = old
-            JOURNAL.push(change)
-        attributes[name] = value
+        _assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
         attributes = native.attributes(self)
@@ -83,3 +64,32 @@ class Attributes(Rollbackable):
             # All of them, so that the attribute comes back in its place.
             JOURNAL.record(_restore_all, attributes, attributes.copy(), None)
         native.delete_attribute(self, name)
+
+
+def _assign(instance: Attributes, name: str, value: Any) -> None:
+    if not native.in_class(instance, name):
+        old = native.own_attribute(instance, name, _ABSENT)
+    elif _is_managed(type(instance), name):
+        instance._rb_refuse(name)
+        native.set_attribute(instance, name, value)
+        return
+    else:
+        old = native.attributes(instance).get(name, _ABSENT)
+    kind = type(value)
+    scalar = kind is int or kind is float or kind is str or kind is bool or value is None
+    if not (scalar and type(old) is kind) and isinstance(old, Cell):
+        if value is not old:
+            cell = old
+            cell._assign(value)
+        return
+    if not scalar:
+        value = admit(value, instance, name)
+    if JOURNAL.active:
+        change: Any = _SPARE.take()
+        if change is None:
+            change = _Assignment.__new__(_Assignment)
+        change.instance = instance
+        change.name = name
+        change.old = old
+        JOURNAL.push(change)
+    native.set_attribute(instance, name, value)

@@ -6,6 +6,16 @@ from libc.stdint cimport uint64_t
 cdef class Change:
     cdef Change earlier
     cdef void undo(self)
+    cdef void recycle(self) noexcept
+
+@cython.final
+cdef class Pool:
+    cdef Change _first
+    cdef int _size
+
+    cdef void put(self, Change change) noexcept
+    @cython.locals(change=Change)
+    cdef Change take(self)
 
 cdef class _Call(Change):
     cdef object function, a, b, c
@@ -22,7 +32,7 @@ cdef class Journal:
     cpdef void begin(self) noexcept
     cpdef void freeze(self, message)
     cpdef Change end(self)
-    cdef void push(self, Change change)
+    cdef int push(self, Change change) except -1
     @cython.locals(call=_Call)
     cpdef void record(self, function, a, b, c)
     @cython.locals(earlier=Change)

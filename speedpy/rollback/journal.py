@@ -26,6 +26,33 @@ class Change:
     def undo(self) -> None:
         raise NotImplementedError
 
+    def recycle(self) -> None:
+        """It is done with. A kind that nearly every event makes goes back to its pool."""
+
+
+class Pool:
+    """Spare changes of one kind."""
+
+    __slots__ = ("_first", "_size")
+
+    def __init__(self) -> None:
+        self._first: Change | None = None
+        self._size = 0
+
+    def put(self, change: Change) -> None:
+        if self._size < 4096:
+            change.earlier = self._first
+            self._first = change
+            self._size += 1
+
+    def take(self) -> Change | None:
+        change = self._first
+        if change is not None:
+            self._first = change.earlier
+            change.earlier = None
+            self._size -= 1
+        return change
+
 
 class _Call(Change):
     __slots__ = ("a", "b", "c", "function")
@@ -100,6 +127,7 @@ class Journal:
         while change is not None:
             earlier = change.earlier
             change.earlier = None
+            change.recycle()
             change = earlier
 
 

@@ -40,6 +40,7 @@ _EXPORTS = {
     "experiment.store.loading": "load_results",
     "experiment.result": "LogEntry Result Stats",
     "experiment.running": "run",
+    "experiment.checkpoint.resuming": "resume",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -10,6 +10,7 @@ from speedpy.errors import ScheduleError as ScheduleError
 from speedpy.errors import SpeedpyError as SpeedpyError
 from speedpy.errors import StateError as StateError
 from speedpy.errors import UsageError as UsageError
+from speedpy.experiment.checkpoint.resuming import resume as resume
 from speedpy.experiment.estimates import Estimate as Estimate
 from speedpy.experiment.experiments import Comparison as Comparison
 from speedpy.experiment.experiments import Experiment as Experiment

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from hashlib import blake2b
 
 from speedpy.errors import ModelError, UsageError
@@ -15,6 +18,18 @@ from speedpy.kernel.simulation import Simulation
 from speedpy.kernel.streams import Streams
 from speedpy.rollback.clock import CLOCK
 from speedpy.sync import NO_ROLLBACK
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Making many objects sets off collections that can find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def assemble(settings: Settings, rank: int, ranks: int) -> Engine:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import gc
 import importlib
 import itertools
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from time import perf_counter
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.errors import Interrupted
 from speedpy.experiment import assembly
+from speedpy.experiment.agreement import Agreed
+from speedpy.experiment.agreement import share as share
 from speedpy.experiment.output import Output
 from speedpy.experiment.progress import Sampler, progress_of
 from speedpy.experiment.result import Diagnostics, LogEntry, Progress, Result, Stats
@@ -22,9 +22,10 @@ from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
 from speedpy.sync import NO_ROLLBACK, ONE_RANK
 from speedpy.sync.rank import Rank
-from speedpy.transport.base import Steps, Transport, wait
+from speedpy.transport.base import Steps, Transport
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from speedpy.experiment.checkpoint.keeper import Keeper
 
 #: Every rank returns the same one.
 Outcome = Result | Failure | Interrupted
@@ -32,26 +33,22 @@ Outcome = Result | Failure | Interrupted
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 
 
-def share(transport: Transport, value: T) -> Steps[list[T]]:
-    """Every rank's value. The ranks of one job trust each other, so this may pickle."""
-    if transport.size == 1:
-        return [value]
-    import pickle
-
-    parts = yield from wait(transport.start_share(pickle.dumps(value)))
-    return [pickle.loads(part) for part in parts]
-
-
 def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
     output = Output(settings, transport)
     engine: Engine | None = None
+    keeper: Keeper | None = None
     try:
+        if settings.checkpoint is not None:
+            from speedpy.experiment.checkpoint import keeper as keepers
+
+            keeper = keepers.Keeper(settings, transport, output)
+            yield from keeper.open()
         built: Failure | str
         try:
-            with _no_collection():
+            with assembly.no_collection():
                 engine = assembly.assemble(settings, transport.rank, transport.size)
             built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
-            if transport.rank == 0:
+            if transport.rank == 0 and keeper is None:
                 output.open()
         except KeyboardInterrupt:
             raise
@@ -64,32 +61,18 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
         if len(set(everywhere)) > 1:
             return Failure(assembly.disagreement(), "in build")
         assert engine is not None
-        return (yield from _run(settings, transport, engine, output))
+        return (yield from _run(settings, transport, engine, output, keeper))
+    except Agreed as agreed:
+        return agreed.failure
     finally:
         output.close()
+        if keeper is not None:
+            keeper.close()
         if engine is not None:
             engine.close()
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Making many objects sets off collections that can find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def _run(
-    settings: Settings, transport: Transport, engine: Engine, output: Output
-) -> Steps[Outcome]:
-    protocol = importlib.import_module(f"speedpy.sync.{settings.mode}")
-    watching: Any = nullcontext
-    if settings.mode not in NO_ROLLBACK + ONE_RANK:
-        from speedpy.sync.watchdog import watching
+def _begin(settings: Settings, engine: Engine) -> None:
     if settings.mode == "check":
         from speedpy.kernel.checking.beginnings import queue_beginnings
 
@@ -97,12 +80,31 @@ def _run(
     else:
         lifecycle.construct(engine)
         lifecycle.start(engine)
+
+
+def _run(
+    settings: Settings, transport: Transport, engine: Engine, output: Output, keeper: Keeper | None
+) -> Steps[Outcome]:
+    protocol = importlib.import_module(f"speedpy.sync.{settings.mode}")
+    watching: Any = nullcontext
+    if settings.mode not in NO_ROLLBACK + ONE_RANK:
+        from speedpy.sync.watchdog import watching
+    if keeper is not None:
+        yield from keeper.begin(engine)
+    if keeper is None or not keeper.resuming:
+        _begin(settings, engine)
     yield from share(transport, None)  # start-up is over everywhere
     sampler = Sampler(output)
-    rank = Rank(transport, engine, settings.tuning, output.write, sampler)
+    rank = Rank(transport, engine, settings.tuning, output.write, sampler, keeper)
     try:
-        with watching():
-            yield from protocol.run(rank)
+        if keeper is not None:
+            sampler.began = keeper.start_clock(rank)
+            if settings.mode != "check":  # which begins with a round of its own
+                yield from rank.gvt_round()
+                yield from rank.commit()  # the first checkpoint comes before any event
+        if not rank.finished:
+            with watching():
+                yield from protocol.run(rank)
     except KeyboardInterrupt:
         if settings.mode != "sequential":
             raise
@@ -112,13 +114,14 @@ def _run(
     output.flush()
     progress = progress_of(rank, seconds)
     if rank.interrupt:
-        return interrupted(progress.time, progress.committed, rank.interrupt)
-    return (yield from _conclude(settings, rank, output, [*sampler.timeline, progress]))
+        advice = "" if keeper is None else keeper.advice()
+        return interrupted(progress.time, progress.committed, rank.interrupt, advice)
+    return (yield from _conclude(settings, rank, output, [*sampler.timeline, progress], keeper))
 
 
-def interrupted(time: float, events: int, signal: int) -> Interrupted:
+def interrupted(time: float, events: int, signal: int, advice: str = "") -> Interrupted:
     message = f"Interrupted. The run had committed {events:,} events, up to time {time:.10g}."
-    return Interrupted(message, time, signal)
+    return Interrupted(message + advice, time, signal)
 
 
 class _Ending(NamedTuple):
@@ -140,7 +143,7 @@ class _Part(NamedTuple):
 
 
 def _conclude(
-    settings: Settings, rank: Rank, output: Output, timeline: list[Progress]
+    settings: Settings, rank: Rank, output: Output, timeline: list[Progress], keeper: Keeper | None
 ) -> Steps[Outcome]:
     engine, transport = rank.engine, rank.transport
     mine = _Ending(_first(engine.marks.values()), lifecycle.has_pending(engine), engine.last_time)
@@ -148,6 +151,8 @@ def _conclude(
     mark = _first(ending.mark for ending in endings if ending.mark is not None)
     if mark is not None and mark[1] is not None:
         return mark[1]
+    if keeper is not None:
+        yield from keeper.save_last(rank)  # before report(), which may change the state
     if mark is not None and mark[0] <= engine.until:
         reason, end_time = "stopped", mark[0][0]
     elif any(ending.pending for ending in endings):
@@ -158,7 +163,7 @@ def _conclude(
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
     worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
     named = [(engine.directory.ref(number).name, count) for number, count in worst]
-    with _no_collection():
+    with assembly.no_collection():
         findings = lifecycle.report(engine, end_time)
     parts = yield from share(transport, _Part(findings, counts, named, output.kept))
     failures = [part.findings.failure for part in parts if part.findings.failure]

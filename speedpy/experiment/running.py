@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, TextIO, TypeVar
 
@@ -42,6 +43,8 @@ def run(
     n_gvt: int | None = None,
     log: str | os.PathLike[str] | TextIO | None = None,
     trace: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Runs a model once. An exception in the model is raised here, in every mode.
@@ -61,6 +64,8 @@ def run(
         n_gvt: In ``btw``, how many events a rank runs before it starts a GVT round.
         log: A path or text stream that takes the log as the run goes, in place of ``Result.log``.
         trace: A path for the committed events, as JSON Lines.
+        checkpoint: A directory to save the run in, for ``resume``.
+        checkpoint_every: The seconds of wall time between two checkpoints; 600 by default.
         progress: Whether a long run shows a bar; by default, if standard error is a terminal.
     """
     mode, ranks = choose_mode(mode, ranks, world_size())
@@ -81,7 +86,19 @@ def run(
         log_to_caller=stream is not None,
         trace_file=None if trace is None else _output_path("trace", trace, ranks),
     )
-    return execute(partial(simulate, settings), ranks, Listener(stream, progress))  # type: ignore[return-value]
+    if checkpoint is None and checkpoint_every is not None:
+        raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
+    if checkpoint is not None and (directory := _output_path("checkpoint", checkpoint, ranks)):
+        from speedpy.experiment.checkpoint.model import checkpointing
+
+        plan = checkpointing(directory, checkpoint_every, build, settings.params)
+        settings = replace(settings, checkpoint=plan)
+    return run_with(settings, ranks, Listener(stream, progress))
+
+
+def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
+    saves = settings.checkpoint is not None
+    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
 
 
 def _output_path(name: str, path: Any, ranks: int) -> str | None:

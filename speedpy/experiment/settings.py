@@ -20,6 +20,16 @@ PlacementRule = str | Callable[[Ref, int], int]
 
 
 @dataclass(frozen=True)
+class Checkpointing:
+    directory: str
+    every: float  # seconds
+    model: dict[str, Any]  # where to find build, and its parameters
+    resuming: bool = False
+    #: Which of "log" and "trace" go to a new path, which takes only what is to come.
+    anew: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Settings:
     """It travels to the ranks, so it holds no open files."""
 
@@ -37,6 +47,7 @@ class Settings:
     log_file: str | None = None
     log_to_caller: bool = False  # with neither of these, the result keeps the log
     trace_file: str | None = None
+    checkpoint: Checkpointing | None = None
 
     def __post_init__(self) -> None:
         check_parameters(self.build, self.params)
@@ -81,7 +92,7 @@ def one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:
 
 
 def path_of(name: str, path: Any) -> str:
-    if not isinstance(path, str | os.PathLike):
+    if not isinstance(path, str | os.PathLike) or path == "":
         raise UsageError(f"{name} must be a file's path; got {path!r}.")
     return os.path.abspath(path)
 

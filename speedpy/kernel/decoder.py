@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import enum
+import sys
 import types
 from typing import Any
 
@@ -45,6 +46,9 @@ class Decoder:
 
     def _build(self, node: Any) -> Any:
         if type(node) is not tuple:
+            if self._external is not None and type(node) is str and len(node) <= 64:
+                # As a literal was, so that `is` holds and the objects share their names.
+                return sys.intern(node) if node.isidentifier() else node
             return node
         tree = node
         tag = tree[0]
@@ -82,6 +86,9 @@ class Decoder:
         return cls
 
     def _other(self, tag: Any, tree: tuple[Any, ...]) -> Any:
+        if tag == tags.KEPT:
+            value = self._build(tree[1])
+            return self._met[tree[2]] if len(tree) > 2 else self._number(value)
         if tag == tags.STATE or tag == tags.BLANK:
             cls = self._class(tree[1], (Rollbackable, Immutable))
             value = self._number(cls.__new__(cls))
@@ -102,7 +109,10 @@ class Decoder:
             member = self._build(tree[2])
             return cls(member) if issubclass(cls, enum.Flag) else cls[member]
         if tag == tags.NAMED_TUPLE:
-            return tuple.__new__(self._class(tree[1], tuple, "_fields"), self._fill([], tree, 2))
+            cls = self._class(tree[1], tuple, "_fields")
+            if len(cls._fields) != len(tree) - 2:
+                raise StateError(f"{tree[1]} has other fields than it had when it was encoded.")
+            return tuple.__new__(cls, self._fill([], tree, 2))
         if tag == tags.HANDLE:
             return marker(tree[1:]).handle()
         if tag == tags.GROUP:
@@ -142,11 +152,12 @@ class Decoder:
             owner, name = self._fill([], tree, 1)
             method = getattr(owner, name)
             if isinstance(method, types.MethodType):
-                return method
-        if tag == tags.REDUCED:
+                return self._names.vet(method)
+        # Any other content would be written into the attributes of something that exists already.
+        if tag == tags.REDUCED and (tree[3] is None or tree[1] in ("closure", "manager")):
             HOOKS.load()
             value = self._number(HOOKS.reduction.rebuild(tree[1], self._build(tree[2])))
-            HOOKS.reduction.fill(value, self._build(tree[3]))
+            HOOKS.reduction.fill(self._names.vet(value), self._build(tree[3]))
             return value
         if tag == tags.NAMED:
             return self._names.find(tree[1])

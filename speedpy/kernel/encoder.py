@@ -47,6 +47,7 @@ EXCEPTION = 19
 METHOD = 20
 EXTERNAL = 21
 REDUCED = 22
+KEPT = 23
 
 #: Each level is at most two of msgpack's, which allows 511.
 DEEPEST = 200
@@ -120,7 +121,7 @@ class Encoder:
             token = self._external(value)
             if token is not None:
                 return [EXTERNAL, token]
-        if kind is not tuple:
+        if kind is not tuple or self._whole:
             number = self._numbers.get(id(value))
             if number is not None:
                 return [ALIAS, number]
@@ -130,7 +131,8 @@ class Encoder:
                 f"sim.max_argument_depth in build (up to {DEEPEST})."
             )
         if kind is tuple:
-            return self._items([TUPLE], value, depth)
+            tree = self._items([TUPLE], value, depth)
+            return self._kept(value, tree) if self._whole and value else tree
         if kind is list:
             self._number(value)
             return self._items([LIST], value, depth)
@@ -142,6 +144,15 @@ class Encoder:
     def _number(self, value: Any) -> None:
         self._numbers[id(value)] = len(self._met)
         self._met.append(value)
+
+    def _kept(self, value: Any, tree: list[Any]) -> list[Any]:
+        """Numbers an unchangeable value, once its parts are written: ``is`` may be asked of it."""
+        if not self._names.exact:
+            return tree
+        if id(value) in self._numbers:  # it lies on a cycle, and was written within itself
+            return [KEPT, tree, self._numbers[id(value)]]
+        self._number(value)
+        return [KEPT, tree]
 
     def _items(self, tree: list[Any], items: Any, depth: int) -> list[Any]:
         self._spend(8 * len(items))
@@ -163,6 +174,8 @@ class Encoder:
         ).encode(item)
 
     def _sorted(self, items: Any) -> list[Any]:
+        if self._names.exact:
+            return self._names.arrange(items)
         kinds = set(map(type, items))
         simple = kinds == {int} or kinds == {str}
         return sorted(items) if simple else sorted(items, key=self._sort_key)
@@ -170,12 +183,12 @@ class Encoder:
     def _other(self, value: Any, depth: int) -> Any:
         kind = type(value)
         if kind is Handle:
-            return [HANDLE, *value._key()]
+            return self._kept(value, [HANDLE, *value._key()])
         if kind is Group:
             numbers = value._numbers()
             return [GROUP, value.name, numbers.start, numbers.step, len(numbers)]
         if kind is frozenset:
-            return self._items([FROZENSET], self._sorted(value), depth)
+            return self._kept(value, self._items([FROZENSET], self._sorted(value), depth))
         if kind is set:
             self._number(value)
             return self._items([SET], self._sorted(value), depth)
@@ -198,7 +211,8 @@ class Encoder:
             self._number(value)
             return self._pairs([DATACLASS, self._names.name_of(kind)], _fields(value), depth)
         if isinstance(value, tuple) and hasattr(kind, "_fields") and not _fields(value):
-            return self._items([NAMED_TUPLE, self._names.name_of(kind)], value, depth)
+            tree = self._items([NAMED_TUPLE, self._names.name_of(kind)], value, depth)
+            return self._kept(value, tree)
         if kind in _MAPPINGS:
             self._number(value)
             factory = self._walk(getattr(value, "default_factory", None), depth + 1)

@@ -14,6 +14,10 @@ from speedpy.errors import StateError
 class Names:
     """One run's table. It finds only what is loaded already, unless it ``may_import``."""
 
+    #: Whether the values are for a checkpoint, which also keeps the identity of tuples and the
+    #: like, and the order in which a set iterates.
+    exact = False
+
     def __init__(self, may_import: bool) -> None:
         self.may_import = may_import
         self._by_name: dict[str, Any] = {}
@@ -36,6 +40,14 @@ class Names:
         if thing is None:
             thing = self._by_name[name] = self._search(name)
         return thing
+
+    def arrange(self, members: Any) -> list[Any]:
+        """If ``exact``: a set's members, in the order in which to write them."""
+        raise NotImplementedError
+
+    def vet(self, value: Any) -> Any:
+        """Sees each method, closure and module that is decoded, and may refuse it."""
+        return value
 
     def _search(self, name: str) -> Any:
         module, _, path = name.partition(":")
@@ -74,7 +86,7 @@ def _anywhere(module: str, path: str) -> Any:
     classes: list[type] = [object]
     seen = {id(object)}
     for cls in classes:
-        fresh = [sub for sub in type.__subclasses__(cls) if id(sub) not in seen]
+        fresh: list[type] = [sub for sub in type.__subclasses__(cls) if id(sub) not in seen]
         seen.update(map(id, fresh))
         classes += fresh
     local = [cls for cls in classes if cls.__module__ == module]

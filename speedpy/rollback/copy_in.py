@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import types
 from collections import deque
@@ -29,6 +30,7 @@ _BOUND = (types.MethodType, types.BuiltinFunctionType, types.MethodWrapperType)
 
 # From the id of each original to its copy, and to itself, which keeps the id from being reused.
 Memo = dict[int, tuple[Any, Any]]
+_ASKING = 0  # no id. In a memo, it says that the value is only being examined.
 #: Each hears of the copies just made, as the memo and how many of its last entries they are.
 LISTENERS: list[Callable[[Memo, int], None]] = []
 _HARMLESS_CELLS = ("__class__", "_sp_start")  # those of super() and of @speedpy.process
@@ -63,6 +65,8 @@ def _take(value: Any, memo: Memo, depth: int) -> Any:
     if isinstance(value, Rollbackable):
         return _learn(SETTLED_TYPES, value)
     if isinstance(value, tuple | frozenset) and not immutables.has_attributes(value):
+        if isinstance(value, frozenset):
+            return _frozenset(value, memo, depth + 1)
         return _tuple(_learn(TUPLE_TYPES, value), memo, depth + 1)
     if immutables.is_frozen_dataclass(kind) and not isinstance(value, tuple(_COPIERS)):
         return _frozen_dataclass(value, memo, depth + 1)
@@ -89,7 +93,7 @@ def _learn(known: set[type], value: Any) -> Any:
 def _is_storable(value: Any, depth: int) -> bool:
     """Whether it can be stored without a copy."""
     try:
-        return depth <= MAX_DEPTH and _take(value, {}, depth) is value
+        return depth <= MAX_DEPTH and _take(value, {_ASKING: (None, None)}, depth) is value
     except Refusal:
         return False
 
@@ -157,6 +161,19 @@ def _tuple(value: Any, memo: Memo, depth: int) -> Any:
     same = all(new is old for new, old in zip(items, value, strict=True))
     made = value if same else base.__new__(type(value), items)
     return memo.setdefault(id(value), (made, value))[0]  # a cycle may have built it already
+
+
+def _frozenset(value: Any, memo: Memo, depth: int) -> Any:
+    """Numbers iterate in an order that depends on how their set was built, and a checkpoint can
+    build it in one way only. So it is stored as if built that way."""
+    made = _tuple(value, memo, depth)
+    if len(made) > 1 and _ASKING not in memo and not any(type(item) is str for item in made):
+        with contextlib.suppress(StateError):  # its order goes by addresses
+            usual = frozenset.__new__(type(made), ordered(made))
+            if any(a is not b for a, b in zip(usual, made, strict=True)):
+                made = usual
+                memo[id(value)] = made, value
+    return made
 
 
 def _frozen_dataclass(value: Any, memo: Memo, depth: int) -> Any:

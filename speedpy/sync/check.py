@@ -13,15 +13,19 @@ _EVENTS_A_ROUND = 64
 def run(rank: Rank) -> Steps[None]:
     assert isinstance(rank.engine, OptimisticEngine)
     checker = Checker(rank.engine)
-    while not rank.finished:
-        left = rank.tuning.batch or _EVENTS_A_ROUND
-        while (left > 0 or not checker.may_pause) and checker.step():
-            left -= 1
+    while rank.engine.least()[1] < 0 and checker.step():  # the calls of __init__ and start
+        pass
+    while True:
         has_calls = checker.pause()
         rank.commit_alone()
         yield from rank.gvt_round()
         yield from rank.commit()
+        if rank.finished:
+            break
         checker.resume(has_calls)
+        left = rank.tuning.batch or _EVENTS_A_ROUND
+        while (left > 0 or not checker.may_pause) and checker.step():
+            left -= 1
     if checker.skipped:
         print(
             f"speedpy: {checker.skipped:,} events of objects with very large states were watched "

@@ -60,8 +60,8 @@ class Checker:
 
     @property
     def may_pause(self) -> bool:
-        """Whether the objects have started, and a look at all the surroundings is affordable."""
-        return self._credit > 0 and self._engine.least()[1] >= 0
+        """Whether a look at all the surroundings is affordable."""
+        return self._credit > 0
 
     def step(self) -> bool:
         """Checks and commits the next event, if there is one."""

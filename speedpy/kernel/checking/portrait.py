@@ -201,8 +201,7 @@ def _open(value: Any) -> Node:
         return Node(f"{value.dtype} array{value.shape}", ITEM, None, value.ravel().tolist())
     if (parts := leaves.split(value)) is not None:
         return Node(title, HIDDEN, None, list(parts)) if title == "ndarray" else _leaf(repr(value))
-    reduction = getattr(HOOKS, "reduction", None)
-    if reduction and (reduced := reduction.reduce(value)) is not None:
+    if HOOKS.reduction and (reduced := HOOKS.reduction.reduce(value)) is not None:
         return Node(title, HIDDEN, None, list(reduced))
     if isinstance(value, types.MethodType):
         return Node(value.__name__, HIDDEN, None, [value.__self__])

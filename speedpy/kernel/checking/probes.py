@@ -58,7 +58,7 @@ class Probe:
     def add_reader(self, path: Path | None, reader: Reader) -> None:
         reading = reader()
         self._readings.append((path, reader, reading))
-        self.cost += 200 + getattr(reading, "cost", 0)
+        self.cost += 200 + (reading.cost if isinstance(reading, Portrait) else 0)
         if isinstance(reading, _Contents):
             self.cost += len(reading.data) // 20
 

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from types import FrameType
+from types import FrameType, FunctionType
 from typing import Any
 
 from speedpy.kernel.failure import is_kernel_file
@@ -32,10 +32,17 @@ _WATCHED = {function.__name__ for function in (*_READERS, *_CONVERTERS)}
 _WATCHED |= {"now", "utcnow", "today"}
 
 
+def bodies_of(function: FunctionType) -> list[FunctionType]:
+    """What runs in place of a function that ``@process`` has made; nothing for any other."""
+    if function.__code__.co_freevars != ("_sp_start",) or function.__closure__ is None:
+        return []
+    return [function.__closure__[0].cell_contents.__self__[0].step]  # see frames.starter
+
+
 class Sources:
     """The model is the packages of its objects' classes, and whatever is not installed."""
 
-    def __init__(self, classes: Iterable[type]) -> None:
+    def __init__(self, classes: Iterable[type | FunctionType]) -> None:
         self._packages = {cls.__module__.partition(".")[0] for cls in classes}
         self._verdicts: dict[Any, bool] = {}
         self.reading: str | None = None  # what `listening` heard first

@@ -13,7 +13,7 @@ from typing import Any
 from speedpy.kernel.checking import probes
 from speedpy.kernel.checking.portrait import SCALARS, Difference, fields_of
 from speedpy.kernel.checking.probes import Path, Probe
-from speedpy.kernel.checking.sources import Sources
+from speedpy.kernel.checking.sources import Sources, bodies_of
 from speedpy.kernel.simobject import SimObject
 from speedpy.rollback.base import Immutable, Rollbackable
 from speedpy.rollback.constant import constants, is_constant
@@ -150,6 +150,7 @@ class Surroundings:
             return
         if self._is_new(function.__globals__):
             self._namespace(GLOBAL, f"{module}.", function.__globals__)
+        self._code += bodies_of(function)
         self._code += [  # those that it imports itself
             found
             for name in code.co_names

@@ -1,0 +1,266 @@
+"""An object's state as bytes.
+
+What objects share, or get from the model's code, is a record of its own that they refer to. Such
+a record has the value's encoding, the path by which the model leads to it, or both.
+"""
+
+from __future__ import annotations
+
+import enum
+import gc
+from collections import deque
+from collections.abc import Callable
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+from speedpy.errors import StateError
+from speedpy.experiment.checkpoint.catalogue import Catalogue, Trusted
+from speedpy.kernel.codec import UNLIMITED
+from speedpy.kernel.decoder import Decoder
+from speedpy.kernel.directory import Directory, Group
+from speedpy.kernel.encoder import DEEPEST, Encoder
+from speedpy.kernel.event import Actor, Handle
+from speedpy.kernel.extension import HOOKS
+from speedpy.kernel.simobject import SimObject
+from speedpy.rollback import immutables
+from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.constant import constant, is_constant
+
+SELF = "self"
+_LONG = 64  # a longer tuple of scalars is written once, however many objects hold it
+_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
+_NEVER_SHARED = frozenset({list, dict, set, deque, Group, Handle})
+_CODE = (FunctionType, BuiltinFunctionType, MethodType, ModuleType, type)
+
+#: A path in the catalogue, or an object's number and a place among the values of its beginning.
+Path = str | tuple[int, int] | None
+#: The path, a label of what it should lead to, whether that is a constant, and the encoding.
+Record = tuple[Path, str, bool, bytes | None]
+
+
+def state_of(actor: Actor) -> list[Any]:
+    """One value, so that what its parts share stays shared."""
+    return [vars(actor.instance), actor.rng, actor.extras, actor.extension]
+
+
+def label_of(value: Any) -> str:
+    if isinstance(value, FunctionType):
+        value = value.__code__
+    if isinstance(value, CodeType):
+        given = value.co_varnames[: value.co_argcount]
+        numbers = [c for c in value.co_consts if type(c) in (int, float)]
+        return f"{value.co_name}({', '.join(given)}) with {sorted(value.co_names)} {numbers}"
+    return f"{type(value).__name__} {value.__name__ if isinstance(value, _CODE) else ''}".strip()
+
+
+def _goes_by_name(names: Trusted, value: Any) -> bool:
+    if isinstance(value, FunctionType):
+        return immutables.is_global(value) and names.trusts(value)
+    is_function = isinstance(value, BuiltinFunctionType) and isinstance(value.__self__, ModuleType)
+    return (is_function or isinstance(value, type)) and names.trusts(value)
+
+
+def encode_alone(names: Trusted, value: Any) -> bytes | None:
+    """The encoding of a value that refers to nothing outside itself; None if it has none."""
+
+    def screen(part: Any) -> None:
+        unnamed = isinstance(part, _CODE) and not _goes_by_name(names, part)
+        if unnamed or isinstance(part, SimObject):
+            raise StateError
+
+    try:
+        return Encoder(names, UNLIMITED, DEEPEST, screen, None, True).encode(value)
+    except (StateError, ValueError):  # the latter for more than msgpack's 4 GB
+        return None
+
+
+def decode_alone(names: Trusted, directory: Directory, data: bytes) -> Any:
+    return Decoder(names, directory, _no_records).decode(data)
+
+
+def _no_records(token: Any) -> None:
+    raise StateError(f"The encoded value is damaged: it refers to a record {token!r}.")
+
+
+class Packer:
+    """``beginnings`` has, by id, the paths of the values that only a constructor can make again."""
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        beginnings: dict[int, tuple[Any, Path]],
+        write: Callable[[int, Record], object],
+    ) -> None:
+        self._catalogue = catalogue
+        self._names = Trusted(catalogue)
+        self._beginnings = beginnings
+        self._write = write
+        self._records: dict[int, int] = {}
+        self._held: list[Any] = []
+        self._owner: Any = None
+
+    def pack(self, value: Any, owner: Any = None) -> bytes:
+        self._owner = owner
+        return Encoder(self._names, UNLIMITED, DEEPEST, self._token, self._record, True).encode(
+            value
+        )
+
+    def _token(self, value: Any) -> Any:
+        kind = type(value)
+        if is_constant(value) and not _goes_by_name(self._names, value):
+            return self._record(value)
+        if kind in _NEVER_SHARED:
+            return None
+        if kind is tuple and len(value) <= _LONG and id(value) not in self._catalogue.paths:
+            return None
+        if isinstance(value, Rollbackable):
+            if not isinstance(value, SimObject):
+                return None
+            if value is not self._owner:
+                raise StateError(f"It holds the object {value.name} itself. Keep its ref instead.")
+            return SELF
+        if isinstance(value, _CODE):
+            return self._code_token(value)
+        if immutables.is_a(value, "numpy", "ndarray"):
+            large = value.nbytes > 512 or id(value) in self._catalogue.paths
+            return self._record(value) if large and not value.flags.writeable else None
+        if id(value) in self._catalogue.paths:
+            shared = kind.__hash__ is not None and not isinstance(value, enum.Enum)
+        else:
+            shared = kind is tuple and _SCALARS.issuperset(map(type, value))
+        return (
+            self._record(value)
+            if shared and (id(value) in self._records or not _holds_state(value))
+            else None
+        )
+
+    def _code_token(self, value: Any) -> Any:
+        if _goes_by_name(self._names, value):
+            return None
+        if self._path(value) is None and self._names.allows(value):
+            if isinstance(value, MethodType):
+                return None
+            HOOKS.load()  # what takes closures and the like apart
+            if HOOKS.reduction.reduce(value) is not None:
+                return None
+        return self._record(value)
+
+    def _path(self, value: Any) -> Path:
+        catalogue = self._catalogue
+        if id(value) in catalogue.paths:
+            return catalogue.paths[id(value)]
+        if isinstance(value, FunctionType) and id(value.__code__) in catalogue.nested_paths:
+            extras = value.__closure__ or value.__defaults__ or value.__kwdefaults__ or vars(value)
+            if not extras:
+                return catalogue.nested_paths[id(value.__code__)]
+        return self._beginnings.get(id(value), (None, None))[1]
+
+    def _record(self, value: Any) -> int:
+        if id(value) not in self._records:
+            path, data = self._path(value), encode_alone(self._names, value)
+            if path is None and data is None:
+                return self._unknown(value)
+            self._write(len(self._held), (path, label_of(value), is_constant(value), data))
+            self._records[id(value)] = len(self._held)
+            self._held.append(value)
+        return self._records[id(value)]
+
+    def _unknown(self, value: Any) -> int:
+        raise StateError(
+            f"It holds a {type(value).__name__} that cannot be encoded, and that an event made. "
+            "Make it in build, __init__ or start, where resuming can make it again."
+        )
+
+
+class Finder(Packer):
+    """Lists the values in an object's first state that cannot be saved, only made again."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        super().__init__(catalogue, {}, lambda *_: None)
+        self._found: dict[int, Any] = {}
+
+    def find(self, actor: Actor) -> list[Any]:
+        self._found = {}
+        kinds = set(map(type, vars(actor.instance).values()))
+        if actor.extension is not None or not kinds <= _SCALARS | {Group}:
+            self.pack(state_of(actor), actor.instance)
+        return list(self._found.values())
+
+    def _unknown(self, value: Any) -> int:
+        if _holds_state(value):
+            raise StateError(
+                f"It holds a constant {type(value).__name__} that cannot be encoded, and that has "
+                "a stream or other changing state inside. Keep that state in an attribute."
+            )
+        self._found[id(value)] = value
+        return 0
+
+
+def _holds_state(value: Any) -> bool:
+    """Whether something rollback-able, other than an object, is among its nearest parts."""
+    parts, seen = [value], {id(value)}
+    for part in parts:
+        if isinstance(part, Rollbackable) and not isinstance(part, SimObject):
+            return True
+        if isinstance(part, FunctionType):
+            inner = [part.__closure__, part.__defaults__]
+        else:
+            inner = (
+                [] if isinstance(part, type | ModuleType | SimObject) else gc.get_referents(part)
+            )
+        for item in inner if len(parts) < 1000 else ():
+            if type(item) not in _SCALARS and id(item) not in seen:
+                seen.add(id(item))
+                parts.append(item)
+    return False
+
+
+class Unpacker:
+    """For one part. ``remake`` gives the value at a path into an object's beginning."""
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        names: Trusted,
+        directory: Directory,
+        read: Callable[[int], Record],
+        remake: Callable[[int, int], Any],
+    ) -> None:
+        self._catalogue = catalogue
+        self._names = names
+        self._directory = directory
+        self._read = read
+        self._remake = remake
+        self._values: dict[int, Any] = {}
+        #: The paths that lead to something other than what was saved.
+        self.changed: list[str] = []
+
+    def unpack(self, data: bytes, owner: Any = None) -> Any:
+        def resolve(token: Any) -> Any:
+            if token == SELF:
+                return owner
+            if token not in self._values:
+                self._values[token] = self._value(*self._read(token))
+            return self._values[token]
+
+        return Decoder(self._names, self._directory, resolve).decode(data)
+
+    def _value(self, path: Path, label: str, is_promised: bool, data: bytes | None) -> Any:
+        value = None
+        if isinstance(path, tuple):
+            value = self._remake(*path)
+        elif path in self._catalogue.nested:
+            value = FunctionType(*self._catalogue.nested[path])
+        elif path is not None:
+            value = self._catalogue.by_path.get(path)
+        if data is None and label_of(value) != label:
+            where = path if isinstance(path, str) else "__init__ or start"
+            raise StateError(
+                f"It holds a {label}, from {where}, which the model no longer makes. "
+                "Restore the source, or start a new run."
+            )
+        if data is not None and (value is None or encode_alone(self._names, value) != data):
+            if value is not None:
+                self.changed.append(str(path))
+            value = decode_alone(self._names, self._directory, data)
+        return constant(value) if is_promised else value

@@ -55,6 +55,8 @@ class Agent(sp.SimObject):
         self.ledger = Ledger()
         self.sizes, self.busy, self.samples = sp.Tally(), sp.Level(), sp.Series()
         self.handles = []
+        self.desk, self.shelf = sp.PreemptiveResource(1), sp.Store(2)
+        self.worker = None
 
     def start(self):
         self.log("started")
@@ -188,6 +190,44 @@ class Agent(sp.SimObject):
         target = self.other()
         self.trigger(self.delay(target), target, self.pick(2), [self.sum])
 
+    @sp.process
+    def work(self, steps):
+        seen = also = []
+        try:
+            with self.desk.request(priority=self.pick(2)) as turn:
+                yield turn | sp.wait(self.delay())
+                for step in range(steps):
+                    also.append(step)
+                    yield from self.shelve(seen)
+        except sp.Interrupt:
+            seen.append("interrupted")
+        finally:
+            self.note(self.now, list(seen))
+
+    @sp.process
+    def shelve(self, seen):
+        yield sp.wait(self.delay())
+        with self.shelf.put(self.sum) if self.pick(2) else self.shelf.get() as claim:
+            seen.append(len((yield claim | sp.wait(1))))
+
+    @sp.process
+    def enquire(self):
+        target = self.other()
+        self.note((yield self.ask(self.delay(target), target, Agent.answer, [self.sum])))
+
+    @sp.process
+    def answer(self, question):
+        yield sp.wait(self.delay())
+        return [*question, self.sum]
+
+    def do_process(self):
+        if self.worker is not None and self.worker.is_alive and not self.pick(3):
+            self.worker.interrupt()
+        self.worker = self.spawn(self.work(self.pick(3)))
+
+    def do_ask(self):
+        self.spawn(self.enquire())
+
     def do_output(self):
         self.log(f"sum {self.sum}")
         self.on_commit(record, self.name, self.now, self.line)
@@ -202,7 +242,8 @@ class Agent(sp.SimObject):
             raise LookupError(self.sum)
 
     def report(self):
-        return {name: value for name, value in vars(self).items() if name != "agents"}
+        state = vars(self) | {"desk": self.desk.summary(), "shelf": self.shelf.summary()}
+        return {name: value for name, value in state.items() if name not in ("agents", "worker")}
 
 
 def record(name, time, line):

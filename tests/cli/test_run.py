@@ -109,7 +109,7 @@ def test_a_sequential_run_works_under_pdb(folder):
     line = MODEL.splitlines().index("    def talk(self):") + 2
     session = subprocess.run(
         [sys.executable, "-P", "-m", "pdb", "-m", "speedpy", "run", "queue.py"],
-        input=f"break {folder / 'queue.py'}:{line}\ncontinue\np ('at', self.name, self.now)\nquit\n",
+        input=f"b {folder / 'queue.py'}:{line}\nc\np ('at', self.name, self.now)\nquit\n",
         capture_output=True,
         text=True,
         timeout=60,
@@ -119,7 +119,7 @@ def test_a_sequential_run_works_under_pdb(folder):
 
 def test_the_interpreted_kernel_gives_the_same_digest():
     code = (
-        "import speedpy as sp, speedpy.kernel.engine as engine; from tests import generated, support;"
+        "import speedpy.kernel.engine as engine; from tests import generated, support;"
         "print(engine.__file__.endswith('.py'));"
         "print(support.run_on_virtual_ranks(generated.harsh, params={'fuel': 20}).digest)"
     )

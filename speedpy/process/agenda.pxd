@@ -1,5 +1,6 @@
 # Methods return None, not void: a void one costs a call to PyErr_Occurred.
 cimport cython
+cimport speedpy._native as native
 cimport speedpy.process.frames as frames
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.engine cimport Engine, Running
@@ -20,8 +21,8 @@ cdef object _SEVERAL
 cdef class Agenda
 
 cdef class Task(Rollbackable):
-    cdef public uint64_t _epoch
-    cpdef bint _must_save(self) except -1
+    cdef uint64_t _epoch
+    cdef bint _must_save(self) noexcept
     cpdef _run(self, Agenda agenda)
     cdef _ripen(self)
 
@@ -35,14 +36,14 @@ cdef class Agenda(Task):
     cdef public object active
 
     cdef _save(self)
-    cpdef add(self, Task task)
+    cdef add(self, Task task)
     cdef add_urgent(self, Task task)
     cdef _post(self)
     cdef pause(self)
-    @cython.locals(batch=tuple)
-    cdef arm(self, Task timer, time, number)
-    @cython.locals(batch=tuple)
-    cdef disarm(self, time, number)
+    @cython.locals(at=object, batch=tuple)
+    cdef arm(self, Task timer, double time, number)
+    @cython.locals(at=object, batch=tuple)
+    cdef disarm(self, double time, number)
     @cython.locals(batch=tuple, now=object, timer=Task, several=bint)
     cdef wake(self)
     cpdef run_first(self, Task task)

@@ -6,9 +6,9 @@ the rest. It costs one kernel event for each object and time, not one for each w
 
 from __future__ import annotations
 
-from types import GenericAlias
 from typing import Any
 
+from speedpy import _native as native
 from speedpy.errors import ModelError, ScheduleError, StateError
 from speedpy.kernel import cancellation, tables
 from speedpy.kernel.engine import RUNNING, Engine
@@ -16,6 +16,7 @@ from speedpy.kernel.handlers import internal
 from speedpy.process import copies, frames, values
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
 
 _SEVERAL = None  # in place of a timer's number
@@ -28,16 +29,20 @@ class Task(Rollbackable):
     _rb_stays = frames.STAYS
     _epoch: int
 
-    @classmethod
-    def __class_getitem__(cls, item: Any) -> Any:
-        return GenericAlias(cls, item)
-
     def _must_save(self) -> bool:
-        """True the first time that an event asks, if the event can be rolled back."""
-        if JOURNAL.active and self._epoch != JOURNAL.epoch:
-            self._epoch = JOURNAL.epoch
-            return True
-        return False
+        """True the first time that an event asks, while the journal is on."""
+        is_first = self._epoch != JOURNAL.epoch
+        self._epoch = JOURNAL.epoch
+        return is_first
+
+    def _insist_on_place(self) -> None:
+        """For constructors: one made outside an object would be shared by them all."""
+        current()
+        if has_attributes(self):
+            raise StateError(
+                f"The attributes of a {type(self).__name__} would not be rolled back. Give the "
+                "class the line `__slots__ = ()`, and keep further state in a speedpy.RB_object."
+            )
 
     def _run(self, agenda: Agenda) -> None:
         raise NotImplementedError
@@ -67,16 +72,17 @@ class Agenda(Task):
 
     def __getstate__(self) -> Any:
         due = [
-            (time, handle, sorted(timers.items()) if number is _SEVERAL else [(number, timers)])
-            for time, (handle, number, timers) in sorted(self._due.items())
+            (at, handle, sorted(timers.items()) if number is _SEVERAL else [(number, timers)])
+            for at, (handle, number, timers) in sorted(self._due.items())
         ]
         tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
         return *tasks, self.count, self.passed, self._posted, self.splits
 
     def __setstate__(self, content: Any) -> None:
         due, urgent, ready, asked, count, passed, posted, splits = content
-        # By time: the kernel event, and a number and its timer, or _SEVERAL and a dict of them.
-        self._due: dict[float, Any] = {at: (event, _SEVERAL, dict(on)) for at, event, on in due}
+        # By the bits of a time, which hash faster: the kernel event, and a number and its timer,
+        # or _SEVERAL and a dict of them.
+        self._due: dict[int, Any] = {at: (event, _SEVERAL, dict(on)) for at, event, on in due}
         self._urgent: list[Task] = list(urgent)
         self._ready: list[Task] = list(ready)
         self.asked: dict[int, Any] = dict(asked)  # the replies to come, by number
@@ -90,7 +96,7 @@ class Agenda(Task):
 
     def _save(self) -> None:
         """Outside ``_work`` the queues only grow, so their lengths are enough."""
-        if self._must_save():
+        if JOURNAL.active and self._must_save():
             queues = self._urgent, len(self._urgent), self._ready, len(self._ready)
             rest = self.count, self.passed, self._posted, self.splits
             JOURNAL.record(_restore, self, queues, rest)
@@ -115,30 +121,32 @@ class Agenda(Task):
         self.passed = self.count
         self._paused = True
 
-    def arm(self, timer: Task, time: Any, number: int) -> None:
-        batch = self._due.get(time)
+    def arm(self, timer: Task, time: float, number: int) -> None:
+        at = native.float_bits(time)
+        batch = self._due.get(at)
         if batch is None:
             batch = _engine().post(time, 0, _WAKE, ()).handle(), number, timer
             if JOURNAL.active:
-                JOURNAL.record(_forget, self._due, time, None)
-            self._due[time] = batch
+                JOURNAL.record(_forget, self._due, at, None)
+            self._due[at] = batch
         elif batch[1] is _SEVERAL:
             tables.put(batch[2], number, timer)
         else:
-            tables.put(self._due, time, (batch[0], _SEVERAL, {batch[1]: batch[2], number: timer}))
+            tables.put(self._due, at, (batch[0], _SEVERAL, {batch[1]: batch[2], number: timer}))
 
-    def disarm(self, time: Any, number: int) -> None:
-        batch = self._due[time]
+    def disarm(self, time: float, number: int) -> None:
+        at = native.float_bits(time)
+        batch = self._due[at]
         if batch[1] is _SEVERAL and len(batch[2]) > 1:
             tables.take(batch[2], number)
         else:
-            tables.take(self._due, time)
+            tables.take(self._due, at)
             cancellation.cancel(_engine(), batch[0])
 
     def wake(self) -> None:
         self._posted = False
         self._own_queues()
-        now: Any = CLOCK.now
+        now = native.float_bits(CLOCK.now)
         batch = self._due.pop(now, None)
         if batch is None:
             self._work(None)

@@ -95,7 +95,7 @@ class Exchange(Task):
             raise ParameterError(
                 f"The capacity of a {type(self).__name__} must be above 0; got {capacity!r}."
             )
-        agendas.current()  # one made outside an object would be shared by them all
+        self._insist_on_place()
         self.__setstate__((capacity, Line(), Line(), [], Level()))
 
     def __getstate__(self) -> Any:

@@ -1,6 +1,6 @@
 cimport cython
 from libc.stdint cimport uint64_t
-from speedpy.rollback.base cimport Immutable, Rollbackable
+from speedpy.rollback.base cimport Cell, Immutable, Rollbackable, Structure
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL

@@ -11,7 +11,7 @@ from speedpy.errors import ModelError, StateError
 from speedpy.process import copies, large, program, values
 from speedpy.process.program import Program
 from speedpy.rollback.admission import SETTLED_TYPES, all_settled
-from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.base import Cell, Immutable, Rollbackable, Structure
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.journal import JOURNAL
 
@@ -25,11 +25,13 @@ STAYS = "It belongs to the object that made it: keep it in an attribute, and sen
 def is_settled(value: Any) -> bool:
     """True only if the value needs neither a check nor a copy."""
     kind = type(value)
-    if kind is float or kind is int or value is None or kind is str or kind in SETTLED_TYPES:
+    if kind is float or kind is int or value is None or kind is str:
+        return True
+    if isinstance(value, Rollbackable) and not isinstance(value, (Structure, Cell)):
         return True
     if kind is tuple:
         return len(value) <= _LARGE and all_settled(value)
-    return kind is bool or isinstance(value, Immutable)
+    return kind is bool or isinstance(value, Immutable) or kind in SETTLED_TYPES
 
 
 def read(value: Any) -> Any:

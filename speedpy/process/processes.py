@@ -148,10 +148,10 @@ class Process(Waitable):
         return calls
 
     def _held(self) -> list[Any]:
-        """The plain values in its locals. The arguments of a first call have not been checked."""
+        """The locals of those of its calls that have a plain one."""
         held: list[Any] = []
         for call in self._calls():
-            if not call._is_settled() and call._saved[0]:
+            if not call._is_settled():
                 held += call._locals().values()
         return held
 

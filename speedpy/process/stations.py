@@ -44,8 +44,7 @@ def _count(owner: SimObject, name: str, value: int | None) -> float:
 
 class _Sender(SimObject):
     def __init__(self, to: Routes, transit: float | None) -> None:
-        shares = to if hasattr(to, "items") else {} if to is None else {to: 1.0}
-        assert isinstance(shares, Mapping)
+        shares = to if isinstance(to, Mapping) else {} if to is None else {self._resolve(to): 1.0}
         if not all(hasattr(share, "__float__") and share >= 0 for share in shares.values()) or (
             math.fsum(shares.values()) > 1 + _SLACK
         ):

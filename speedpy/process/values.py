@@ -147,8 +147,8 @@ def _insist_on_storable(value: Any) -> None:
         raise Unfit(str(error).partition(": ")[2]) from None
 
 
-def survey(values: Iterable[Any]) -> dict[int, Any]:
-    """The values, and those within them, by id. Raises Unfit if one cannot be rolled back.
+def survey(values: Iterable[Any], *, strict: bool = False) -> dict[int, Any]:
+    """The values, and those within them, by id. If ``strict``, it may raise Unfit.
 
     It runs at every wait in every mode, so its time is bounded: ``keep`` finds what it misses.
     """
@@ -156,7 +156,13 @@ def survey(values: Iterable[Any]) -> dict[int, Any]:
     for value in itertools.islice(pending, _CHECKED_PARTS):
         if id(value) not in seen:
             seen[id(value)] = value
-            for items in map(ends, _parts(value)):
+            try:
+                parts = _parts(value)
+            except Unfit:
+                if strict:
+                    raise
+                continue
+            for items in map(ends, parts):
                 if not all_settled(items):
                     pending += items
     return seen
@@ -165,7 +171,7 @@ def survey(values: Iterable[Any]) -> dict[int, Any]:
 def check(value: Any) -> Any:
     """Returns the value, or raises Unfit."""
     if not (type(value) is list and len(value) <= LARGE and all_settled(value)):
-        survey((value,))
+        survey((value,), strict=True)
     return value
 
 

@@ -19,7 +19,7 @@ cdef class Waitable(Task):
     cdef readonly object _value, _waiters
 
     cpdef _begin(self)
-    cpdef _save(self)
+    cdef _save(self)
     cpdef tuple _content(self)
     cpdef _load(self, tuple content)
     cdef int _poll(self) except -1

@@ -52,7 +52,7 @@ class Waitable(Task):
         return _combine("all_of", self, other)
 
     def _save(self) -> None:
-        if self._must_save():
+        if JOURNAL.active and self._must_save():
             JOURNAL.record(_restore, self, self._content(), None)
 
     def _content(self) -> tuple[Any, ...]:
@@ -162,7 +162,7 @@ class Signal(Waitable):
     __slots__ = ()
 
     def __init__(self) -> None:
-        agendas.current()  # one made outside an object would be shared by them all
+        self._insist_on_place()
         self._begin()
 
     def succeed(self, value: Any = None) -> Signal:

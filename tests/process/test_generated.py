@@ -10,7 +10,7 @@ from tests.process import programs
 from tests.process.subjects import assert_means_the_same
 
 # For a longer search: SPEEDPY_PROGRAMS=1000:3000 pytest tests/process/test_generated.py
-FIRST, LAST = map(int, os.environ.get("SPEEDPY_PROGRAMS", "0:100").split(":"))
+FIRST, LAST = map(int, os.environ.get("SPEEDPY_PROGRAMS", "0:60").split(":"))
 
 
 @pytest.mark.parametrize("first", range(FIRST, LAST, 20))

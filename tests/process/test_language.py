@@ -23,11 +23,6 @@ class Order:
     lines: list
 
 
-@dataclass
-class Spec:
-    size: int = 1
-
-
 def case(function):
     CASES.append(function)
     return function
@@ -203,14 +198,13 @@ def iterators(self):
 def loops_over_rollbackable_types(self):
     tree = sp.RB_binary_tree()
     tree[2] = "two"
-    specs = sp.constant([Spec()])
     for items in (sp.RB_deque("a"), sp.RB_set([1]), tree, sp.RB_array([1.5])):
         for item in items:
             self.note(item)
             yield self.pause()
     self.pauses = 0
-    for (key, value), spec in zip(sp.RB_dict(a=1).items(), specs, strict=True):
-        self.note(key, value, type(spec))
+    for (key, value), spec in zip(sp.RB_dict(a=1).items(), [1], strict=True):
+        self.note(key, value, spec)
         yield self.pause()
 
 

@@ -193,6 +193,22 @@ def test_nothing_is_made_outside_an_object(make):
         make()
 
 
+def test_a_loop_over_a_constant_may_give_anything():
+    def start(self):
+        for spec in sp.constant([Plain(), Plain()]):
+            yield sp.wait(len(type(spec).__name__))
+
+    assert sp.run(as_start(start), mode="timewarp").end_time == 10
+
+
+def test_a_subclass_may_not_add_attributes():
+    def start(self):
+        yield type("Monitored", (sp.Resource,), {})().request()
+
+    with pytest.raises(sp.StateError, match="Monitored would not be rolled back"):
+        log_of(start)
+
+
 def test_a_list_that_a_spawned_process_stores_is_still_shared():
     @sp.process
     def keeper(self, jobs):

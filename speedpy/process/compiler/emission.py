@@ -13,8 +13,9 @@ import ast
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeGuard
 
+from speedpy.process.compiler import templates
 from speedpy.process.compiler.liveness import Liveness, assigned, is_wait
 from speedpy.process.compiler.rewriting import adapt_iterators, lazily, may_store
 from speedpy.process.compiler.syntax import (
@@ -28,58 +29,6 @@ from speedpy.process.compiler.syntax import (
     write,
 )
 from speedpy.process.program import Point
-
-# `_sp_jump` tells a finally block that waits why it was entered, so that resuming can enter it the
-# same way: None, an exception, or a jump's name and value.
-_REPLAY = """
-if _sp.isinstance({why}, _sp.BaseException): raise _sp.again({why})
-if {why} and {why}[0] == 'return': return 0, {why}[1]
-"""
-_REPLAY_IN_LOOP = """
-if {why} and {why}[0] == 'break': break
-if {why}: continue
-"""
-_WAITING_FINALLY = """
-try:
-    if _sp_at > {last}: REPLAY
-    else:
-        try:
-            BODY
-            _sp_jump = None
-        except _sp.BaseException as _sp_raised:
-            _sp_jump = _sp_raised
-            raise
-finally:
-    if _sp_at >= 0:
-        if not _sp_at: {why} = _sp_jump
-        elif _sp.isinstance({why}, _sp.BaseException): _sp.mend({why})
-        FINAL
-        _sp_jump = {why}
-"""
-_WITH = """
-if not _sp_at:
-    {manager} = MANAGER
-    _sp_item = _sp.enter({manager})
-try:
-    BODY
-except _sp.BaseException as _sp_raised:
-    _sp_item, {manager} = {manager}, None
-    if not _sp_item.__exit__(_sp_raised.__class__, _sp_raised, _sp_raised.__traceback__): raise
-finally:
-    if _sp_at >= 0 and {manager} is not None: {manager}.__exit__(None, None, None)
-"""
-_NAMED_HANDLER = """else: {name} = {caught}
-try: BODY
-finally:
-    if _sp_at >= 0: {name} = None; del {name}
-"""
-_FOR = """
-if not _sp_at: {items} = _sp.iterate(ITEMS)
-while _sp_at <= {last} if _sp_at else (_sp_item := _sp.next({items}, _sp.DONE)) is not _sp.DONE:
-    if not _sp_at: TARGET = _sp_item
-    BODY
-else: ELSE
-"""
 
 
 @dataclass(frozen=True)
@@ -142,7 +91,9 @@ class Emitter:
             if not own:
                 plain += emitted + self._follow_copies(statement, context)
                 continue
-            if plain:
+            if _is_unless_resuming(first := emitted[0]):
+                first.body[:0] = plain
+            elif plain:
                 done += write("if not _sp_at: BODY", statement, BODY=plain)
             if own < last:
                 emitted = write(f"if _sp_at <= {own}: BODY", statement, BODY=emitted)
@@ -219,7 +170,7 @@ class Emitter:
             if self._last[node]:
                 items = self._temporary("loop")
                 return write(
-                    _FOR.format(items=items, last=last),
+                    templates.FOR.format(items=items, last=last),
                     node.iter,
                     ITEMS=lazily(node.iter) if last else node.iter,
                     TARGET=node.target,
@@ -236,7 +187,7 @@ class Emitter:
         source, target = item.context_expr, item.optional_vars
         body = write("if not _sp_at: T = _sp_item", source, T=target) if target else []
         body += self._block(node.body, context.holding(manager).binding(assigned(target)))
-        return write(_WITH.format(manager=manager), source, MANAGER=source, BODY=body)
+        return write(templates.WITH.format(manager=manager), source, MANAGER=source, BODY=body)
 
     def _match(self, node: ast.Match, context: _Context) -> list[ast.stmt]:
         chain: list[ast.stmt] = []
@@ -260,9 +211,11 @@ class Emitter:
             text = f"{why} = _sp_jump; FINAL; _sp_jump = {why}" if self._tracks_jumps else "FINAL"
             text = f"try: BODY\nfinally:\n if _sp_at >= 0: {text}"
             return write(text, final[0], BODY=body, FINAL=self._block(final, context))
-        replay = _REPLAY + _REPLAY_IN_LOOP if context.in_loop else _REPLAY
+        replay = (
+            templates.REPLAY + templates.REPLAY_IN_LOOP if context.in_loop else templates.REPLAY
+        )
         return write(
-            _WAITING_FINALLY.format(why=why, last=last),
+            templates.WAITING_FINALLY.format(why=why, last=last),
             final[0],
             REPLAY=write(replay.format(why=why), final[0]),
             BODY=body,
@@ -288,10 +241,17 @@ class Emitter:
             handler.body = self._block(handler.body, context.holding(caught) if last else context)
             if last:
                 text, name = f"if _sp_at: _sp.mend({caught})\n", handler.name
-                text += _NAMED_HANDLER.format(name=name, caught=caught) if name else "BODY"
+                text += templates.NAMED_HANDLER.format(name=name, caught=caught) if name else "BODY"
                 handler.name, handler.body = caught, write(text, at, BODY=handler.body)
         node.orelse = self._block(node.orelse, context)
         return [node]
+
+
+def _is_unless_resuming(statement: ast.stmt) -> TypeGuard[ast.If]:
+    match statement:
+        case ast.If(test=ast.UnaryOp(operand=ast.Name(id="_sp_at")), orelse=[]):
+            return True
+    return False
 
 
 def _restore(names: list[str], doubtful: list[str]) -> str:

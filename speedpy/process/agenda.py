@@ -72,8 +72,8 @@ class Agenda(Task):
 
     def __getstate__(self) -> Any:
         due = [
-            (at, handle, sorted(timers.items()) if number is _SEVERAL else [(number, timers)])
-            for at, (handle, number, timers) in sorted(self._due.items())
+            (handle._key()[0], handle, sorted(on.items()) if number is _SEVERAL else [(number, on)])
+            for _, (handle, number, on) in sorted(self._due.items())
         ]
         tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
         return *tasks, self.count, self.passed, self._posted, self.splits
@@ -82,7 +82,9 @@ class Agenda(Task):
         due, urgent, ready, asked, count, passed, posted, splits = content
         # By the bits of a time, which hash faster: the kernel event, and a number and its timer,
         # or _SEVERAL and a dict of them.
-        self._due: dict[int, Any] = {at: (event, _SEVERAL, dict(on)) for at, event, on in due}
+        self._due: dict[int, Any] = {}
+        for time, handle, timers in due:
+            self._due[native.float_bits(time)] = handle, _SEVERAL, dict(timers)
         self._urgent: list[Task] = list(urgent)
         self._ready: list[Task] = list(ready)
         self.asked: dict[int, Any] = dict(asked)  # the replies to come, by number

@@ -1,8 +1,8 @@
 """Keeps a process's names on a plain container when the object's state takes an RB copy of it.
 
 After ``self.jobs = jobs`` a generator has one list by two names. So the locals that name the
-original are made to name the copy. Another plain container may hold the original too, and cannot be
-changed to follow, since it may be a global; such a split is watched, and is an error if it shows.
+original are made to name the copy. Another container or process may hold the original too. That is
+not made to follow, since the original may be a global; the split is an error if it ever shows.
 """
 
 from __future__ import annotations
@@ -55,23 +55,27 @@ def convert_sets(values: Iterable[Any]) -> None:
             convert_sets(value)
 
 
-def recall(splits: tuple[Split, ...], held: list[Any]) -> None:
-    """Brings back the earlier copies of what a resuming process holds."""
-    reachable = survey(held)
-    COPIES.update({id(split[0]): split for split in splits if id(split[0]) in reachable})
-
-
-def review(splits: tuple[Split, ...], held: list[Any]) -> tuple[Split, ...]:
-    """Raises if a split shows in what a process has ``held``; returns the splits to watch."""
-    reachable = survey(held)
-    for original, copy, outline, copy_outline in COPIES.values():
+def review(splits: tuple[Split, ...], before: list[Any], after: list[Any]) -> tuple[Split, ...]:
+    """Raises if a split shows in what a process held around a step; returns those to watch."""
+    _insist_unsplit(splits, survey(before + after))
+    if not COPIES:
+        return splits
+    reachable = survey([*map(twin, before), *after])
+    for original, _, outline, _ in COPIES.values():
         _insist_unchanged(original, outline)
-        if id(original) in reachable and not _matches(copy, copy_outline):
-            raise _split_error(original, "the stored one has changed")
     # Sets are converted before they are shared, so they never split.
     news = [split for split in COPIES.values() if type(split[0]) is not set]
+    _insist_unsplit(news, reachable)
     news.sort(key=lambda split: id(split[0]) in reachable)
-    return (*(split for split in splits if id(split[0]) not in COPIES), *news)[-_WATCHED:]
+    return (*splits, *news)[-_WATCHED:]
+
+
+def _insist_unsplit(splits: Iterable[Split], reachable: dict[int, Any]) -> None:
+    for original, copy, outline, copy_outline in splits:
+        if id(original) in reachable:
+            _insist_unchanged(original, outline)
+            if not _matches(copy, copy_outline):
+                raise _split_error(original, "the stored one has changed")
 
 
 def _insist_unchanged(original: Any, outline: list[Any]) -> None:

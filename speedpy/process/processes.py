@@ -70,7 +70,9 @@ class Process(Waitable):
         self._save()
         self._target = None
         agenda.active = self
-        held = self._recall(agenda, sent) if agenda.splits else None
+        held = None
+        if agenda.splits:
+            held = self._held() if frames.is_settled(sent) else [sent, *self._held()]
         while True:
             call = self._call
             if agenda.count_step():
@@ -107,7 +109,7 @@ class Process(Waitable):
                 else:
                     sent = frames.read(awaited._value)
         agenda.active = None
-        if _COPIES:
+        if _COPIES or held:
             self._review(agenda, held)
 
     def _delegate(self, call: Call, callee: Any) -> BaseException | None:
@@ -159,21 +161,9 @@ class Process(Waitable):
         for call in self._calls():
             call._follow_copies()
 
-    def _recall(self, agenda: Agenda, sent: Any) -> list[Any] | None:
-        held = self._held()
-        if not held and frames.is_settled(sent):
-            return None
-        copies.recall(agenda.splits, [*held, sent])
-        if not _COPIES:
-            return None
-        self._follow_copies()
-        held = self._held()
-        copies.review(agenda.splits, held)
-        return held
-
     def _review(self, agenda: Agenda, held: Any) -> None:
         try:
-            agenda.splits = copies.review(agenda.splits, self._held() + (held or []))
+            agenda.splits = copies.review(agenda.splits, held or [], self._held())
         except StateError as error:
             raise StateError(f"In {self._name}: {error}") from None
         _COPIES.clear()

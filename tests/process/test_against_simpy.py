@@ -281,4 +281,5 @@ def test_every_mode_agrees(model):
         sim.add_group("host", HOSTS[model], 3, variates(3))
 
     result = same_in_every_mode(build, until=20, ranks=(3,))
+    assert sp.run(build, until=8, mode="check").digest == sp.run(build, until=8).digest
     assert plain(result.reports["host[1]"]) == plain(in_simpy(model, 3, 20))

@@ -209,7 +209,8 @@ def test_a_subclass_may_not_add_attributes():
         log_of(start)
 
 
-def test_a_list_that_a_spawned_process_stores_is_still_shared():
+@pytest.mark.parametrize("kind", [list, sp.RB_list])
+def test_a_list_that_a_spawned_process_stores_is_shared_or_an_error(kind):
     @sp.process
     def keeper(self, jobs):
         self.jobs = jobs
@@ -217,14 +218,31 @@ def test_a_list_that_a_spawned_process_stores_is_still_shared():
         self.jobs.append("keeper")
 
     def start(self):
-        jobs = []
+        jobs = kind()
         child = self.spawn(keeper(self, jobs))
         yield sp.wait(1)
         jobs.append("start")
         yield child
         self.log([*jobs, *self.jobs])
 
-    assert log_of(start) == [(2, "['start', 'keeper', 'start', 'keeper']")]
+    if kind is list:
+        with pytest.raises(sp.StateError, match="RB_list"):
+            log_of(start)
+    else:
+        assert log_of(start) == [(2, "['start', 'keeper', 'start', 'keeper']")]
+
+
+ROUTE = ["cut", "drill"]
+
+
+def test_storing_a_global_does_not_tie_it_to_the_copy():
+    def start(self):
+        for _ in range(2):
+            self.route = ROUTE
+            yield sp.wait(1)
+            self.log(self.route.pop())
+
+    assert [text for _, text in log_of(start)] == ["drill", "drill"]
 
 
 @pytest.mark.parametrize("which", ["plain", "stored"])

@@ -18,11 +18,12 @@ from speedpy.kernel.event import DEAD, EVERYONE, Actor, Event, new_event
 from speedpy.kernel.handlers import Handler, text_hash
 from speedpy.kernel.keys import Key
 from speedpy.kernel.placement import Placement
-from speedpy.kernel.simobject import attach
+from speedpy.kernel.simobject import incarnate
 from speedpy.kernel.topics import DELIVER, Topics
 
 # The last argument of these handlers is the model's arguments, captured.
 _CARRIERS = ("<deliver>", "<recur>")
+_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["rng", "cancelled", "extras", "extension"])
 
 
 def publications(engine: Engine) -> list[Key]:
@@ -83,17 +84,16 @@ class Objects:
         engine = self._engine
         stage = Engine(engine.sim, Placement(engine.directory.size, 1, 1), engine.until[0])
         stage.streams, stage.topics = engine.streams, Topics(stage)
-        blocks = engine.directory.blocks
-        block = blocks[bisect_right(blocks, number, key=lambda block: block.first) - 1]
-        actor = Actor(block, number)
-        stage.actors = [actor]
         # A closure made there may capture the instance, so that must be the real one.
-        real = self._local(number)
-        cls: Any = actor.block.kind.cls
-        instance = cls.__new__(cls) if real is None else real.instance
-        attributes = vars(instance).copy()
-        vars(instance).clear()
-        attach(instance, actor)
+        actor = self._local(number)
+        if actor is None:
+            blocks = engine.directory.blocks
+            actor = Actor(blocks[bisect_right(blocks, number, key=lambda b: b.first) - 1], number)
+            incarnate(actor)
+        attributes = vars(actor.instance).copy()
+        kept = {name: getattr(actor, name) for name in _BLANK}
+        _become(actor, {}, _BLANK)
+        stage.actors = [actor]
         try:
             lifecycle.construct(stage)
             lifecycle.start(stage)
@@ -102,11 +102,9 @@ class Objects:
                     raise failure.error()
             return self._note(actor)
         finally:
+            stage.actors = []
             stage.close()
-            vars(instance).clear()
-            vars(instance).update(attributes)
-            if real is not None:
-                attach(instance, real)
+            _become(actor, attributes, kept)
 
     # Saving
 
@@ -203,6 +201,13 @@ class Objects:
         else:
             event.args = capture(tuple(unpacker.unpack(data)))
         return event
+
+
+def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any]) -> None:
+    vars(actor.instance).clear()
+    vars(actor.instance).update(attributes)
+    for name, value in fields.items():
+        setattr(actor, name, value)
 
 
 def _record_of(reader: Reader, key: int) -> Any:

@@ -34,6 +34,10 @@ def test_sharing_changes_nothing(schedule):
     assert shared == sp.replicate(queue, **options)
 
 
+def test_checked_runs_are_shared_too():
+    assert on_virtual_ranks(queue, replications=3, mode="check") == sp.replicate(queue, 3)
+
+
 @pytest.mark.parametrize("mode", ["timewarp", "btb", "btw", "conservative"])
 def test_runs_that_span_the_ranks_change_nothing(mode):
     params = {"objects": 6, "events": 2, "remote": 0.9}

@@ -16,7 +16,7 @@ from speedpy.experiment.store.fingerprint import hash_of
 FOLDER = "runs"
 _NAME = re.compile(r"s(\d+)-r(\d{6,})(-antithetic)?\.json")
 # Losing a shorter run to a power cut costs less than waiting for the disk after each.
-_SYNC_SECONDS = 0.2
+_SYNC_SECONDS = 2.0
 
 
 def listed(folder: str) -> dict[Run, str]:

@@ -18,6 +18,8 @@ cdef extern from "Python.h":
     void PyType_Modified(PyTypeObject*)
     bint PySequence_Check(object)
     bint PyList_CheckExact(object)
+    bint PyType_HasFeature(PyTypeObject*, unsigned long)
+    const unsigned long Py_TPFLAGS_MAPPING
 
 
 cdef inline double _converted(object value) except? -1.5:
@@ -57,7 +59,9 @@ cdef inline double float_at(tuple floats, Py_ssize_t index) except? -1.5:
     return floats[index]
 
 cdef inline bint is_sequence(object value) noexcept:
-    return PyList_CheckExact(value) or PySequence_Check(value)
+    return PyList_CheckExact(value) or (
+        PySequence_Check(value) and not PyType_HasFeature(Py_TYPE(value), Py_TPFLAGS_MAPPING)
+    )
 
 cdef inline uint64_t m1() noexcept:
     return 4294967087ULL

@@ -66,7 +66,8 @@ def float_at(floats: tuple[float, ...], index: int) -> float:
 
 
 def is_sequence(value: object) -> bool:
-    return hasattr(type(value), "__getitem__") and not isinstance(value, dict)
+    is_mapping = type(value).__flags__ & 64  # Py_TPFLAGS_MAPPING: dict, RB_dict and their like
+    return hasattr(type(value), "__getitem__") and not is_mapping
 
 
 def m1() -> int:

@@ -58,7 +58,9 @@ class PoissonArrivals(Value):
         for _ in range(MOST_TRIES // 8):
             if start >= self.until:
                 return math.inf
-            end = min(start + 8.0 / self.ceiling, self.until)
+            # Long steps would pass over short spells, such as the opening hours of a rare event.
+            step = min(max((start - now) / 128.0, 1.0 / 16.0 / self.ceiling), 8.0 / self.ceiling)
+            end = min(start + step, self.until)
             if (part := numerics.integral(self._rate, start, end)) >= area:
                 break
             start, area = end, area - part

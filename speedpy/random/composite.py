@@ -87,7 +87,7 @@ class Mixture(Distribution):
     def _quantile(self, u: float) -> Any:
         value = self.ppf(u)
         counts = self.discrete and all(isinstance(p._quantile(0.5), int) for p in self._parts)
-        return int(value) if counts else value
+        return int(value) if counts and value.is_integer() else value
 
 
 class _Scout(Sampler):
@@ -133,8 +133,11 @@ class Truncated(Distribution):
     def _hit(self, stream: Sampler, tries: int) -> Any:
         for _ in range(tries):
             value = self.base.sample(stream)
-            if self.low <= value <= self.high:
-                return value
+            try:
+                if self.low <= value <= self.high:
+                    return value
+            except TypeError:
+                raise refusal("Truncated: base", "a distribution of numbers", self.base) from None
         return None
 
     def sample(self, stream: Sampler) -> Any:

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from speedpy._native_random import real
-from speedpy.random.family import Family, check
+from speedpy.random.family import Family, check, ours
 from speedpy.random.sampler import Sampler
 
 
@@ -155,7 +155,7 @@ class Power(Family):
         self._accept("power", p)
 
     def sample(self, stream: Sampler) -> float:
-        return stream.power(self.p)
+        return ours(stream).power(self.p)
 
     def _moments(self) -> tuple[float, float]:
         return _beta_moments(self.p + 1.0, 1.0)

@@ -64,7 +64,19 @@ class InverseCDF(Distribution):
         return level * (level > 2.0**-53)
 
     def _moments(self) -> tuple[float, float]:
-        return numerics.moments(self)
+        # An integral that diverges comes out finite, even negative, so the tails are judged first.
+        below, above = self._heavy(0.0, 1), self._heavy(1.0, 1)
+        if below or above:
+            mean = math.nan if below and above else math.inf if above else -math.inf
+            return mean, abs(mean)
+        mean, variance = numerics.moments(self)
+        return mean, math.inf if self._heavy(0.0, 2) or self._heavy(1.0, 2) else variance
+
+    def _heavy(self, end: float, power: int) -> bool:
+        """Whether the distance from the median, to this power, grows as 1 / t, at t from an end."""
+        median = self._quantile(0.5)
+        near, far = (abs(self._quantile(abs(end - 2.0**-bits)) - median) for bits in (44, 52))
+        return near > 0.0 and far >= 0.999 * near * 256.0 ** (1.0 / power)
 
 
 class Density(Distribution):

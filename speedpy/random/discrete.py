@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 from speedpy._native_random import real
 from speedpy.random import quantiles
 from speedpy.random.checks import whole
 from speedpy.random.distribution import Floats
-from speedpy.random.family import Family, check
+from speedpy.random.family import Family, check, ours
 from speedpy.random.numerics import each
 from speedpy.random.sampler import Sampler
+from speedpy.random.variates import log_hypergeometric, log_poisson
 
 
 class _Counts(Family):
@@ -19,6 +22,12 @@ class _Counts(Family):
     @property
     def discrete(self) -> bool:
         return True
+
+    def _apply(self, formula: str, points: Floats) -> Any:
+        import numpy as np
+
+        # SciPy subtracts its loc before it floors, which rounds a point just below k up to k.
+        return super()._apply(formula, np.floor(points) if formula in ("cdf", "sf") else points)
 
     def _ppf(self, q: Floats) -> Any:
         return super()._ppf(q) + (q == 0.0) * (self._scipy() is not None)  # SciPy's is one too low
@@ -57,7 +66,7 @@ class DiscreteUniform(_Counts):
         self._define(first, whole(high, "DiscreteUniform: high", first, 2**53))
 
     def sample(self, stream: Sampler) -> int:
-        return stream.randint(self.low, self.high)
+        return ours(stream).randint(self.low, self.high)
 
     def _moments(self) -> tuple[float, float]:
         count = self.high - self.low + 1
@@ -88,6 +97,26 @@ class Poisson(_Counts):
 
     def _scipy(self) -> tuple[Any, ...] | None:
         return ("poisson", self.mean) if self.mean else None
+
+    # At large means SciPy's own lose their digits, and its ppf gives NaN.
+
+    def _at(self, formula: Callable[[float, float], float], x: Floats, below: float) -> Floats:
+        return each(lambda k: formula(k, self.mean) if k >= 0 else below, x.clip(-1, 1e18) // 1)
+
+    def _cdf(self, x: Floats) -> Any:
+        return self._at(quantiles.poisson_cdf, x, 0.0)
+
+    def _sf(self, x: Floats) -> Any:
+        return self._at(quantiles.poisson_sf, x, 1.0)
+
+    def _pmf(self, x: Floats) -> Any:
+        if not self.mean:
+            return super()._pmf(x)
+        return self._at(lambda k, mean: math.exp(log_poisson(k, mean)), x, 0.0) * (x % 1 == 0)
+
+    def _ppf(self, q: Floats) -> Any:
+        ends = {0.0: 0.0, 1.0: math.inf if self.mean else 0.0}
+        return each(lambda u: ends[u] if u in ends else quantiles.poisson(u, self.mean), q)
 
 
 class Binomial(_Counts):
@@ -123,7 +152,7 @@ class Geometric(_Counts):
         self._accept("geometric", p)
 
     def sample(self, stream: Sampler) -> int:
-        return stream.geometric(self.p)
+        return ours(stream).geometric(self.p)
 
     def _moments(self) -> tuple[float, float]:
         mean = (1.0 - self.p) / self.p
@@ -185,6 +214,21 @@ class Hypergeometric(_Counts):
 
     def _sf(self, x: Floats) -> Any:
         return 1.0 - self._cdf(x)
+
+    def _pmf(self, x: Floats) -> Any:
+        if not self.variance:
+            return super()._pmf(x)
+        good, bad, draws = map(float, self._arguments)
+        total = good + bad
+        margins = log_poisson(good, good) + log_poisson(bad, bad) - log_poisson(total, total)
+        margins += log_poisson(draws, draws) + log_poisson(total - draws, total - draws)
+
+        def mass(k: float) -> float:
+            if max(0.0, draws - bad) <= k <= min(good, draws) and k.is_integer():
+                return math.exp(log_hypergeometric(k, good, bad, draws) - margins)
+            return 0.0
+
+        return each(mass, x)
 
     def _ppf(self, q: Floats) -> Any:
         values = each(self._quantile, q)

@@ -51,7 +51,7 @@ class DiscreteEmpirical(Distribution):
     """One of ``values``, which may be anything immutable, each with its probability."""
 
     _names = ("values", "probabilities")
-    __slots__ = (*_names, "_outcomes", "_weights", "_levels", "_cutoffs", "_aliases")
+    __slots__ = (*_names, "_outcomes", "_weights", "_levels", "_cutoffs", "_aliases", "_numeric")
     values: tuple[Any, ...]
     probabilities: tuple[float, ...]
     _outcomes: tuple[Any, ...]
@@ -59,17 +59,18 @@ class DiscreteEmpirical(Distribution):
     _levels: tuple[float, ...]
     _cutoffs: tuple[float, ...]
     _aliases: tuple[int, ...]
+    _numeric: bool
 
     def __init__(self, values: Iterable[Any], probabilities: Iterable[float]) -> None:
         given = tuple(map(_unchanging, items(values, "DiscreteEmpirical: values")))
         label = "DiscreteEmpirical: probabilities"
         self._define(given, tables.probabilities_of(probabilities, len(given), label))
         possible = [pair for pair in zip(given, self.probabilities, strict=True) if pair[1]]
-        if _are_numbers(given):
+        if numeric := _are_numbers(given):
             possible.sort(key=lambda pair: pair[0])  # so that inversion is monotone
         outcomes, weights = zip(*possible, strict=True)
         levels, cutoffs, aliases = tables.table_of(weights)
-        self._keep(_outcomes=outcomes, _weights=weights)
+        self._keep(_outcomes=outcomes, _weights=weights, _numeric=numeric)
         self._keep(_levels=levels, _cutoffs=cutoffs, _aliases=aliases)
 
     @classmethod
@@ -86,6 +87,10 @@ class DiscreteEmpirical(Distribution):
     @property
     def discrete(self) -> bool:
         return True
+
+    @property
+    def _invertible(self) -> bool:
+        return self._numeric
 
     def _points(self) -> tuple[float, ...]:
         return numbers(self._outcomes, "DiscreteEmpirical: values, for a mean, cdf or sum")

@@ -6,6 +6,7 @@ import contextlib
 from typing import Any
 
 from speedpy._native_random import real
+from speedpy.random.checks import refusal
 from speedpy.random.distribution import Constant, Distribution, Floats
 from speedpy.random.sampler import Sampler
 
@@ -41,6 +42,13 @@ def check(method: str, *arguments: Any, **options: Any) -> None:
     """Raises what the stream method of this name would raise."""
     with contextlib.suppress(_Passed):
         getattr(_Probe(), method)(*arguments, **options)
+
+
+def ours(stream: Sampler) -> Sampler:
+    """For a method that ``random`` or NumPy also has, with other parameters or another meaning."""
+    if not isinstance(stream, Sampler):
+        raise refusal("sample: stream", "a Stream", stream)
+    return stream
 
 
 class Family(Distribution):

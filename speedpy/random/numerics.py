@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
 
 from speedpy.random.distribution import Distribution, Floats
 from speedpy.random.tables import weighted_moments
+
+# No piece straddles the median, so each has one sign and a relative tolerance means something even
+# where the mean is 0. The short ones keep the rule from stepping over a rare but distant tail.
+_TAIL = [2.0**-bits for bits in (20, 16, 12, 8, 4)]
+_PIECES = list(itertools.pairwise([0.0, *_TAIL, 0.5, *(1.0 - u for u in reversed(_TAIL)), 1.0]))
 
 
 def each(function: Callable[[float], Any], points: Floats) -> Floats:
@@ -73,12 +80,10 @@ def moments(distribution: Distribution) -> tuple[float, float]:
     """The mean and variance, from the quantile function."""
     if distribution.discrete:
         return _moments_of_points(distribution)
-    quantile = distribution._quantile
+    quantile = functools.cache(distribution._quantile)
     median = quantile(0.5)
-    # Each half has one sign, so a relative tolerance means something even where the mean is 0.
-    halves = ((0.0, 0.5), (0.5, 1.0))
-    mean = median + sum(integral(lambda u: quantile(u) - median, *half) for half in halves)
-    return mean, sum(integral(lambda u: (quantile(u) - mean) ** 2, *half) for half in halves)
+    mean = median + sum(integral(lambda u: quantile(u) - median, *piece) for piece in _PIECES)
+    return mean, sum(integral(lambda u: (quantile(u) - mean) ** 2, *piece) for piece in _PIECES)
 
 
 def _moments_of_points(distribution: Distribution) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from speedpy._native_random import exp, real, sinh
 from speedpy.random.checks import positive, refusal
-from speedpy.random.family import Family, Shiftable
+from speedpy.random.family import Family, Shiftable, ours
 from speedpy.random.sampler import Sampler
 from speedpy.random.tables import weighted_moments
 
@@ -175,7 +175,7 @@ class Triangular(Family):
         self._accept("triangular", low, mode, high)
 
     def sample(self, stream: Sampler) -> float:
-        return stream.triangular(self.low, self.mode, self.high)
+        return ours(stream).triangular(self.low, self.mode, self.high)
 
     def _moments(self) -> tuple[float, float]:
         peak, width = self.mode - self.low, self.high - self.low

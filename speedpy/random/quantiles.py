@@ -54,9 +54,29 @@ def _least(
     return high
 
 
+def poisson_sf(k: float, mean: float) -> float:
+    """The probability of more than a whole k >= 0.
+
+    From 4.5 deviations above a large mean, SciPy cuts a series short: at a mean of 10^9 it gives
+    a quarter of the answer. There, Temme's expansion of the incomplete gamma is good to 1e-9.
+    """
+    a = k + 1.0
+    if not (mean > 1e5 and mean + 4.0 * math.sqrt(mean) < a < 2.0 * mean):
+        return float(_special().gammainc(a, mean))
+    gap = (mean - a) / a
+    half = math.fsum((-gap) ** n / n for n in range(2, 24))  # gap - log1p(gap), without cancelling
+    eta = -math.sqrt(2.0 * half)
+    series = -1.0 / 3.0 + eta * (1.0 / 12.0 - eta * (2.0 / 135.0 - eta / 864.0)) - 1.0 / (540.0 * a)
+    correction = math.exp(-a * half) / math.sqrt(math.tau * a) * series
+    return math.erfc(math.sqrt(a * half)) / 2.0 - correction
+
+
+def poisson_cdf(k: float, mean: float) -> float:
+    return 1.0 - poisson_sf(k, mean) if k > mean else float(_special().gammaincc(k + 1.0, mean))
+
+
 def poisson(u: float, mean: float) -> int:
-    tail = _special().gammaincc
-    return _least(u, lambda k: tail(k + 1.0, mean), mean, mean, math.inf)
+    return _least(u, lambda k: poisson_cdf(k, mean), mean, mean, math.inf)
 
 
 def binomial(u: float, n: float, p: float) -> int:

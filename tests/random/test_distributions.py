@@ -2,6 +2,7 @@ import copy
 import itertools
 import math
 import pickle
+import random
 import re
 from decimal import Decimal
 
@@ -30,7 +31,8 @@ def test_an_object_is_its_stream_method_and_scipys_distribution(case):
     assert ours.ppf([0, 1]).tolist() == pytest.approx(law.support())
     height = "pmf" if ours.discrete else "pdf"
     middle = float(points[1, 0])
-    assert getattr(ours, height)(middle) == pytest.approx(getattr(law, height)(middle))
+    rel = 1e-5 if name == "poisson" else 1e-6  # SciPy's subtracts logarithms of up to 2e10
+    assert getattr(ours, height)(middle) == pytest.approx(getattr(law, height)(middle), rel=rel)
     assert type(ours.cdf(middle)) is float
 
 
@@ -241,3 +243,71 @@ def test_least_squares_exponential():
     mean = 1 + math.exp(-1.5 * rate) * (1 - math.exp(-n * rate)) / (1 - math.exp(-rate))
     assert fitted.mean == pytest.approx(mean, rel=1e-12)
     assert fitted.pmf([0, n + 1]) == pytest.approx([0, last], rel=rate / 2)
+
+
+def inverted(distribution):
+    stream = sr.Stream(policy="inversion")
+    return [distribution.sample(stream) for _ in range(40)]
+
+
+def test_a_truncated_geometric_keeps_its_lowest_value():
+    assert sr.Truncated(sr.Geometric(0.5), 0, 3).mean == pytest.approx(11 / 15)
+    assert set(inverted(sr.Truncated(sr.Geometric(0.5), 1, 2))) == {1, 2}
+    ticks = sr.discretize(sr.Geometric(0.5), range(3), method="truncate")
+    assert ticks.probabilities == pytest.approx((0.5, 0.25, 0.25))
+
+
+def test_inversion_keeps_the_values_of_a_mixture():
+    assert set(inverted(sr.parse("MIXTURE(0.5, DISC(0.6, 1, 1, 2.5), 0.5, 3)"))) == {1, 2.5, 3}
+    colours = sr.DiscreteEmpirical(["red", "blue"], [0.5, 0.5])
+    assert set(inverted(sr.Mixture([colours, 0], [0.7, 0.3]))) == {"red", "blue", 0}
+    with pytest.raises(ParameterError, match="base must be a distribution of numbers"):
+        sr.Truncated(colours, 0)
+
+
+def test_counts_at_large_parameters():
+    for mean in (1e12, 1e15):
+        counts, law = sr.Poisson(mean), stats.norm(mean, mean**0.5)
+        assert counts.ppf([1e-6, 0.5, 1 - 1e-6]) == pytest.approx(
+            law.ppf([1e-6, 0.5, 1 - 1e-6]), abs=5
+        )
+        assert counts.pmf(mean) / law.pdf(mean) == pytest.approx(1)
+    counts, start = sr.Poisson(1e7), 10_015_000
+    tail = math.fsum(counts.pmf(np.arange(start + 1, start + 15_000)))
+    assert (1 - counts.cdf(start)) / tail == pytest.approx(1, rel=1e-8)
+    assert sr.Hypergeometric(10**15, 10**15, 10).pmf(5) == pytest.approx(252 / 1024)
+    points = [-math.inf, -1, 0, 1.5, 3, 40, math.inf]
+    assert sr.Poisson(3).cdf(points) == pytest.approx(stats.poisson.cdf(points, 3))
+    assert sr.Poisson(3).pmf(points) == pytest.approx([*stats.poisson.pmf(points[:-1], 3), 0])
+
+
+def test_moments_take_in_a_rare_or_heavy_tail():
+    table = sr.ContinuousEmpirical([0, 1, 1000], [0, 0.9995, 1])
+    assert sr.Truncated(table, 0).mean == pytest.approx(table.mean)
+    assert sr.Truncated(sr.Pareto(1.1, 1), 2).mean == pytest.approx(22, rel=1e-4)
+    assert sr.InverseCDF(lambda u: (1 - u) ** -2).mean == math.inf
+    assert sr.InverseCDF(lambda u: -1 / u).mean == -math.inf
+    pareto = sr.InverseCDF(lambda u: (1 - u) ** -0.75)
+    assert (pareto.mean, pareto.variance) == (pytest.approx(4), math.inf)
+
+
+def test_inverted_arrivals_see_short_spells():
+    thinned = sr.PoissonArrivals(lambda time: 0.05 * (9 <= time % 24 < 10), 0.05)
+    exact = sr.ScheduledArrivals([0, 9, 10], [0, 0.05, 0], period=24)
+    for name in "abc":
+        ours, due = (
+            arrivals.next_after(sr.Stream(name=name, policy="inversion"), 0)
+            for arrivals in (thinned, exact)
+        )
+        assert ours == pytest.approx(due, abs=0.05)
+
+
+def test_a_foreign_generator_whose_method_differs_is_refused():
+    for distribution, generator in [
+        (sr.Triangular(1, 2, 9), random),
+        (sr.DiscreteUniform(1, 6), np.random),
+        (sr.Geometric(0.5), sr.Stream().numpy()),
+        (sr.Power(2), sr.Stream().numpy()),
+    ]:
+        with pytest.raises(ParameterError, match="stream must be a Stream"):
+            distribution.sample(generator)

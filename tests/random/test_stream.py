@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 import speedpy.random as sr
+from speedpy import RB_dict
 from speedpy.errors import ParameterError, StateError
 from speedpy.random import Sampler, Stream, jumps
 from speedpy.random.stream import object_stream
@@ -305,3 +306,8 @@ def test_every_public_name_exists():  # the input analyser is slow to import, an
     assert all(getattr(sr, name).__name__ == name for name in set(sr.__all__) - {"fit", "Fit"})
     with pytest.raises(AttributeError):
         sr.Gaussian  # noqa: B018
+
+
+def test_a_dict_in_state_is_no_sequence():
+    with pytest.raises(ParameterError, match="sorted"):
+        Stream().choice(RB_dict({"a": 1}))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -84,7 +85,10 @@ def lay_out(table: Table, column: str | None) -> Layout:
     width = Counter(sum(cell != "" for cell in row.cells) for row in rows).most_common(1)[0][0]
     if column and first < len(rows) and _has_years(rows[first], column):
         return Layout(table, rows[first], table.rows[first + 1 :])
-    above = [at for at in range(first) if _words(rows[at])]
+    worded = [at for at, row in enumerate(rows) if _words(row)]
+    if column == "all" and worded == [first] == [0] and len(rows) > 2:
+        return Layout(table, rows[0], table.rows[1:])  # a title such as "Times in 2024"
+    above = [at for at in worded if at < first]
     if width > 1 and not any(_words(rows[at]) >= width for at in above):
         # Lines such as "Year:,2024" may stand above the header.
         for at in range(first, min(first + 10, len(rows) - 1)):
@@ -150,7 +154,14 @@ def summary_rows(body: list[Row]) -> list[Row]:
     labelled = [row for row in body if _SUMMARY.fullmatch(label(row))]
     uses = Counter(label(row) for row in labelled)
     foot = body[-10:][0].line if body else 0
-    return [
+    # In a single column, the label stands above its figure.
+    beneath = [
+        row
+        for above, row in itertools.pairwise(body[-10:])
+        if len(above.cells) == len(row.cells) == 1
+        and _SUMMARY.fullmatch(str(above.cells[0]).rstrip(": "))
+    ]
+    return beneath + [
         row
         for row in labelled
         if (row.line >= foot and uses[label(row)] == 1) or label(row).casefold() == "subtotal"

@@ -22,6 +22,8 @@ _SPELLINGS = {
     for mark, group in (".,", ",.")
 }
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
+# Plain forms would make 103 of 10³, and 121 of 12 with a footnote.
+_RAISED = re.compile("(?<=[0-9.,])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀-₉])")
 _MISSING = re.compile(r"n/?a|n\.a\.?|nan|null|none|nil|missing|\\n|[-—.?]+|#n/a", re.IGNORECASE)
 _NUMBER_LIKE = re.compile(r"[^\w#]{0,4}(?:[0-9]|inf(?:inity)?$|∞)", re.IGNORECASE)
 
@@ -37,7 +39,7 @@ class Numeral(NamedTuple):
 def tidy(text: str) -> str:
     """Without padding, and with the plain forms of typographic digits, spaces and signs."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
+        text = unicodedata.normalize("NFKC", _RAISED.sub("^", text)).translate(_PUNCTUATION)
     return text.strip()
 
 

@@ -141,16 +141,23 @@ def _one_column_or_two(
         return ","
     if not split:
         return ""
-    # A row of two would neither drop its second number nor begin it with a zero.
-    irregular = len(split) < len(lines) or any(re.search(f"{mark}0[0-9]", line) for line in split)
+    # A row of two would neither drop its second number nor begin it with a zero. But it may have
+    # an empty cell, as in "8,"; and numbers written several to a line may end with a single one.
+    wrapped = any(line.strip().count(mark) > 1 for line in split)
+    whole = lines[:-1] if wrapped else lines
+    short = any(
+        line not in split and "," not in (line.strip()[0], line.strip()[-1]) for line in whole
+    )
+    irregular = short or any(re.search(f"{mark}0[0-9]", line) for line in split)
     if by_position and not irregular:
         return mark
     if irregular or (header and mark not in header):
         return ""
-    options = "--decimal comma" if mark == "," else "--delimiter none"
+    options = "--decimal comma" if mark == "," and not wrapped else "--delimiter none"
+    columns = "several" if wrapped else "two"
     raise UsageError(
-        f"{name}: {split[0].strip()!r} could be one number or two columns. Give {options} for one "
-        f"number, or --delimiter {'comma' if mark == ',' else 'space'} for columns."
+        f"{name}: {split[0].strip()!r} could be one number or {columns} columns. Give {options} "
+        f"for one number, or --delimiter {'comma' if mark == ',' else 'space'} for columns."
     )
 
 

@@ -143,3 +143,24 @@ def test_the_limit_on_rows(read, monkeypatch, content):
     monkeypatch.setattr(tables, "MAX_ROWS", 5)
     with pytest.raises(UsageError, match="limit of 5 rows"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("t\n12¹\n3\n", "line 2: '12\\^1' is not a plain number"),
+        ("120 250 310\n140 180 200\n170\n", "one number or several columns"),
+        ("120,250,310\n140,180,200\n170\n", "--delimiter none for one number"),
+        ("7,25\n8,\n9,31\n", "one number or two columns"),
+    ],
+)
+def test_numbers_are_not_run_together(read, content, message):
+    with pytest.raises(UsageError, match=message):
+        read(content)
+
+
+def test_titles_and_summaries_are_not_values(read):
+    assert read("120 250 310\n140 180 200\n170\n", column="all").values[-2:] == [200, 170]
+    assert read("Times in 2024\n1.5 2.5\n3.5 4.5\n", column="all").values == [1.5, 2.5, 3.5, 4.5]
+    column = read("t\n5\n6\n7\nMean:\n6\n")
+    assert (column.values, column.skipped) == ([5, 6, 7], 2)

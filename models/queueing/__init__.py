@@ -16,6 +16,7 @@ class Station(sp.Workstation):
     ) -> None:
         super().__init__(servers=servers, service=Exponential(service))
         self.stations = self.find_group("station")
+        self.routing = self.stream("routing")
         self.interval = interval
         self.leave = leave
         self.local = local
@@ -30,7 +31,7 @@ class Station(sp.Workstation):
             self.spawn(self.arrive())
 
     def route(self, job: Any) -> sp.Ref | None:
-        routing = self.stream("routing")
+        routing = self.routing
         if routing.random() < self.leave:
             return None
         if routing.random() >= self.local:

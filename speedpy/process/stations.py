@@ -101,6 +101,7 @@ class Workstation(_Sender):
     ) -> None:
         super().__init__(to, transit)
         self.service = _duration(self, "service", service)
+        self._service_draws = self.stream("service")
         self.servers = Resource(servers)
         self._room = servers + _count(self, "queue_limit", queue_limit)
         self._present = 0
@@ -131,7 +132,7 @@ class Workstation(_Sender):
 
     def service_time(self, job: Any) -> float:
         """Override it to make the time depend on the job."""
-        time: float = self.service.sample(self.stream("service"))
+        time: float = self.service.sample(self._service_draws)
         return time
 
     def report(self) -> dict[str, Any]:

@@ -20,6 +20,8 @@ def load_model(name: str) -> Callable[..., object]:
     source, colon, function = name.rpartition(":")
     if not colon or name.endswith(".py"):
         source, function = name, "build"
+    if not (source and function):
+        raise UsageError(f"{name!r} names no model. Give file.py, or both of module:function.")
     if source in BUNDLED and not colon:
         source = f"speedpy.models.{source}"
     elif not colon and not source.endswith(".py"):
@@ -39,7 +41,7 @@ def load_model(name: str) -> Callable[..., object]:
     except BaseException as error:
         if isinstance(error, ModuleNotFoundError) and f"{source}.".startswith(f"{error.name}."):
             raise UsageError(
-                f"There is no module {source!r}. Install it, or give its file as file.py:{function}."
+                f"There is no module {source!r}. Install it, or give its file: file.py:{function}."
             ) from None
         raise Failure(error, f"while importing {source}").error() from None
     build: Callable[..., object] | None = getattr(module, function, None)

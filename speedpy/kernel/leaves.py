@@ -66,7 +66,9 @@ def split(value: Any) -> tuple[Any, ...] | None:
         return None
     dtype = numpy.lib.format.dtype_to_descr(value.dtype)
     if cls is numpy.ndarray:
-        return ("numpy.ndarray", dtype, value.shape, value.flags.writeable, value.tobytes())
+        # The layout decides the order of a sum, and so its last bits.
+        name = "numpy.fortran" if value.flags.fnc else "numpy.ndarray"
+        return (name, dtype, value.shape, value.flags.writeable, value.tobytes("A"))
     return ("numpy.generic", numpy.asarray(value).dtype.str if value.dtype.kind in "SU" else dtype,
             numpy.asarray(value).tobytes())  # fmt: skip
 
@@ -81,6 +83,6 @@ def join(name: str, *parts: Any) -> Any:
     flat = numpy.frombuffer(parts[-1], dtype)  # refuses object types
     if name == "numpy.generic":
         return flat.copy()[0]
-    array = flat.reshape(parts[1]).copy()
+    array = flat.reshape(parts[1], order="F" if name == "numpy.fortran" else "C").copy("A")
     array.flags.writeable = parts[2]
     return array

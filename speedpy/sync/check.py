@@ -16,13 +16,13 @@ def run(rank: Rank) -> Steps[None]:
     while rank.engine.least()[1] < 0 and checker.step():  # the calls of __init__ and start
         pass
     while True:
-        has_calls = checker.pause()
+        has_effects = checker.pause()
         rank.commit_alone()
         yield from rank.gvt_round()
         yield from rank.commit()
         if rank.finished:
             break
-        checker.resume(has_calls)
+        checker.resume(has_effects)
         left = rank.tuning.batch or _EVENTS_A_ROUND
         while (left > 0 or not checker.may_pause) and checker.step():
             left -= 1

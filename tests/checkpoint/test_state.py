@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from speedpy.models import phold, queueing, shuttle
 
@@ -158,6 +159,23 @@ def test_a_large_shared_value_is_written_once(tmp_path):
     table = sp.constant(list(range(10_000)))
     sp.run(lambda sim: sim.add_group("reader", Reader, 100, table), checkpoint=tmp_path)
     assert 30_000 < (tmp_path / "speedpy-000001/part-0").stat().st_size < 40_000
+
+
+def test_an_array_keeps_its_layout_and_so_its_sum(tmp_path):
+    class Adder(Stopper):
+        def __init__(self):
+            table = np.asfortranarray(np.random.default_rng(1).random((50, 50)))
+            table.flags.writeable = False
+            self.table = table
+
+        def tick(self):
+            self.log((self.table.sum(), self.table[1, 2], self.table.strides))
+
+    def build(sim):
+        sim.add("adder", Adder)
+
+    sp.run(build, until=2, checkpoint=tmp_path)
+    assert_same(sp.resume(tmp_path, build=build, until=3), sp.run(build, until=3))
 
 
 def test_a_frozenset_iterates_alike_however_it_was_built():

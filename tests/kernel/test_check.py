@@ -257,6 +257,19 @@ def test_a_sound_model_passes_with_the_sequential_result(tmp_path):
     assert result.stats.rolled_back == result.stats.committed > 50
 
 
+def test_a_process_is_checked_too():
+    seen = []
+
+    class Walker(sp.SimObject):
+        @sp.process
+        def start(self):
+            yield sp.wait(2.0)
+            seen.append(self.now)
+
+    with pytest.raises(sp.CheckError, match=r"^w.start at .* 2.0 changed the captured variable"):
+        sp.run(lambda sim: sim.add("w", Walker), mode="check")
+
+
 def test_phold_passes():
     options = {"until": 5, "params": {"objects": 8}}
     assert sp.run(phold.build, mode="check", **options) == sp.run(phold.build, **options)

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from speedpy.errors import CheckError
-from speedpy.kernel import effects, keys
+from speedpy.kernel import keys
 from speedpy.kernel.checking import surroundings
 from speedpy.kernel.checking.compared import outcome_of, state_of
 from speedpy.kernel.checking.portrait import Difference, Portrait
@@ -83,7 +83,7 @@ class Checker:
         return True
 
     def pause(self) -> bool:
-        """Hands the committed effects back to the engine; returns whether any will call the model.
+        """Hands the committed effects back to the engine; returns whether there are any.
 
         They wait until now because what they change must not be laid at an event's door.
         """
@@ -94,13 +94,13 @@ class Checker:
             self._fail(error, min(engine.least(), engine.limit()))
         due, self._effects = self._effects, []
         engine.effects.update({effect[1]: effect for effect in due})
-        return any(effect[2] == effects.CALL for effect in due)
+        return bool(due)
 
-    def resume(self, after_calls: bool) -> None:
-        """Accepts what changed in the pause: on_commit functions may do what they like."""
+    def resume(self, after_effects: bool) -> None:
+        """Accepts what changed in the pause: effects may do what they like."""
         outside = self._outside
         outside.take_in_imports()
-        if not after_calls and not outside.small_change():
+        if not after_effects and not outside.small_change():
             return
         self._credit -= outside.large_cost
         if outside.small_change() or outside.change(outside.large):
@@ -189,6 +189,10 @@ class Checker:
     def _run(self, is_first: bool) -> None:
         with self._sources.listening():
             self._engine.advance(1)
+        if ".<process> " in self._place and self._sources.entered:  # only now is it known which
+            named = self._place.replace("<process>", "+".join(list(self._sources.entered)[:4]))
+            self._since = named if self._since == self._place else self._since
+            self._place = named
         if self._sources.reading:
             raise CheckError(
                 f"{self._place} {self._sources.reading}.\nA second run would get another value. "

@@ -46,6 +46,7 @@ class Sources:
         self._packages = {cls.__module__.partition(".")[0] for cls in classes}
         self._verdicts: dict[Any, bool] = {}
         self.reading: str | None = None  # what `listening` heard first
+        self.entered: dict[str, None] = {}  # the model's functions that the kernel called
 
     def is_model(self, module: Any) -> bool:
         if module not in self._verdicts:
@@ -68,6 +69,7 @@ class Sources:
         """A profiler hears each call, so it does not matter how the function was imported, or
         that two readings agree. Libraries may read the clock, as logging does."""
         previous: Any = sys.getprofile()
+        self.entered = {}
         sys.setprofile(self._hear)
         try:
             yield
@@ -77,11 +79,16 @@ class Sources:
             else:
                 previous.enable()  # cProfile
 
+    def _runs_model(self, frame: FrameType | None) -> bool:
+        return frame is not None and self.is_model(frame.f_globals.get("__name__"))
+
     def _hear(self, frame: FrameType, happening: str, function: Any) -> None:
+        if happening == "call" and self._runs_model(frame) and not self._runs_model(frame.f_back):
+            self.entered[frame.f_code.co_name] = None
         if happening != "c_call" or function.__name__ not in _WATCHED or self.reading:
             return
         code = frame.f_code
-        if code.co_name == "<module>" or not self.is_model(frame.f_globals.get("__name__")):
+        if code.co_name == "<module>" or not self._runs_model(frame):
             return
         what = _READERS.get(function)
         owner = getattr(function, "__self__", None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import collections
 import enum
-import sys
 import types
 from typing import Any
 
@@ -46,9 +45,8 @@ class Decoder:
 
     def _build(self, node: Any) -> Any:
         if type(node) is not tuple:
-            if self._external is not None and type(node) is str and len(node) <= 64:
-                # As a literal was, so that `is` holds and the objects share their names.
-                return sys.intern(node) if node.isidentifier() else node
+            if self._external is not None and type(node) is str:
+                return self._names.text(node)
             return node
         tree = node
         tag = tree[0]

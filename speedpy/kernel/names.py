@@ -45,6 +45,10 @@ class Names:
         """If ``exact``: a set's members, in the order in which to write them."""
         raise NotImplementedError
 
+    def text(self, text: str) -> str:
+        """Sees each string of a saved value, and may put an equal one in its place."""
+        return text
+
     def vet(self, value: Any) -> Any:
         """Sees each method, closure and module that is decoded, and may refuse it."""
         return value
@@ -86,7 +90,8 @@ def _anywhere(module: str, path: str) -> Any:
     classes: list[type] = [object]
     seen = {id(object)}
     for cls in classes:
-        fresh: list[type] = [sub for sub in type.__subclasses__(cls) if id(sub) not in seen]
+        below: list[type] = type.__subclasses__(cls)
+        fresh = [sub for sub in below if id(sub) not in seen]
         seen.update(map(id, fresh))
         classes += fresh
     local = [cls for cls in classes if cls.__module__ == module]

@@ -14,12 +14,14 @@ import speedpy as sp
 from speedpy.experiment.checkpoint.folder import Folder
 from speedpy.experiment.loading import load_model
 from tests.support import speedpy
-from tests.transport.support import eventually, started
+from tests.transport.support import eventually, ipython, started
 
 # The pauses stretch a short run, and its writes, without using the processor.
 MODEL = """
 import os, time
 import speedpy as sp
+
+IDLE = "not busy"
 
 class Slow(sp.Rollbackable):
     def __getstate__(self):
@@ -31,6 +33,7 @@ class Node(sp.SimObject):
         self.slow, self.nodes, self.desk = Slow(), self.find_group("node"), sp.Resource(1)
 
     def start(self):
+        self.mood = IDLE
         self.spawn(self.visit([]))
 
     @sp.process
@@ -39,7 +42,7 @@ class Node(sp.SimObject):
             yield turn
             yield sp.wait(self.rng.exponential(1))
         self.on_commit(time.sleep, float(os.environ.get("PAUSE", 0)))
-        self.log(route)
+        self.log((route, self.mood is IDLE))
         self.schedule(0.1, self.rng.choice(self.nodes), Node.visit, [*route[-2:], self.index])
 
 def build(sim):
@@ -127,6 +130,16 @@ def test_a_script_s_run_goes_on_from_the_command_line(tmp_path, model):
         assert program.finish() == 0, program.stderr
     assert finish(tmp_path, "--until", 7, "--ranks", 2)["digest"] == sp.run(model, until=7).digest
     assert finish(tmp_path, "--until", 9)["digest"] == sp.run(model, until=9).digest
+
+
+def test_a_notebook_goes_on_in_a_new_kernel(tmp_path, model):
+    cell = MODEL.partition("if __name__")[0]
+    calls = ('sp.run(build, until=3, checkpoint="c")', 'sp.resume("c", until=6)')
+    for call in calls:
+        with ipython(tmp_path, cell, f"print({call}.digest)") as program:
+            assert program.finish() == 0, program.stderr
+    assert program.stdout.split() == [sp.run(model, until=6).digest]
+    assert "has changed" not in program.stderr
 
 
 def test_no_checkpoint_is_bad_usage(tmp_path):

@@ -54,6 +54,7 @@ class Catalogue:
         self.nested: dict[str, tuple[CodeType, dict[str, Any]]] = {}  # lambdas and inner functions
         self.nested_paths: dict[int, str] = {}  # by the id of the code
         self.mentioned: set[str] = set()
+        self.texts: dict[str, str] = {}
         self._files: set[str] = set()
         self._todo: deque[tuple[str, Any, int]] = deque()
         for block in blocks:
@@ -75,6 +76,8 @@ class Catalogue:
         return sorted({sha256(text).digest() for text in texts if text})
 
     def _add(self, path: str, value: Any, depth: int) -> None:
+        if type(value) is str:
+            self.texts.setdefault(value, value)
         if type(value) in _PLAIN or self.by_path.setdefault(path, value) is not value:
             return
         if id(value) not in self.paths:
@@ -232,6 +235,11 @@ class Trusted(Names):
             ours = isinstance(function, FunctionType) and self.allows(function)
             return ours or value.__name__ in catalogue.mentioned
         return True
+
+    def text(self, text: str) -> str:
+        """The model's own string, so that ``state is IDLE`` holds; or as a literal would be."""
+        known = self._catalogue.texts.get(text)
+        return known or (sys.intern(text) if len(text) <= 64 and text.isidentifier() else text)
 
     def vet(self, value: Any) -> Any:
         if not self.allows(value):

@@ -178,6 +178,23 @@ def test_an_array_keeps_its_layout_and_so_its_sum(tmp_path):
     assert_same(sp.resume(tmp_path, build=build, until=3), sp.run(build, until=3))
 
 
+def test_a_constant_within_a_constant_is_still_one(tmp_path):
+    class Picker(Stopper):
+        def __init__(self):
+            self.parcels = sp.constant([sp.constant(works.Parcel([n])) for n in range(9)])
+            self.other = sp.constant([works.Parcel([])])
+
+        def tick(self):
+            self.parcel, self.other = self.parcels[int(self.now)], self.other
+            self.log((self.parcel, type(self.other)))
+
+    def build(sim):
+        sim.add("picker", Picker)
+
+    sp.run(build, until=2, checkpoint=tmp_path)
+    assert_same(sp.resume(tmp_path, build=build, until=5), sp.run(build, until=5))
+
+
 def test_a_frozenset_iterates_alike_however_it_was_built():
     holder = sp.RB_object()
     holder.a, holder.b = frozenset([8, 0]), (frozenset([0, 8]),)

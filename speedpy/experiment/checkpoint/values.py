@@ -64,8 +64,9 @@ def encode_alone(names: Trusted, value: Any) -> bytes | None:
     """The encoding of a value that refers to nothing outside itself; None if it has none."""
 
     def screen(part: Any) -> None:
-        unnamed = isinstance(part, _CODE) and not _goes_by_name(names, part)
-        if unnamed or isinstance(part, SimObject):
+        # A constant within it would come back as a plain value.
+        apart = isinstance(part, (SimObject, *_CODE)) or (part is not value and is_constant(part))
+        if apart and not _goes_by_name(names, part):
             raise StateError
 
     try:

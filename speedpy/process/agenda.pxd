@@ -32,7 +32,7 @@ cdef class Agenda(Task):
     cdef bint _posted, _paused, _running
     cdef int64_t _steps
     cdef public int64_t count, passed
-    cdef public tuple splits
+    cdef public object splits
     cdef public object active
 
     cdef _save(self)
@@ -51,6 +51,7 @@ cdef class Agenda(Task):
     @cython.locals(urgent=list, ready=list, first=Py_ssize_t, place=Py_ssize_t)
     cdef _work(self, Task task)
     cdef bint count_step(self) except -1
+    cpdef watcher(self)
     cpdef hold(self, value, what)
 
 cpdef _restore(Agenda agenda, queues, rest)

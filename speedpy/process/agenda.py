@@ -13,7 +13,7 @@ from speedpy.errors import ModelError, ScheduleError, StateError
 from speedpy.kernel import cancellation, tables
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.handlers import internal
-from speedpy.process import copies, frames, values
+from speedpy.process import copies, frames, splits, values
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.immutables import has_attributes
@@ -68,7 +68,7 @@ class Agenda(Task):
     )
 
     def __init__(self) -> None:
-        self.__setstate__(([], [], [], [], 0, 0, False, ()))
+        self.__setstate__(([], [], [], [], 0, 0, False, None))
 
     def __getstate__(self) -> Any:
         due = [
@@ -79,7 +79,7 @@ class Agenda(Task):
         return *tasks, self.count, self.passed, self._posted, self.splits
 
     def __setstate__(self, content: Any) -> None:
-        due, urgent, ready, asked, count, passed, posted, splits = content
+        due, urgent, ready, asked, count, passed, posted, watcher = content
         # By the bits of a time, which hash faster: the kernel event, and a number and its timer,
         # or _SEVERAL and a dict of them.
         self._due: dict[int, Any] = {}
@@ -91,7 +91,7 @@ class Agenda(Task):
         self.count: int = count  # numbers timers and questions
         self.passed: int = passed  # the zero delays up to this number have had their pause
         self._posted: bool = posted  # whether a kernel event is on its way for the queues
-        self.splits: tuple[copies.Split, ...] = splits
+        self.splits: Any = watcher or None  # None until its processes hold something plain
         self.active: Any = None  # the running process
         self._running = self._paused = False
         self._epoch = self._steps = 0
@@ -219,10 +219,24 @@ class Agenda(Task):
             "build."
         )
 
+    def watcher(self) -> splits.Splits:
+        if self.splits is None:
+            self.splits = splits.Splits()
+        found: splits.Splits = self.splits
+        return found
+
+    def hand_over(self, held: list[Any]) -> None:
+        """These values are on their way to a process."""
+        watcher = self.watcher()
+        if self.active is None:
+            _COPIES.clear()
+            _handler(_engine()).hands(held, watcher)
+
     def hold(self, value: Any, what: str) -> Any:
         """What to keep of a value on its way to a process: anything that a local may hold."""
         if frames.is_settled(value):
             return value
+        self.hand_over([value])
         copies.convert_sets((value,))
         value = copies.twin(value)
         if self.active is None:
@@ -272,9 +286,18 @@ def current() -> Agenda:
 def note_copies(memo: Any, count: int) -> None:
     """Hears from admission of the plain containers that it has copied."""
     engine = RUNNING.engine
-    agenda = None if engine is None or engine.actor is None else engine.actor.extension
+    if engine is None or engine.actor is None:
+        return
+    agenda, made = engine.actor.extension, copies.latest(memo, count)
     if agenda is not None and agenda.active is not None:
-        copies.note(memo, count)
+        copies.note(made)
+    else:
+        _handler(engine).stores(made, None if agenda is None else agenda.splits)
+
+
+def _handler(engine: Any) -> Any:
+    """Its argument tells one execution of a handler from every other."""
+    return splits.HANDLER.enter((engine.actor, engine.event, engine.processed, JOURNAL.epoch))
 
 
 def _wake(_: Any) -> None:

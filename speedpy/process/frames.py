@@ -73,6 +73,9 @@ class Cursor(Rollbackable):
             JOURNAL.record(_restore_cursor, self, self._source, self._place)
             self._epoch = JOURNAL.epoch
 
+    def _sources(self) -> tuple[Any, ...]:
+        return (self._source,) if type(self._source) is list else ()
+
     def _follow(self, twin: Callable[[Any], Any]) -> None:
         if type(self._source) is list:
             self._save()
@@ -189,11 +192,13 @@ class Call(Rollbackable):
             found[names[place]] = values.content(self._cells[place])
         return found
 
-    def _check(self) -> None:
+    def _check(self, whole: bool = False) -> None:
         """Refuses a local that cannot be rolled back."""
         for name, value in self._locals().items():
             try:
-                if not is_settled(value):
+                if whole:
+                    values.survey_whole((value,), strict=True)
+                elif not is_settled(value):
                     values.check(value)
             except values.Unfit as unfit:
                 where = self._program.where(self._saved[0])

@@ -13,10 +13,10 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
-from speedpy.process.copies import convert_sets, twin
+from speedpy.process.copies import convert_sets, is_same, twin
 from speedpy.process.frames import Cursor
 from speedpy.process.large import touch
-from speedpy.process.values import Refused, Unfit, check, keep
+from speedpy.process.values import CONTAINERS, Refused, Unfit, check, keep
 from speedpy.rollback.admission import all_settled
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.constant import is_constant
@@ -48,6 +48,9 @@ class Walk(Rollbackable):
             JOURNAL.record(setattr, self, "_state", self._state)
         self._state = state
 
+    def _sources(self) -> tuple[Any, ...]:
+        return self._state
+
     def _follow(self, twin: Callable[[Any], Any]) -> None:
         self._move(tuple(map(twin, self._state)))
 
@@ -68,10 +71,19 @@ def _members(source: Any, size: int, part: str, keys: Cursor) -> Step:
     """A dict, set or deque, which may not gain or lose members meanwhile."""
     if len(source) != size:
         raise RuntimeError(f"{type(source).__name__} changed size during iteration")
-    key = next(keys)
-    if part != "deque" and key not in source:
+    began, place, _ = keys.__getstate__()
+    if place == size and isinstance(source, Mapping) and not all(map(is_same, source, began)):
         raise RuntimeError(f"{type(source).__name__} keys changed during iteration")
-    item = key if part == "keys" else (key, source[key]) if part == "items" else source[key]
+    key = next(keys)
+    if part == "deque":
+        item = source[place]
+        # A stored deque holds RB copies of the plain containers that it had.
+        if not (is_same(item, key) or (type(key) in CONTAINERS and type(item) is not type(key))):
+            raise RuntimeError("deque mutated during iteration")
+    elif key not in source:
+        raise RuntimeError(f"{type(source).__name__} keys changed during iteration")
+    else:
+        item = key if part == "keys" else (key, source[key]) if part == "items" else source[key]
     if not is_constant(source):
         keep(item)
     return item, (source, size, part, keys)
@@ -132,8 +144,7 @@ _STEPS: dict[str, Callable[..., Step]] = {kind.__name__[1:]: kind for kind in _K
 
 
 def _view(source: Any, part: str, backwards: bool = False) -> Walk:
-    keys = range(len(source)) if part == "deque" else tuple(source)
-    return Walk("members", source, len(source), part, Cursor(keys, backwards))
+    return Walk("members", source, len(source), part, Cursor(tuple(source), backwards))
 
 
 def _sound(source: Any, backwards: bool = False) -> Iterator[Any]:
@@ -144,7 +155,7 @@ def _sound(source: Any, backwards: bool = False) -> Iterator[Any]:
         source = twin(source)
     if not all_settled((source,)):
         check(source)
-    if isinstance(source, deque | RB_deque):
+    if isinstance(source, deque | RB_deque) and not is_constant(source):
         return _view(source, "deque", backwards)
     if isinstance(source, Sequence) or _is_array(source):
         return Cursor(source, backwards)
@@ -213,11 +224,20 @@ def _make_view(native: Any, /, *args: Any, **options: Any) -> Any:
         return Refused(iter(native()), str(unfit))
 
 
-def lazy(function: Any) -> Any:
-    """``function``, or its stand-in if it makes an iterator or a view that cannot roll back."""
-    name = getattr(function, "__name__", None)
-    if name in ITERATOR_NAMES and function in _MAKERS:
+def _is_maker(function: Any) -> bool:
+    return getattr(function, "__name__", None) in ITERATOR_NAMES and function in _MAKERS
+
+
+def lazy(function: Any, *takers: Any) -> Any:
+    """``function``, or its stand-in if it makes an iterator or a view that cannot roll back.
+
+    ``takers`` are the functions that its result is passed through, which may be the user's own.
+    """
+    if takers and not all(map(_is_maker, takers)):
+        return function
+    if _is_maker(function):
         return functools.partial(_make, function)
+    name = getattr(function, "__name__", None)
     if name in ("keys", "values", "items") and isinstance(
         getattr(function, "__self__", None), Mapping
     ):

@@ -10,7 +10,8 @@ import operator
 from collections import defaultdict, deque
 from typing import Any
 
-from speedpy.process.values import CONTAINERS, EPOCH, LARGE, MAPPINGS, keep
+from speedpy.process.values import CONTAINERS, EPOCH, LARGE, MAPPINGS, Unfit, check, keep
+from speedpy.rollback.admission import all_settled
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.journal import JOURNAL
 
@@ -62,6 +63,17 @@ class _Light:
         else:
             self._on_undo(operator.setitem, value, key, value[key])
 
+    def _before_adding(self, items: tuple[Any, ...]) -> None:
+        """With an unfit item in it, the container could no longer be saved."""
+        try:
+            if not all_settled(items):
+                check(items)
+        except Unfit:
+            touch(self._value)
+
+    def _out(self, item: Any) -> Any:
+        return keep(item) if id(self._value) in _UNTOUCHED else item
+
     def __getattr__(self, name: str) -> Any:
         method = getattr(self._value, name)
         if name in ("append", "pop", "popleft", "get", "setdefault"):
@@ -71,6 +83,7 @@ class _Light:
 
     def _apply(self, name: str, method: Any, args: tuple[Any, ...], options: Any) -> Any:
         value = self._value
+        self._before_adding(args)
         if name == "append" and len(args) == 1 and getattr(value, "maxlen", None) is None:
             self._on_undo(value.pop)
         elif name == "pop" and not args and value and isinstance(value, list | deque):
@@ -83,14 +96,15 @@ class _Light:
                 return method(*args, **options)
         else:
             touch(value)
-        return keep(method(*args, **options))
+        return self._out(method(*args, **options))
 
     def __getitem__(self, key: Any) -> Any:
         if type(self._value) is defaultdict and key not in self._value:
             self._before_storing(key)
-        return keep(self._value[key])
+        return self._out(self._value[key])
 
     def __setitem__(self, key: Any, item: Any) -> None:
+        self._before_adding((item,))
         self._before_storing(key)
         self._value[key] = item
 

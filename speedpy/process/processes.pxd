@@ -23,11 +23,13 @@ cdef class Process(Waitable):
     @cython.locals(call=Call, awaited=Waitable)
     cdef _resume(self, Agenda agenda, sent, error)
     @cython.locals(inner=Call)
-    cdef _delegate(self, Call call, callee)
-    cdef _suspend(self, Call call)
+    cdef _delegate(self, Agenda agenda, Call call, callee)
+    cdef _suspend(self, Agenda agenda, Call call)
     cdef _finish(self, Agenda agenda, value, error)
     @cython.locals(call=object)
     cdef list _calls(self)
+    @cython.locals(call=Call, calls=list)
+    cdef _preview(self, Agenda agenda, sent)
 
 cdef class _Interruption(Task):
     cdef Process _process

@@ -70,9 +70,7 @@ class Process(Waitable):
         self._save()
         self._target = None
         agenda.active = self
-        held = None
-        if agenda.splits:
-            held = self._held() if frames.is_settled(sent) else [sent, *self._held()]
+        held = None if agenda.splits is None else self._preview(agenda, sent)
         while True:
             call = self._call
             if agenda.count_step():
@@ -94,12 +92,12 @@ class Process(Waitable):
                     break
                 self._call = call._caller
             elif call._saved[0] < 0:
-                error = self._delegate(call, call._saved[1])
+                error = self._delegate(agenda, call, call._saved[1])
             else:
                 if not isinstance(call._saved[1], Waitable):
                     raise _not_waitable(call, call._saved[1])
                 awaited = call._saved[1]
-                self._suspend(call)
+                self._suspend(agenda, call)
                 if awaited._poll() != _DONE:
                     self._target = awaited
                     awaited._attach(agenda, self)
@@ -109,10 +107,10 @@ class Process(Waitable):
                 else:
                     sent = frames.read(awaited._value)
         agenda.active = None
-        if _COPIES or held:
-            self._review(agenda, held)
+        if _COPIES or (held and agenda.splits.watched):
+            self._review(agenda, held, call._program.where(call._saved[0] if call._saved else 0))
 
-    def _delegate(self, call: Call, callee: Any) -> BaseException | None:
+    def _delegate(self, agenda: Agenda, call: Call, callee: Any) -> BaseException | None:
         if type(callee) is not Call:
             raise _not_a_call(f"{call._program.where(call._saved[0])}: yield from", callee)
         if frames.too_deep(call):
@@ -121,13 +119,15 @@ class Process(Waitable):
         if inner._saved is not None:  # as with a spent generator, the result is otherwise None
             inner._claim(call)
             self._call = inner
-        self._suspend(call)
+        self._suspend(agenda, call)
         return None
 
-    def _suspend(self, call: Call) -> None:
+    def _suspend(self, agenda: Agenda, call: Call) -> None:
         settled = call._is_settled()
         if not settled:
-            copies.convert_sets(call._locals().values())
+            held = list(call._locals().values())
+            agenda.hand_over(held)
+            copies.convert_sets(held)
         if _COPIES:
             self._follow_copies()
         if not settled:
@@ -149,23 +149,26 @@ class Process(Waitable):
             call = call._caller
         return calls
 
-    def _held(self) -> list[Any]:
-        """The locals of those of its calls that have a plain one."""
-        held: list[Any] = []
-        for call in self._calls():
-            if not call._is_settled():
-                held += call._locals().values()
-        return held
+    def _preview(self, agenda: Agenda, sent: Any) -> Any:
+        """What it holds before a step, unless there is nothing to watch."""
+        calls = self._calls()
+        is_plain = agenda.splits.watched or agenda.splits.handed or not frames.is_settled(sent)
+        for call in calls:
+            is_plain = is_plain or not call._is_settled()
+        return agenda.splits.before(calls, sent) if is_plain else None
 
     def _follow_copies(self) -> None:
         for call in self._calls():
             call._follow_copies()
 
-    def _review(self, agenda: Agenda, held: Any) -> None:
+    def _review(self, agenda: Agenda, before: Any, where: str) -> None:
+        after: list[Any] = []
+        for call in self._calls():
+            after += call._locals().values()
         try:
-            agenda.splits = copies.review(agenda.splits, held or [], self._held())
+            agenda.watcher().after(before or [], after)
         except StateError as error:
-            raise StateError(f"In {self._name}: {error}") from None
+            raise StateError(f"{where}: {error}") from None
         _COPIES.clear()
 
 
@@ -246,7 +249,7 @@ def spawn(_: Any, call: Any) -> Process:
     agenda = agendas.current()
     process = create(call)
     try:
-        process._suspend(call)
+        process._suspend(agenda, call)
     finally:
         if _COPIES and agenda.active is None:
             _COPIES.clear()

@@ -17,6 +17,7 @@ from typing import Any
 from speedpy.errors import StateError
 from speedpy.rollback import immutables
 from speedpy.rollback.admission import admit, all_settled
+from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.journal import JOURNAL
 
@@ -27,6 +28,7 @@ MANAGERS = (contextlib.suppress, contextlib.nullcontext)
 #: A container with more items than this is checked by its ends, and saved only where it is used.
 LARGE = 48
 _CHECKED_PARTS = 200
+_PART_COST = 20  # in items
 
 
 class UNBOUND:
@@ -150,22 +152,37 @@ def _insist_on_storable(value: Any) -> None:
 def survey(values: Iterable[Any], *, strict: bool = False) -> dict[int, Any]:
     """The values, and those within them, by id. If ``strict``, it may raise Unfit.
 
-    It runs at every wait in every mode, so its time is bounded: ``keep`` finds what it misses.
+    It runs at every wait in every mode, so its time is bounded: it may miss parts of a large value.
     """
-    pending, seen = list(values), {}
-    for value in itertools.islice(pending, _CHECKED_PARTS):
+    return _survey(values, strict, _CHECKED_PARTS)[0]
+
+
+def survey_whole(values: Iterable[Any], *, strict: bool = False) -> tuple[dict[int, Any], int]:
+    """A survey that misses nothing, and what it cost, in items."""
+    return _survey(values, strict, None)
+
+
+def _survey(values: Iterable[Any], strict: bool, limit: int | None) -> tuple[dict[int, Any], int]:
+    pending, seen, cost = list(values), {}, 0
+    for value in itertools.islice(pending, limit):
         if id(value) not in seen:
             seen[id(value)] = value
+            if not strict and isinstance(value, Rollbackable) and hasattr(value, "_follow"):
+                pending += value._sources()  # type: ignore[attr-defined]
+            if type(value) is not tuple and all_settled((value,)):
+                continue
+            cost += _PART_COST
             try:
                 parts = _parts(value)
             except Unfit:
                 if strict:
                     raise
                 continue
-            for items in map(ends, parts):
+            for items in map(ends, parts) if limit else parts:
+                cost += len(items)
                 if not all_settled(items):
                     pending += items
-    return seen
+    return seen, cost
 
 
 def check(value: Any) -> Any:
@@ -198,7 +215,7 @@ def keep(value: Any) -> Any:
                 if _is_mutable(part):
                     save(part)
         except Unfit as unfit:
-            raise StateError(f"A process holds a large value in which {unfit}") from None
+            raise StateError(f"A process holds a value in which {unfit}") from None
     return value
 
 

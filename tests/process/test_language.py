@@ -217,6 +217,55 @@ def a_dict_may_not_grow_under_its_loop(self):
 
 
 @case
+def a_dict_may_not_swap_a_key_under_its_loop(self):
+    table = {1: 1, 2: 2}
+    for key in table:
+        yield self.pause()
+        if key == 1:
+            del table[1]
+            table[3] = 3
+
+
+@case
+def a_deque_may_not_move_on_under_its_loop(self):
+    line = deque("abc")
+    for job in line:
+        yield self.pause(job)
+        line.append(line.popleft())
+
+
+@case
+def a_deques_items_may_be_replaced_under_its_loop(self):
+    line = deque([1.5, (2,), [3]])
+    for place, job in enumerate(line):
+        yield self.pause(job)
+        line[place] = None
+    return line
+
+
+class Census:
+    @staticmethod
+    def count(values):
+        return sum(values), max(values, default=None)
+
+
+@case
+def a_function_that_is_only_named_like_an_iterator(self):
+    found = Census.count({"a": 1, "b": 2}.values())
+    yield self.pause()
+    return found
+
+
+@case
+def a_list_stored_in_a_test(self):
+    jobs = [1]
+    yield self.pause()
+    if not setattr(self, "jobs", jobs):
+        self.jobs.append(2)
+        self.note(len(jobs))
+
+
+@case
 def strict_zip(self):
     for _ in zip("ab", "c", strict=True):
         yield self.pause()

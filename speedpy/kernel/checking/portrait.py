@@ -190,7 +190,7 @@ def _open(value: Any) -> Node:
     if isinstance(value, (dict, RB_dict)):
         return _mapping(title, ITEM, value)
     if isinstance(value, (Rollbackable, Immutable)):
-        return _by_state(title, value)
+        return _leaf(title) if hasattr(kind, "_rb_uncompared") else _by_state(title, value)
     if isinstance(value, tuple | list):
         return Node(title, ITEM, None, list(value))
     if isinstance(value, set | frozenset):

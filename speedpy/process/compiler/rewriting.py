@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import copy
 from typing import Any
 
 from speedpy.process.compiler.syntax import called_name, children, expression, walk
@@ -16,12 +17,15 @@ def adapt_iterators(value: ast.expr) -> None:
             lazily(part)
 
 
-def lazily(node: ast.expr) -> ast.expr:
+def lazily(node: ast.expr, takers: tuple[ast.expr, ...] = ()) -> ast.expr:
     """Makes a call of ``zip``, ``dict.items`` or the like give an iterator that rolls back."""
     if isinstance(node, ast.Call):
-        if called_name(node) in ITERATOR_NAMES:
-            node.args = [lazily(argument) for argument in node.args]
-        node.func = expression("_sp.lazy(F)", node.func, F=node.func)
+        # Only a plain or a module's name is harmless to evaluate twice.
+        owner = getattr(node.func, "value", node.func)
+        if called_name(node) in ITERATOR_NAMES and isinstance(owner, ast.Name):
+            node.args = [lazily(argument, (*takers, node.func)) for argument in node.args]
+        functions = [node.func, *copy.deepcopy(takers)]
+        node.func = expression("_sp.lazy(F)", node.func, F=functions)
     return node
 
 

@@ -113,10 +113,14 @@ def _run(
     seconds = perf_counter() - sampler.began
     output.flush()
     progress = progress_of(rank, seconds)
-    if rank.interrupt:
-        advice = "" if keeper is None else keeper.advice()
-        return interrupted(progress.time, progress.committed, rank.interrupt, advice)
-    return (yield from _conclude(settings, rank, output, [*sampler.timeline, progress], keeper))
+    if not rank.interrupt or rank.committed >= rank.gvt.limit:
+        # Even after a signal: the last checkpoint is still to be saved, and a failure told.
+        timeline = [*sampler.timeline, progress]
+        outcome = yield from _conclude(settings, rank, output, timeline, keeper)
+        if not rank.interrupt or isinstance(outcome, Failure):
+            return outcome
+    advice = "" if keeper is None else keeper.advice()
+    return interrupted(progress.time, progress.committed, rank.interrupt, advice)
 
 
 def interrupted(time: float, events: int, signal: int, advice: str = "") -> Interrupted:

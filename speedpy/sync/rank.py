@@ -83,11 +83,10 @@ class Rank:
         gvt = self.gvt
         if gvt.value >= gvt.limit:
             self.finished = True
-            self.interrupt = 0
             yield from self._quiesce()
+            self._note_signal()  # a round has heard it, so nobody else will raise it
             return
-        if gvt.requests & (_SIGINT | _SIGTERM):
-            self.interrupt = 2 if gvt.requests & _SIGINT else 15
+        self._note_signal()
         if gvt.requests and self.checkpoints is not None:
             self.pausing = True
         if (self.pausing and consistent) or (self.interrupt and not self.pausing):
@@ -96,6 +95,10 @@ class Rank:
                 yield from self.checkpoints.save(self)
             self.pausing = False
             self.finished = bool(self.interrupt)
+
+    def _note_signal(self) -> None:
+        if self.gvt.requests & (_SIGINT | _SIGTERM):
+            self.interrupt = 2 if self.gvt.requests & _SIGINT else 15
 
     def _commit(self) -> None:
         # All output below the last commit has come in during this round. Waiting for the round's

@@ -14,6 +14,7 @@ from speedpy.experiment.parameters import parameters_of, written
 from speedpy.experiment.precision import Target, read_targets
 from speedpy.experiment.scenarios import Scenario
 from speedpy.experiment.settings import Build, PlacementRule, Settings, choose_mode, whole
+from speedpy.rollback.constant import constants
 from speedpy.sync import ONE_RANK
 from speedpy.sync.rank import Tuning
 from speedpy.transport.world import world_size
@@ -162,7 +163,7 @@ def _counts(replications: Any, most: Any, has_targets: bool) -> tuple[int, int]:
 
 def _copied(params: Mapping[str, Any]) -> dict[str, Any]:
     """A build that changes a parameter must not change it for the runs that follow on its rank."""
-    memo: dict[int, Any] = {}
+    memo = {id(value): value for value in constants()}  # a copy would be no constant
     copies = {}
     for name, value in params.items():
         _keep_read_only(value, memo, 3)

@@ -190,3 +190,18 @@ def test_a_scenario_that_the_model_refuses_is_named(capfd):
     status, _, err = command(capfd, "compare", "phold", "--sweep", "objects=1,0")
     assert status == 2
     assert "of the scenario 'objects=0'" in err
+
+
+def test_a_constant_among_the_parameters_stays_one():
+    class Holder(sp.SimObject):
+        def __init__(self, table):
+            self.table = table
+
+        def report(self):
+            return {"same": self.table is table}
+
+    def build(sim, tables):
+        sim.add("it", Holder, tables["a"])
+
+    table = sp.constant([1, 2])
+    assert sp.replicate(build, 2, params={"tables": {"a": table}}).values("it.same") == [1, 1]

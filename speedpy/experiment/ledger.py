@@ -156,7 +156,7 @@ class Ledger:
         text = f"Interrupted, with {done:,} run{'s' * (done != 1)} finished."
         if self._store is None:
             return f"{text} Give --out DIR to keep finished runs."
-        return f"{text} They are in {self._store.path}: repeat the command to go on."
+        return f"{text} They are in {self._store.path}: {self._store.how_to_go_on()}."
 
     def close(self) -> None:
         if self._store is not None:

@@ -281,3 +281,41 @@ def test_a_single_run_is_stored_once(tmp_path, capfd):
     assert status == 2
     assert "already holds results of a single run" in err
     assert command(capfd, *words, "--overwrite")[0] == 0
+
+
+def test_a_data_file_that_is_named_in_pieces_is_watched(tmp_path, monkeypatch):
+    def build(sim, site="north"):
+        sim.until = float((Path("data") / f"{site}.csv").read_text())
+
+    monkeypatch.chdir(tmp_path)
+    Path("data").mkdir()
+    Path("data/north.csv").write_text("1")
+    Path("data/south.csv").write_text("1")
+    sp.replicate(build, 1, out="out")
+    Path("data/south.csv").write_text("2")
+    sp.replicate(build, 2, out="out")
+    Path("data/north.csv").write_text("2")
+    with pytest.raises(sp.UsageError, match=r"data/north\.csv has changed"):
+        sp.replicate(build, 3, out="out")
+
+
+def test_the_advice_after_ctrl_c_does_not_discard_the_finished_runs(tmp_path, monkeypatch):
+    record = ledger.Ledger.record
+    monkeypatch.setattr(
+        ledger.Ledger, "record", lambda self, *run: (record(self, *run), self.interrupt(2))
+    )
+    with pytest.raises(sp.Interrupted, match=r"1 run finished.*without --overwrite"):
+        sp.replicate(queue, 3, out=tmp_path, overwrite=True)
+
+
+def test_a_scipy_distribution_is_the_same_in_another_process(tmp_path):
+    from scipy import stats
+
+    def replicate(shape):
+        return sp.replicate(queue, 1, params={"label": stats.gamma(shape)}, out=tmp_path)
+
+    replicate(2)
+    stats.uniform.rvs()  # NumPy's global generator moves, as it differs between processes
+    assert replicate(2) == sp.load_results(tmp_path)
+    with pytest.raises(sp.UsageError, match="another value of label"):
+        replicate(3)

@@ -69,6 +69,11 @@ class Store:
         notify(f"{self.path} holds {len(stored):,} finished run{'s' * (len(stored) != 1)}.")
         return stored
 
+    def how_to_go_on(self) -> str:
+        if self._overwrite and self._saved:
+            return "repeat the command without --overwrite (overwrite=True) to go on"
+        return "repeat the command to go on"
+
     def _file(self, name: str) -> str:
         return os.path.join(self.path, name)
 
@@ -186,7 +191,7 @@ class Store:
         except OSError as error:
             raise RunError(
                 f"The results cannot be written to {self.path}: {error.strerror}. The runs that "
-                "are there are safe: mend that, and repeat the command to go on."
+                f"are there are safe: mend that, and {self.how_to_go_on()}."
             ) from None
 
     def close(self) -> None:

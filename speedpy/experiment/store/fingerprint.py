@@ -14,6 +14,7 @@ import enum
 import functools
 import hashlib
 import importlib.util
+import io
 import os
 import pickle
 import sys
@@ -21,6 +22,7 @@ from collections.abc import Iterator, Mapping, Set
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from speedpy.experiment.store.inputs import named_files
 from speedpy.rollback.base import Immutable
 
 _SCALARS = (type(None), bool, float, complex, bytes, range, type(...))
@@ -62,8 +64,11 @@ class Fingerprint:
 
     def files(self) -> dict[str, str]:
         """The paths of the files that the model names, by that name."""
-        paths = ((name, os.path.join(f, name)) for f in self._folders for name in self._names)
-        return {name: path for name, path in reversed(list(paths)) if os.path.isfile(path)}
+        found: dict[str, str] = {}
+        for folder in self._folders:
+            for name in named_files(folder, self._names):
+                found.setdefault(name, os.path.join(folder, name))
+        return found
 
     def _note(self, name: str, form: Any) -> str:
         digest = hash_of(ascii(form).encode())
@@ -138,7 +143,7 @@ class Fingerprint:
             return [kind, hash_of(value.to_csv().encode())]
         if type(value).__name__ == "SimpleNamespace":
             return form(vars(value))
-        return [kind, hash_of(pickle.dumps(value, 4))]
+        return [kind, hash_of(_pickled(value))]
 
     def _definition(self, value: Any) -> Any:
         """Its name. The first visit to one of the user's own makes it a part."""
@@ -215,6 +220,19 @@ class Fingerprint:
                 tree = ast.parse(source.read())
                 tree.body = [node for node in tree.body if not _is_main_block(node)]
                 self._note(f"the file {os.path.basename(file)}", ast.dump(tree))
+
+
+class _Pickler(pickle.Pickler):
+    def persistent_id(self, value: Any) -> str | None:
+        """SciPy's distributions hold NumPy's global generator, which each process seeds anew."""
+        generator = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", ...)
+        return "numpy.random" if value is generator else None
+
+
+def _pickled(value: Any) -> bytes:
+    file = io.BytesIO()
+    _Pickler(file, 4).dump(value)
+    return file.getvalue()
 
 
 def _is_main_block(node: ast.stmt) -> bool:

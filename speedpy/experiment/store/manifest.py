@@ -26,10 +26,11 @@ Manifest = dict[str, Any]
 def make(plan: Plan, command: Sequence[str] | None) -> tuple[Manifest, dict[str, str]]:
     """The manifest, and the paths of its input files."""
     fingerprint = Fingerprint(plan.settings[0].build)
-    params = [
-        {name: fingerprint.of(value) for name, value in all_params(settings).items()}
-        for settings in plan.settings
-    ]
+    params = []
+    for scenario, settings in zip(plan.scenarios, plan.settings, strict=True):
+        # The caller's own values: a copy no longer shares what they share with a library.
+        values = all_params(settings) | {**scenario.params}
+        params.append({name: fingerprint.of(value) for name, value in values.items()})
     paths = fingerprint.files()
     manifest = {
         "format": FORMAT,

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import itertools
 import shutil
 from collections.abc import Sequence
 from typing import Any
 
-from speedpy.experiment.estimates import flatten
 from speedpy.experiment.result import Result
-from speedpy.experiment.wording import cell, mean_of, run_facts
+from speedpy.experiment.wording import Rows, cell, mean_of, run_facts, tabulated
 
 _MOST_ROWS = 12
 
 
 def summarise(result: Result) -> str:
-    rows = [(name, flatten(report)) for name, report in result.reports.items()]
-    # Objects in a row that report the same things make one table.
-    tables = [list(table) for _, table in itertools.groupby(rows, lambda row: list(row[1]))]
+    tables, lists = tabulated(result)
     parts = [_objects(table) for table in tables[: 2 * _MOST_ROWS]]
     if more := sum(map(len, tables[2 * _MOST_ROWS :])):
         parts.append(f"... and {more:,} more objects; --json gives them all")
+    if lists:
+        names = ", ".join(map(cell, lists[:4])) + ", ..." * (len(lists) > 4)
+        parts.append(f"Long lists are left to --json: {names}")
     return "\n\n".join([*parts, facts(run_facts(result))])
 
 
-def _objects(rows: list[tuple[str, dict[str, Any]]]) -> str:
+def _objects(rows: Rows) -> str:
     keys = list(rows[0][1])
     if len(rows) == 1:
         return table(

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from typing import TYPE_CHECKING, Any
 
+from speedpy.experiment.estimates import flatten
 from speedpy.experiment.result import Result, Stats
 
 if TYPE_CHECKING:
     from speedpy.experiment.experiments import Comparison, Experiment
+
+#: Objects, each with its name and its report's values by key.
+Rows = list[tuple[str, dict[str, Any]]]
 
 _REASONS = {
     "until": "the end time",
@@ -63,6 +68,28 @@ def mean_of(values: list[Any]) -> Any:
         return ""
 
 
+def is_long(value: Any) -> bool:
+    """Whether it is a list that does not fit into a cell."""
+    return isinstance(value, list | tuple) and (len(value) > 6 or len(repr(value)) > 40)
+
+
+def tabulated(result: Result) -> tuple[list[Rows], list[str]]:
+    """The objects, in runs of those that report the same things; and the keys left out of them.
+
+    A key is left out of a whole run if it holds a long list in any of its objects.
+    """
+    flat = [(name, flatten(report)) for name, report in result.reports.items()]
+    groups: list[Rows] = []
+    hidden: dict[str, None] = {}
+    for keys, run in itertools.groupby(flat, lambda row: list(row[1])):
+        rows = list(run)
+        long = dict.fromkeys(key for key in keys if any(is_long(row[key]) for _, row in rows))
+        hidden |= long
+        if keys := [key for key in keys if key not in long]:
+            groups.append([(name, {key: row[key] for key in keys}) for name, row in rows])
+    return groups, list(hidden)
+
+
 def cell(value: Any, first: bool = False) -> str:
     if value is None:
         return "-"
@@ -72,7 +99,7 @@ def cell(value: Any, first: bool = False) -> str:
         )
     if type(value) is int and value.bit_length() < 100:
         return f"{value:,}"
-    if isinstance(value, list | tuple) and (len(value) > 6 or len(repr(value)) > 40):
+    if is_long(value):
         return f"({len(value):,} items)"
     text = "(a huge number)" if type(value) is int else str(value)
     text = text if text.isprintable() else repr(text)

@@ -148,3 +148,10 @@ def test_a_long_run_shows_a_bar_on_a_terminal(ranks):
             process.terminate()
     os.close(screen)
     assert b"of 1e+09" in shown and b"events/s" in shown and b"efficiency" in shown
+
+
+def test_the_summary_leaves_long_lists_out(capsys):
+    assert main(["run", "shuttle", "--until", "400"]) == 0
+    out = capsys.readouterr().out
+    assert "mean_days_late" in out and "items)" not in out
+    assert "left to --json: days_late.times, days_late.values, timeline\n" in out

@@ -18,7 +18,7 @@ from speedpy.experiment.report.parallel import parallel
 from speedpy.experiment.report.style import SHEET
 from speedpy.experiment.result import Result
 from speedpy.experiment.settings import path_of
-from speedpy.experiment.wording import experiment_facts, run_facts
+from speedpy.experiment.wording import experiment_facts, run_facts, tabulated
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -88,7 +88,7 @@ def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
 def fragment(whole: Any) -> str:
     """Plain tables, which take the notebook's own style."""
     if isinstance(whole, Result):
-        body = summaries.reports(summaries.alike(whole))
+        body = summaries.reports(tabulated(whole)[0])
     elif isinstance(whole, Comparison):
         body = summaries.differences(whole, _NOTEBOOK_ROWS, drawn=False)
     else:
@@ -115,7 +115,7 @@ def _shared(runs: contents.Runs, replicated: bool) -> list[Markup]:
 
 
 def _run(result: Result) -> list[Markup]:
-    groups = summaries.alike(result)
+    groups = tabulated(result)[0]
     summary = section("Summary", summaries.reports(groups))
     return [summary, summaries.across_objects(groups), *_shared({"": [result]}, False)]
 

@@ -5,15 +5,12 @@ from __future__ import annotations
 import itertools
 from typing import Any
 
-from speedpy.experiment.estimates import Estimate, excludes_zero, flatten, rounded
+from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.report import charts
 from speedpy.experiment.report.axes import is_drawable
 from speedpy.experiment.report.markup import Markup, grid, join, left_out, note, section, table, tag
-from speedpy.experiment.result import Result
-from speedpy.experiment.wording import foremost, mean_of
-
-Rows = list[tuple[str, dict[str, Any]]]
+from speedpy.experiment.wording import Rows, foremost, mean_of
 
 _MOST_TABLES = 24
 _MOST_OBJECTS = 20
@@ -24,23 +21,15 @@ _MOST_SCENARIOS = 40
 _MISSING = Estimate(0, None, None, None)
 
 
-def alike(result: Result) -> list[Rows]:
-    """The objects, in runs of those that report the same things."""
-    rows = [(name, flatten(report)) for name, report in result.reports.items()]
-    return [list(run) for _, run in itertools.groupby(rows, lambda row: list(row[1]))]
-
-
 def reports(groups: list[Rows]) -> Markup:
     more = sum(map(len, groups[_MOST_TABLES:]))
     tables = [_objects(rows) for rows in groups[:_MOST_TABLES]]
-    return join([*tables, left_out(more, "objects")]) or note("No object has a report.")
+    return join([*tables, left_out(more, "objects")]) or note("No object reports a single value.")
 
 
 def _objects(rows: Rows) -> Markup:
-    keys = [key for key, value in rows[0][1].items() if not _is_long(value)]
+    keys = list(rows[0][1])
     keys, more = keys[:_MOST_KEYS], len(keys) - _MOST_KEYS
-    if not keys:
-        return Markup()
     shown = rows if len(rows) <= _MOST_OBJECTS else rows[:5]
     lines = [["", *keys], *([name, *(values[key] for key in keys)] for name, values in shown)]
     if shown is not rows:
@@ -49,10 +38,6 @@ def _objects(rows: Rows) -> Markup:
     if len(keys) > max(_MOST_ACROSS, len(lines)):
         lines = [list(column) for column in zip(*lines, strict=True)]
     return join([table(lines[0], lines[1:]), left_out(more, "values")])
-
-
-def _is_long(value: Any) -> bool:
-    return isinstance(value, list | tuple) and len(value) > 6
 
 
 def across_objects(groups: list[Rows]) -> Markup:

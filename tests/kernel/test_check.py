@@ -1,5 +1,7 @@
 """The check mode finds each kind of fault, and passes sound models."""
 
+import argparse
+import collections
 import datetime
 import enum
 import functools
@@ -29,6 +31,9 @@ PRIVATE = random.Random(1)
 NUMPY = np.random.default_rng(1)
 GRID = np.zeros((3, 3))
 SHARED = sp.RB_list()
+OPTIONS = argparse.Namespace(calls=0)
+LAYERS = collections.ChainMap({})
+Shift = enum.Enum("Shift", {"DAY": []})
 LOGGER = logging.getLogger("speedpy.test.check")
 
 
@@ -109,6 +114,9 @@ FAULTS = {
     "written only": (lambda n: SEEN.append(n.name), r"SEEN\[\d\] from absent to 'node\[1\]'"),
     "cache": (lambda _: CACHE.setdefault(len(CACHE), 1), r"CACHE\[\d\] from absent to 1"),
     "nested": (lambda _: NESTED["rows"][1].reverse(), r"NESTED\['rows'\]\[1\]\[0\] from \d to \d"),
+    "options": (lambda _: setattr(OPTIONS, "calls", OPTIONS.calls + 1), "OPTIONS.calls from"),
+    "chain": (lambda _: LAYERS.setdefault(len(LAYERS), 1), r"LAYERS.maps\[0\]\[\d\] from absent"),
+    "enum": (lambda _: Shift.DAY.value.append(1), r"DAY.*\.value\[\d\] from absent to 1"),
     "class": (count_on_class, r"the class attribute Node.made from \d+ to \d+"),
     "default": (remember, r"the default of remember's seen\[\d\]"),
     "function": (count_on_function, "count_on_function.calls"),

@@ -213,15 +213,26 @@ class Surroundings:
             if isinstance(value, Rollbackable):
                 self._code.append(kind)
             return []
-        if self._sources.is_model(kind.__module__) or kind is types.SimpleNamespace:
+        if self._sources.is_model(kind.__module__) or _is_plain_holder(value):
             self._code.append(kind)
             if hasattr(value, "__dict__") and not isinstance(value, enum.Enum):
                 probe.add_container(path, ".{}", _without_caches(value))
             if (reader := probes.slots_reader(value)) is not None:
                 probe.add_reader(path, reader)
             fields = fields_of(value)
+            if isinstance(value, enum.Enum):
+                fields["value"] = value.value
             return [*found, (".{}", {k: fields[k] for k in fields if not probes.is_bookkeeping(k)})]
         return [*found, (".{}", _parts_of_library_value(value, promised))]
+
+
+def _is_plain_holder(value: Any) -> bool:
+    """Whether it is of a standard class that holds only what the model puts there."""
+    return (
+        type(value) is types.SimpleNamespace
+        or is_a(value, "argparse", "Namespace")
+        or type(value) in (collections.ChainMap, collections.UserDict, collections.UserList)
+    )
 
 
 def _without_caches(value: Any) -> Any:

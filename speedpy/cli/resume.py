@@ -12,6 +12,7 @@ from typing import Any
 from speedpy.cli import delivery, options
 from speedpy.errors import UsageError
 from speedpy.experiment.checkpoint.folder import Folder
+from speedpy.experiment.checkpoint.moving import model_of
 from speedpy.experiment.checkpoint.resuming import resume
 from speedpy.experiment.loading import load_model
 from speedpy.experiment.settings import path_of
@@ -36,8 +37,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     if delivery.Team(alone=args.mode in ONE_RANK or args.ranks == 1).idle:
         return 0
-    saved = Folder(path_of("DIR", args.directory)).latest()
-    module, file, name = saved["model"]["build"] or ("", "", "")
+    directory = path_of("DIR", args.directory)
+    saved = Folder(directory).latest()
+    module, file, name = model_of(saved, directory)["build"] or ("", "", "")
     to_terminal = not args.json and "log" not in saved["files"]
     with options.stdout_reserved(args.json):
         if module == "__main__" and (args.model or file):

@@ -146,3 +146,16 @@ def test_no_checkpoint_is_bad_usage(tmp_path):
     done = speedpy("resume", tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.startswith("speedpy: There is no checkpoint in")
+
+
+def test_a_moved_project_goes_on(tmp_path, model):
+    old, new = tmp_path / "old", tmp_path / "new"
+    old.mkdir()
+    (old / "saved_model.py").write_text(MODEL)
+    words = ["run", "saved_model.py", "--until", 3, "--checkpoint", "c", "--log", "log"]
+    assert speedpy(*words, cwd=old).returncode == 0
+    old.rename(new)
+    done = speedpy("resume", new / "c", "--until", 6, cwd=new / "c")
+    assert done.returncode == 0, done.stderr
+    assert sp.run(model, until=6, log=tmp_path / "log").digest in done.stdout
+    assert (new / "log").read_bytes() == (tmp_path / "log").read_bytes()

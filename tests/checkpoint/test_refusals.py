@@ -316,3 +316,18 @@ def test_a_checkpoint_can_name_only_what_the_model_does(tmp_path, monkeypatch, t
     with pytest.raises(sp.UsageError, match=r"clerk\[0\] cannot be restored"):
         sp.resume(forge(tree))
     assert "planted" not in globals()
+
+
+def test_a_copy_keeps_off_the_log_of_its_original(tmp_path):
+    first, second = tmp_path / "first", tmp_path / "second"
+    first.mkdir()
+    sp.run(build, until=3, checkpoint=first / "c", log=first / "log")
+    shutil.copytree(first, second)
+    backup = shutil.copytree(first / "c", first / "backup")
+    sp.resume(first / "c", until=9)
+    before = contents(first)
+    with pytest.raises(sp.UsageError, match=r"is a copy of .*Give --log"):
+        sp.resume(backup, until=5)
+    sp.resume(second / "c", until=5)
+    assert contents(first) == before
+    assert (second / "log").read_text() == "".join(f"{e}\n" for e in sp.run(build, until=5).log)

@@ -242,6 +242,7 @@ class Keeper:
         settings = self._settings
         manifest = manifest | {
             "speedpy": VERSION,
+            "directory": self._folder.path,
             "model": self._plan.model,
             "every": self._plan.every,
             "seed": hex(settings.seed),

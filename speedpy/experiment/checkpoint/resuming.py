@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, TextIO
 
 from speedpy.errors import UsageError
-from speedpy.experiment.checkpoint import model
+from speedpy.experiment.checkpoint import model, moving
 from speedpy.experiment.checkpoint.folder import Folder
 from speedpy.experiment.parameters import parameters_of
 from speedpy.experiment.progress import notify
@@ -85,7 +85,7 @@ def settings_to_resume(
 ) -> Settings:
     saved = Folder(directory).latest()
     every = saved["every"] if every is None else time_span("checkpoint_every", every)
-    paths = {what: path for what, (path, _) in saved["files"].items()}
+    paths = moving.outputs_of(saved, directory, files)
     to_caller = hasattr(files.get("log"), "write")
     if to_caller and "log" in paths:
         raise UsageError(f"The run's log goes to {paths['log']}, and cannot go on in a stream.")
@@ -99,7 +99,7 @@ def settings_to_resume(
                 anew.append(what)
                 notify(f"speedpy: {path} is new, so it takes only the rest of the {what}.")
             paths[what] = path
-    described = saved["model"]
+    described = moving.model_of(saved, directory)
     if build is None:
         build = model.find_build(described)
     else:

@@ -13,6 +13,7 @@ from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import DEAD, EVERYONE, Actor, marker
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.layout import reserve_attributes
 from speedpy.kernel.plain import to_plain
 from speedpy.kernel.simobject import incarnate
 from speedpy.kernel.topics import Topics
@@ -25,6 +26,7 @@ def populate(engine: Engine) -> None:
     """Makes this rank's objects, blank, so that each can take events before any is constructed."""
     engine.topics = Topics(engine)
     blocks = iter(engine.directory.blocks)
+    kinds = set()
     end = 0
     for number in engine.placement.local():
         while number >= end:
@@ -33,6 +35,9 @@ def populate(engine: Engine) -> None:
         actor = Actor(block, number)
         incarnate(actor)
         engine.actors.append(actor)
+        if block.kind not in kinds:
+            kinds.add(block.kind)
+            reserve_attributes(actor.instance)
 
 
 def construct(engine: Engine) -> None:

@@ -59,8 +59,8 @@ class Attributes(Rollbackable):
         _assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
-        attributes = native.attributes(self)
-        if JOURNAL.active and name in attributes:
+        if JOURNAL.active and name in native.attributes(self):
+            attributes = native.attributes(self)
             # All of them, so that the attribute comes back in its place.
             JOURNAL.record(_restore_all, attributes, attributes.copy(), None)
         native.delete_attribute(self, name)

@@ -1,5 +1,5 @@
 # The C twins of _native.py. Only inline functions: this module itself is never compiled.
-from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
+from cpython.object cimport PyObject
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -16,47 +16,15 @@ cdef extern from "Python.h":
         PyList_SET_ITEM(items, i, Py_NewRef(value));
         return old;
     }
-
-    static inline void speedpy_prefetch_attributes(PyObject* instance) {
-    #if PY_VERSION_HEX < 0x030E0000 && !defined(Py_GIL_DISABLED)
-        /* The pointer to the values stands before the object. */
-        if (Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)
-            SPEEDPY_PREFETCH(((char**)instance)[PY_VERSION_HEX < 0x030C0000 ? -4 : -3]);
-    #endif
-    }
-
-    static inline PyObject* speedpy_own_attribute(PyObject* self, PyObject* name, PyObject* absent) {
-        PyObject* value = _PyObject_GenericGetAttrWithDict(self, name, NULL, 1);
-        return value || PyErr_Occurred() ? value : Py_NewRef(absent);
-    }
-
-    static inline PyObject* speedpy_blank(PyObject* cls, PyObject* base) {
-        PyTypeObject *type = (PyTypeObject*)cls, *compiled = (PyTypeObject*)base;
-        PyObject *none, *instance;
-        if (type->tp_new != compiled->tp_new
-                || compiled->tp_basicsize != sizeof(PyObject) + sizeof(PyObject*))
-            return PyObject_CallMethod(cls, "__new__", "O", cls);
-        if (!(none = PyTuple_New(0))) return NULL;
-        instance = PyBaseObject_Type.tp_new(type, none, NULL);
-        Py_DECREF(none);
-        if (instance) *(PyObject**)(instance + 1) = Py_NewRef(Py_None);
-        return instance;
-    }
     """
     object speedpy_exchange(object, Py_ssize_t, object)
-    void speedpy_prefetch_attributes(PyObject*)
-    object speedpy_own_attribute(object, object, object)
-    object speedpy_blank(object, object)
     Py_ssize_t Py_REFCNT(object)
-    PyObject* _PyType_Lookup(PyTypeObject*, object)
     void SPEEDPY_PREFETCH(char*)
     int PyObject_GetBuffer(object, Py_buffer*, int) except -1
     void PyBuffer_Release(Py_buffer*)
     long long PyLong_AsLongLongAndOverflow(object, int*)
     PyObject** PySequence_Fast_ITEMS(object)
     object PyObject_Vectorcall(object, PyObject**, size_t, PyObject*)
-    object PyObject_GenericGetDict(object, void*)
-    int PyObject_GenericSetAttr(object, object, PyObject*) except -1
 
 
 cdef inline uint64_t mix(uint64_t state, uint64_t word) noexcept:
@@ -67,15 +35,6 @@ cdef inline uint64_t float_bits(double value) noexcept:
     cdef uint64_t bits
     memcpy(&bits, &value, 8)
     return bits
-
-cdef inline dict attributes(object instance):
-    return <dict>PyObject_GenericGetDict(instance, NULL)
-
-cdef inline int set_attribute(object instance, object name, object value) except -1:
-    return PyObject_GenericSetAttr(instance, name, <PyObject*>value)
-
-cdef inline int delete_attribute(object instance, object name) except -1:
-    return PyObject_GenericSetAttr(instance, name, NULL)
 
 cdef inline double bits_float(uint64_t bits) noexcept:
     cdef double value
@@ -135,11 +94,5 @@ cdef inline object exchange(list items, Py_ssize_t i, object value):
 cdef inline bint is_unshared(object value, Py_ssize_t known) noexcept:
     return Py_REFCNT(value) == known
 
-cdef inline bint in_class(object instance, object name) noexcept:
-    return _PyType_Lookup(Py_TYPE(instance), name) != NULL
-
-cdef inline object own_attribute(object instance, object name, object absent):
-    return speedpy_own_attribute(instance, name, absent)
-
-cdef inline object blank(object cls, object base):
-    return speedpy_blank(cls, base)
+cdef inline bint is_compiled() noexcept:
+    return True

@@ -26,18 +26,6 @@ def float_bits(value: float) -> int:
     return int.from_bytes(_DOUBLE.pack(value), "little")
 
 
-def attributes(instance: object) -> dict[str, Any]:
-    return instance.__dict__
-
-
-def set_attribute(instance: object, name: str, value: object) -> None:
-    object.__setattr__(instance, name, value)
-
-
-def delete_attribute(instance: object, name: str) -> None:
-    object.__delattr__(instance, name)
-
-
 def bits_float(bits: int) -> float:
     value: float = _DOUBLE.unpack(bits.to_bytes(8, "little"))[0]
     return value
@@ -96,19 +84,5 @@ def is_unshared(value: object, known: int) -> bool:
     return False
 
 
-def in_class(instance: object, name: str) -> bool:
-    return hasattr(type(instance), name)
-
-
-def own_attribute(instance: object, name: str, absent: object) -> Any:
-    """For a name that the class lacks. Compiled, it does not make the instance a ``__dict__``."""
-    return instance.__dict__.get(name, absent)
-
-
-def blank(cls: Any, base: type) -> Any:
-    """``cls.__new__(cls)``, for a subclass of a compiled ``base`` with one field and no C methods.
-
-    Python stores attributes compactly, and reads them twice as fast, in an instance that came from
-    ``object.__new__`` and whose ``__dict__`` nobody has asked for. Cython's ``__new__`` loses that.
-    """
-    return cls.__new__(cls)
+def is_compiled() -> bool:
+    return False

@@ -1,21 +1,26 @@
 # The C twin of _native_event.py. It takes no references, since counting one would wait for memory.
 from cpython.object cimport PyObject
-from speedpy._native cimport SPEEDPY_PREFETCH, speedpy_prefetch_attributes
-from speedpy.kernel.event cimport Event
+from speedpy._native cimport SPEEDPY_PREFETCH, PySequence_Fast_ITEMS
+from speedpy._native_instance cimport speedpy_values
+from speedpy.kernel.event cimport Actor, Event
 
 
-cdef inline void prefetch_target(Event event, int step) noexcept:
-    if event.actor is None:
-        return
-    if step == 0:
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor + 72)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.args)
-    elif step == 1:
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor.instance - 32)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor.instance + 16)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor.rng)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor.rng + 64)
-        SPEEDPY_PREFETCH(<char*><PyObject*>event.actor.last + 32)
-    else:
-        speedpy_prefetch_attributes(<PyObject*>event.actor.instance)
+cdef inline void prefetch_targets(list events, Py_ssize_t count) noexcept:
+    # Each pass reads what the one before it asked for.
+    cdef PyObject* found[64]
+    cdef PyObject* actor
+    cdef Py_ssize_t i, size = 0
+    for i in range(min(count, 64)):
+        actor = <PyObject*>(<Event>PySequence_Fast_ITEMS(events)[i]).actor
+        found[size] = actor
+        size += actor != <PyObject*>None
+        SPEEDPY_PREFETCH(<char*>actor)
+        SPEEDPY_PREFETCH(<char*>actor + 72)
+    for i in range(size):
+        actor = found[i]
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).instance - 32)
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).instance + 16)
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).rng)
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).rng + 64)
+    for i in range(size):
+        SPEEDPY_PREFETCH(<char*>speedpy_values(<PyObject*>(<Actor>found[i]).instance))

@@ -1,5 +1,7 @@
 """Like _native.py, for what needs to know the layout of an event."""
 
+from typing import Any
 
-def prefetch_target(event: object, step: int) -> None:
-    """Hints at what an event will read: its actor, then object and stream, then attributes."""
+
+def prefetch_targets(events: list[Any], count: int) -> None:
+    """Hints at what the first events will read: their actors, objects, streams and attributes."""

@@ -21,14 +21,18 @@ class Node(sp.SimObject):
 
     def bounce(self) -> None:
         self.count += 1
-        if self.work:
-            burn(self.work)
         rng = self.rng
         target = rng.choice(self.nodes) if rng.random() < self.remote else self
         self.schedule(self.lookahead + rng.exponential(self.mean), target, Node.bounce)
 
     def report(self) -> dict[str, int]:
         return {"events": self.count}
+
+
+class BusyNode(Node):
+    def bounce(self) -> None:
+        burn(self.work)
+        Node.bounce(self)
 
 
 def burn(work: int) -> None:
@@ -67,4 +71,4 @@ def build(
             raise sp.UsageError(f"The parameter {name} must be {meaning}; got {value!r}.")
     sim.until = 100.0
     sim.lookahead = lookahead
-    sim.add_group("node", Node, objects, events, remote, lookahead, mean, work)
+    sim.add_group("node", BusyNode if work else Node, objects, events, remote, lookahead, mean, work)

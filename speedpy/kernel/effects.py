@@ -7,6 +7,7 @@ from json.encoder import encode_basestring_ascii as _quote
 from typing import Any
 
 from speedpy import _native as native
+from speedpy import _native_instance as instances
 from speedpy.errors import ModelError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Event
@@ -60,7 +61,7 @@ def on_commit(
     copy = engine.codec.freeze(args, lambda part: is_constant(part) or callable(part), True)
     # By the time of the call the object may be far ahead, so the function is shown the attributes
     # as they are now. Those that can change in place are hidden.
-    attributes = native.attributes(actor.instance)
+    attributes = instances.attributes(actor.instance)
     fixed = {name: value for name, value in attributes.items() if not _is_mutable(value)}
     engine.add_effect(CALL, (actor, function, copy, fixed))
 
@@ -90,7 +91,7 @@ def _call(
 ) -> None:
     RUNNING.engine = engine
     CLOCK.now = key[0]
-    attributes = native.attributes(actor.instance)
+    attributes = instances.attributes(actor.instance)
     current = attributes.copy()
     args = copy()
     attributes.clear()

@@ -10,9 +10,11 @@ from speedpy.kernel.mailbox cimport Inbox, Outbox
 from speedpy.kernel.placement cimport Placement
 from speedpy.kernel.queue cimport EventQueue
 from speedpy.rollback.clock cimport Clock
+from speedpy.rollback.journal cimport Journal
 
 cdef Clock CLOCK
-cdef int _DEAD, _SENT, _EVERYONE, _DEEP
+cdef Journal JOURNAL
+cdef int _PENDING, _DEAD, _SENT, _EVERYONE, _DEEP
 
 
 cdef class Engine:
@@ -30,7 +32,9 @@ cdef class Engine:
     cdef public Actor actor
     cdef public Event event
     cdef readonly dict effects, marks
-    cdef int64_t _serial
+    cdef int64_t _serial, _left, _spares
+    cdef bint _executing
+    cdef Event _spare
     cdef readonly tuple until
     cdef tuple _window
     cdef Event _bound
@@ -42,15 +46,16 @@ cdef class Engine:
     cpdef Event post(self, double time, int64_t priority, Handler handler, tuple args)
     @cython.locals(event=Event, copy=Event, rank=int)
     cpdef void broadcast(self, double time, int64_t priority, Handler handler, args)
-    @cython.locals(actor=Actor, parent=Event, event=Event, depth=int)
-    cdef Event create(self, double time, int64_t priority, int target, Handler handler, args)
-    cdef adopt(self, Event event)
     cpdef accept(self, Event event)
     cdef dispatch(self, Event event, int rank)
     cdef void _watch_for_loop(self, Actor actor, int depth)
-    @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
     cpdef int64_t advance(self, int64_t count) except -1
-    @cython.locals(actor=Actor, handler=Handler, digest=uint64_t)
+    @cython.locals(event=Event, previous=Event)
+    cdef _loop(self)
+    @cython.locals(event=Event)
+    cdef _break_off(self, error)
+    cdef void recycle(self, Event event) noexcept
+    @cython.locals(actor=Actor, digest=uint64_t)
     cdef bint execute(self, Event event) except -1
     @cython.locals(actor=Actor, handler=Handler)
     cpdef void call(self, name, args)
@@ -68,3 +73,8 @@ cdef class Engine:
 @cython.final
 cdef class Running:
     cdef public Engine engine
+
+@cython.locals(actor=Actor, event=Event, depth=int)
+cdef inline Event _create(Engine engine, double time, int64_t priority, int target, Handler handler, args)
+cdef inline void _adopt(Event parent, Event child) noexcept
+cdef inline void _recycle(Engine engine, Event event) noexcept

@@ -23,7 +23,9 @@ from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
 from speedpy.kernel.tables import put, take
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.journal import JOURNAL
 
+_PENDING = events.PENDING
 _DEAD = events.DEAD
 _SENT = events.SENT
 _EVERYONE = events.EVERYONE
@@ -65,6 +67,10 @@ class Engine:
         #: Where a stop (None) or a failure ends the run, if its event commits.
         self.marks: dict[int, tuple[Key, Failure | None]] = {}
         self._serial = 0
+        self._left = 0  # of the events that `advance` may take
+        self._executing = False
+        self._spare: Any = None  # events to be used again, chained by `sibling`
+        self._spares = 0
         self.until = keys.before(until)
         self._window = keys.NEVER
         self._bound = events.marker(self.until)
@@ -80,7 +86,7 @@ class Engine:
 
     def send(self, time: float, priority: int, target: int, handler: Handler, args: Any) -> Event:
         """Schedules an event from the running object. ``args`` comes from ``codec.capture``."""
-        event = self.create(time, priority, target, handler, args)
+        event = _create(self, time, priority, target, handler, args)
         if target == event.sender:
             event.actor = self.actor  # type: ignore[assignment]
             self.queue.push(event)
@@ -101,36 +107,16 @@ class Engine:
 
     def broadcast(self, time: float, priority: int, handler: Handler, args: Any) -> None:
         """Sends one event to every rank, for ``topics`` to deliver."""
-        event = self.create(time, priority, _EVERYONE, handler, args)
+        event = _create(self, time, priority, _EVERYONE, handler, args)
         self.accept(event)
         for rank in range(self.placement.ranks):
             if rank != self.placement.rank:
                 copy = events.marker(event.key())
                 copy.handler = handler
                 copy.args = args
-                self.adopt(copy)
+                if JOURNAL.active:
+                    _adopt(self.event, copy)
                 self.dispatch(copy, rank)
-
-    def create(self, time: float, priority: int, target: int, handler: Handler, args: Any) -> Event:
-        actor = self.actor
-        assert actor is not None
-        parent = self.event
-        depth = 0
-        if time == parent.time and parent.depth >= 0:
-            depth = parent.depth + 1
-            if depth >= _DEEP:
-                self._watch_for_loop(actor, depth)
-        if time < parent.time + self.least_delay and target != actor.number:
-            self._refuse_delay(time - parent.time, target)
-        event = events.new_event(time, depth, priority, actor.number, actor.sent, target)
-        event.handler = handler
-        event.args = args
-        self.adopt(event)
-        actor.sent += 1
-        return event
-
-    def adopt(self, event: Event) -> None:
-        """Notes that the running event sent this one."""
 
     def accept(self, event: Event) -> None:
         """Queues an event for a local object, or a publication."""
@@ -174,7 +160,8 @@ class Engine:
         """No event at or above ``limit`` runs, unless the running event is rolled back."""
         self._serial += 1
         put(self.marks, self._serial, (limit, failure))
-        self.set_window(self._window)
+        if limit < self._bound.key():
+            self._bound = events.marker(limit)
 
     def limit(self) -> Key:
         """Where the run ends, as far as this rank knows."""
@@ -193,55 +180,76 @@ class Engine:
     def advance(self, count: int) -> int:
         """Takes up to ``count`` events from the queue, in order; returns how many it took."""
         RUNNING.engine = self
-        queue = self.queue
-        taken = 0
-        while taken < count:
-            event = queue.pop_before(self._bound)
+        self._left = count
+        while True:
+            try:  # here and not around each event, where it would cost time
+                self._loop()
+                return count - self._left
+            except BaseException as error:
+                if not self._executing or isinstance(error, KeyboardInterrupt):
+                    self._executing = False
+                    raise
+                self._break_off(error)
+
+    def _loop(self) -> None:
+        while self._left > 0:
+            event = self.queue.pop_before(self._bound)
             if event is None:
                 break
-            taken += 1
+            self._left -= 1
             if event.target == _EVERYONE:
                 self.topics.close(event)
-            elif self.execute(event):
+                continue
+            previous = self.event
+            self.event = event
+            if native.is_unshared(previous, 1):
+                _recycle(self, previous)
+            if self.execute(event):
                 self.committed += 1
                 self.last_time = event.time
                 if self.eager and self.effects:
                     break
-        return taken
 
     def execute(self, event: Event) -> bool:
-        """Runs the event's handler, unless the event is void."""
+        """Runs the handler of ``self.event``, unless the event is void."""
         actor = event.actor
-        handler = event.handler
-        self.event = event
         if actor.cancelled is not None and self._was_cancelled(actor, event):
             return False
         CLOCK.now = event.time
+        self._executing = True
         args = event.args
-        try:
-            if type(args) is not tuple:
-                args = self.codec.release(args)
-            if handler.applies is not None and not handler.applies(actor.instance, *args):
-                return False
-            digest = native.mix(actor.hash, native.float_bits(event.time))
-            digest = native.mix(native.mix(digest, event.depth), event.priority)
-            digest = native.mix(native.mix(digest, event.sender), event.sequence)
-            actor.hash = native.mix(digest, handler.code)
-            self.actor = actor
-            if self.trace is not None:
-                self.trace(self, event)
-            value = native.call(handler.function, actor.instance, args)
-            if value is not None:
-                handle_return(actor.instance, value)
-        except KeyboardInterrupt:
-            raise
-        except Overrun:
-            pass  # the event is about to be undone
-        except BaseException as error:
-            self.fail(error, f"{actor.name}.{self.describe(event)[0]}", event.key())
+        if type(args) is not tuple:
+            args = self.codec.release(args)
+        if event.handler.applies is not None and not event.handler.applies(actor.instance, *args):
+            self._executing = False
+            return False
+        digest = native.mix(actor.hash, native.float_bits(event.time))
+        digest = native.mix(native.mix(digest, event.depth), event.priority)
+        digest = native.mix(native.mix(digest, event.sender), event.sequence)
+        actor.hash = native.mix(digest, event.handler.code)
+        self.actor = actor
+        if self.trace is not None:
+            self.trace(self, event)
+        value = native.call(event.handler.function, actor.instance, args)
+        if value is not None:
+            handle_return(actor.instance, value)
+        self._executing = False
         self.actor = None
         self.processed += 1
         return True
+
+    def _break_off(self, error: BaseException) -> None:
+        """Ends the running event, whose handler has raised."""
+        self._executing = False
+        event = self.event
+        if not isinstance(error, Overrun):  # which is about to be undone
+            self.fail(error, f"{event.actor.name}.{self.describe(event)[0]}", event.key())
+        self.actor = None
+        self.processed += 1
+
+    def recycle(self, event: Event) -> None:
+        """Takes a committed event that nothing else refers to."""
+        _recycle(self, event)
 
     def call(self, name: str, args: Any) -> None:
         """Runs one of the running object's handlers as part of the running event."""
@@ -341,8 +349,58 @@ class Engine:
         self.queue.replace([])
         self.event = self._bound
         self.actor = None
+        self._spare = None
         self.topics = None
         self.effects.clear()
         self.marks.clear()
         if RUNNING.engine is self:
             RUNNING.engine = None
+
+
+def _create(
+    engine: Engine, time: float, priority: int, target: int, handler: Handler, args: Any
+) -> Event:
+    actor: Any = engine.actor
+    depth = 0
+    if time == engine.event.time and engine.event.depth >= 0:
+        depth = engine.event.depth + 1
+        if depth >= _DEEP:
+            engine._watch_for_loop(actor, depth)
+    if time < engine.event.time + engine.least_delay and target != actor.number:
+        engine._refuse_delay(time - engine.event.time, target)
+    if engine._spare is None:
+        event = events.new_event(time, depth, priority, actor.number, actor.sent, target)
+    else:
+        event = engine._spare
+        engine._spare = event.sibling
+        engine._spares -= 1
+        event.sibling = None
+        event.time = time
+        event.depth = depth
+        event.priority = priority
+        event.sender = actor.number
+        event.sequence = actor.sent
+        event.target = target
+        event.state = _PENDING
+        event.listed = False
+        event.serial = 0
+    event.handler = handler
+    event.args = args
+    actor.sent += 1
+    if JOURNAL.active:
+        _adopt(engine.event, event)
+    return event
+
+
+def _adopt(parent: Event, child: Event) -> None:
+    """Notes that undoing one event must annihilate the other."""
+    child.sibling = parent.children
+    parent.children = child
+
+
+def _recycle(engine: Engine, event: Event) -> None:
+    if engine._spares < 2048:
+        event.args = None
+        event.sibling = engine._spare
+        engine._spare = event
+        engine._spares += 1

@@ -1,6 +1,5 @@
 cimport cython
 cimport speedpy._native as native
-cimport speedpy._native_event as hints
 from speedpy.kernel.event cimport Event
 
 cdef double _INFINITY
@@ -17,8 +16,6 @@ cdef class Heap:
     cdef list events(self)
     cdef Event first(self)
     cdef int push(self, Event event) except -1
-    @cython.locals(count=Py_ssize_t, step=int, i=Py_ssize_t, event=Event)
-    cdef int prefetch_objects(self, Py_ssize_t most) except -1
     @cython.locals(hole=Py_ssize_t, child=Py_ssize_t, least=Py_ssize_t, other=Py_ssize_t, time=double, equal=int, event=Event)
     cdef Event pop(self)
     @cython.locals(parent=Py_ssize_t, above=double)

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""A heap of events: the part of the event queue that decides their order."""
+"""A heap of events: for what the calendar of the event queue cannot hold."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from array import array
 from typing import Any
 
 from speedpy import _native as native
-from speedpy import _native_event as hints
 from speedpy.kernel.event import Event
 
 _INFINITY = math.inf
@@ -72,16 +71,9 @@ class Heap:
             native.swap(self._events, hole, self.size)
             self._rise(hole, self._times[self.size])
         self._times[self.size] = _INFINITY
+        native.prefetch_item(self._events, 0)
         event: Event = native.exchange(self._events, self.size, None)
         return event
-
-    def prefetch_objects(self, most: int) -> None:
-        """Starts loading what the events will touch. Each pass finds the next one's addresses."""
-        count = min(self.size, most)
-        for step in range(3):
-            for i in range(count):
-                event = self._events[i]
-                hints.prefetch_target(event, step)
 
     def _rise(self, place: int, time: float) -> None:
         while place:

@@ -1,13 +1,12 @@
 cimport cython
+cimport speedpy._native as native
 cimport speedpy.kernel.event as events
 from libc.stdint cimport int64_t
-from speedpy.kernel.engine cimport Engine, Running
+from speedpy.kernel.engine cimport Engine
 from speedpy.kernel.event cimport Actor, Event
-from speedpy.kernel.queue cimport EventQueue
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
-cdef Running RUNNING
 cdef int _PENDING, _PROCESSED, _SENT, _HELD, _DEAD, _EVERYONE
 
 
@@ -19,15 +18,14 @@ cdef class OptimisticEngine(Engine):
     cdef readonly int64_t uncommitted, ahead
     cdef readonly dict rolled_back_by_object
 
-    cdef adopt(self, Event event)
     cpdef accept(self, Event event)
     cdef dispatch(self, Event event, int rank)
     cpdef void receive(self, bytes batch)
     cdef arrive(self, Event event)
-    @cython.locals(queue=EventQueue, taken=int64_t, event=Event)
-    cpdef int64_t advance(self, int64_t count) except -1
-    @cython.locals(actor=Actor)
-    cdef _speculate(self, Event event)
+    @cython.locals(event=Event)
+    cdef _loop(self)
+    cdef _break_off(self, error)
+    cdef _tidy(self, Event event)
     @cython.locals(event=Event, actor=Actor)
     cdef void _settle(self)
     @cython.locals(child=Event)
@@ -51,3 +49,4 @@ cdef class OptimisticEngine(Engine):
 
 @cython.locals(following=Event)
 cdef Event _unlink(Event child)
+cdef inline bint _reaches(Event event, Event bound) noexcept

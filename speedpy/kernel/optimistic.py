@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from speedpy import _native as native
 from speedpy.errors import RunError
 from speedpy.kernel import event as events
 from speedpy.kernel import keys
-from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.keys import Key
 from speedpy.kernel.placement import Placement
@@ -45,11 +46,6 @@ class OptimisticEngine(Engine):
         self.rolled_back_by_object: dict[int, int] = {}
 
     # Sending and receiving
-
-    def adopt(self, event: Event) -> None:
-        if JOURNAL.active:
-            event.sibling = self.event.children
-            self.event.children = event
 
     def accept(self, event: Event) -> None:
         self.queue.push(event)
@@ -87,51 +83,50 @@ class OptimisticEngine(Engine):
 
     # Executing
 
-    def advance(self, count: int) -> int:
-        RUNNING.engine = self
-        queue = self.queue
-        taken = 0
-        while taken < count and queue.size:
-            event = queue.first()
-            if not (
-                event.precedes(self._bound)
-                and event.precedes(self.horizon)
-                and event.precedes(self.caution)
-            ):
+    def _loop(self) -> None:
+        while self._left > 0:
+            event = self.queue.pop_before(self._bound)
+            if event is None:
                 break
-            queue.pop()
             if event.state == _DEAD:
                 self.garbage -= 1
                 continue
-            taken += 1
-            self._speculate(event)
-            if self._late:
-                self._settle()
-        return taken
-
-    def _speculate(self, event: Event) -> None:
-        event.state = _PROCESSED
-        event.counted = False
-        if not event.listed:
-            event.listed = True
-            self._executed.append(event)
-        if event.target == _EVERYONE:
-            return
-        actor = event.actor
-        event.previous = actor.last
-        actor.last = event
-        event.old_hash = actor.hash
-        self.uncommitted += 1
-        self.ahead += 1
-        JOURNAL.begin()
-        try:
+            if _reaches(event, self.horizon) or _reaches(event, self.caution):
+                self.queue.push(event)
+                break
+            self._left -= 1
+            event.state = _PROCESSED
+            event.counted = False
+            if not event.listed:
+                event.listed = True
+                self._executed.append(event)
+            if event.target == _EVERYONE:
+                continue
+            event.previous = event.actor.last
+            event.actor.last = event
+            event.old_hash = event.actor.hash
+            self.uncommitted += 1
+            self.ahead += 1
+            self.event = event
+            JOURNAL.begin()
             event.counted = self.execute(event)
-        finally:
             event.changes = JOURNAL.end()
+            if self.overrun or self._late:
+                self._tidy(event)
+
+    def _break_off(self, error: BaseException) -> None:
+        Engine._break_off(self, error)
+        self.event.counted = True
+        self.event.changes = JOURNAL.end()
+        self._tidy(self.event)
+
+    def _tidy(self, event: Event) -> None:
+        """Does the rollbacks that an event has called for; they must wait until it has ended."""
         if self.overrun:
             self.overrun = False
             self.caution = events.marker(event.key())
             self._late.append(event)
+        self._settle()
 
     # Undoing
 
@@ -219,11 +214,13 @@ class OptimisticEngine(Engine):
         for event in self._executed:
             if event.state != _PROCESSED:
                 event.listed = False
-            elif event.precedes(self.gvt):
-                self._finalise(event)
-            else:
+            elif _reaches(event, self.gvt):
                 kept.append(event)
-                self.ahead += event.precedes(following)
+                self.ahead += not _reaches(event, following)
+            else:
+                self._finalise(event)
+                if native.is_unshared(event, 2):  # the list's reference, and this one
+                    self.recycle(event)
         self._executed = kept
 
     def _finalise(self, event: Event) -> None:
@@ -278,6 +275,7 @@ class OptimisticEngine(Engine):
         self._received.pop(event.serial, None)
 
     def close(self) -> None:
+        JOURNAL.forget(JOURNAL.end())  # of an event that Ctrl-C broke off
         for event in self._executed:
             event.previous = None
             JOURNAL.forget(event.changes)
@@ -289,6 +287,10 @@ class OptimisticEngine(Engine):
         self._executed = []
         self._received.clear()
         Engine.close(self)
+
+
+def _reaches(event: Event, bound: Event) -> bool:
+    return event.time >= bound.time and not event.precedes(bound)
 
 
 def _unlink(child: Event) -> Event | None:

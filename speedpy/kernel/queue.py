@@ -1,12 +1,14 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""The pending events of one rank: a calendar of unsorted days, between two heaps.
+"""The pending events of one rank: a calendar of unsorted days, with two heaps for the awkward cases.
 
-Time is cut into days that hold an event or two. The days before ``_today`` are in the *near* heap,
-which alone decides the order. The next ``_days`` of them are chains in a ring, and the rest is in
-the *far* heap. A badly chosen day costs speed, down to that of one heap, but never order.
+Time is cut into days that hold an event or two. The ``_days`` days from ``_today`` on are chains
+in a ring. A few days at a time are sorted into a short *run*, from which events are taken. What is
+due before ``_today`` but has missed the run, or would crowd it, goes to the *near* heap; what lies
+beyond the ring waits in the *far* heap. So a badly chosen day costs speed, down to that of one
+heap, but never order.
 
-A large model waits on memory more than on anything else. Events move to the near heap in batches,
-so that they and their objects can be fetched side by side, ahead of their turn.
+A large model waits on memory more than on anything else. The events of a run, and their objects,
+are fetched side by side, ahead of their turn.
 """
 
 from __future__ import annotations
@@ -14,10 +16,12 @@ from __future__ import annotations
 from typing import Any
 
 from speedpy import _native as native
+from speedpy import _native_event as hints
 from speedpy.kernel.event import Event
 from speedpy.kernel.heap import Heap
 
 _BATCH = 16
+_RUN = 32  # the room in a run
 _SMALL = 128  # up to this size a heap alone is quicker
 _EVENTS_A_DAY = 1.5
 _LAST_DAY = 2.0**50  # days are counted exactly in a float up to here
@@ -26,6 +30,8 @@ _LAST_DAY = 2.0**50  # days are counted exactly in a float up to here
 class EventQueue:
     def __init__(self) -> None:
         self.size = 0
+        self._run: list[Any] = [None] * _RUN
+        self._next = self._end = 0  # the part of the run that is still to come
         self._near = Heap()
         self._far = Heap()
         self._ring: list[Any] = []  # the head of each day's chain, which goes on by `link`
@@ -41,7 +47,7 @@ class EventQueue:
 
     def events(self) -> list[Event]:
         """All of them, in no order."""
-        events = self._near.events() + self._far.events()
+        events = self._run[self._next : self._end] + self._near.events() + self._far.events()
         for event in self._ring:
             while event is not None:
                 events.append(event)
@@ -54,20 +60,36 @@ class EventQueue:
 
     def first(self) -> Event:
         """The least event. The queue must not be empty."""
-        if not self._near.size:
-            self._refill()
+        if self._is_in_run():
+            event: Event = self._run[self._next]
+            return event
         return self._near.first()
 
-    def pop_before(self, bound: Event) -> Event | None:
-        """Takes the least event, if there is one and it precedes ``bound``."""
-        if not self.size or not self.first().precedes(bound):
-            return None
-        return self.pop()
+    def _is_in_run(self) -> bool:
+        """Whether the least event is in the run; if not, it is in the near heap."""
+        if self._next == self._end and not self._near.size:
+            self._refill()
+        if self._next == self._end or not self._near.size:
+            return self._next != self._end
+        return not self._near.first().precedes(self._run[self._next])
 
     def pop(self) -> Event:
-        if not self._near.size:
-            self._refill()
-        event = self._near.pop()
+        event: Any = self.pop_before(None)
+        return event  # type: ignore[no-any-return]
+
+    def pop_before(self, bound: Event | None) -> Event | None:
+        """Takes the least event, if there is one and it precedes ``bound``."""
+        if not self.size:
+            return None
+        in_run = self._is_in_run()
+        event: Event = self._run[self._next] if in_run else self._near.first()
+        if bound is not None and event.time >= bound.time and not event.precedes(bound):
+            return None
+        if in_run:
+            self._run[self._next] = None
+            self._next += 1
+        else:
+            self._near.pop()
         self.size -= 1
         self._pops += 1
         self._work_left -= 1
@@ -89,28 +111,42 @@ class EventQueue:
             self._far.push(event)
 
     def _refill(self) -> None:
-        near = self._near
         last = self._days - 1
-        while self._in_ring and near.size < _BATCH:
+        end = 0
+        while self._in_ring and end < _BATCH:
             native.prefetch_item(self._ring, (self._today + _BATCH) & last)
             event = native.exchange(self._ring, self._today & last, None)
             self._today += 1
             self._work_left -= event is None
             while event is not None:
                 self._in_ring -= 1
-                near.push(event)
+                if end == _RUN:
+                    self._near.push(event)
+                else:
+                    self._run[end] = event
+                    self._sort_in(event, end)
+                    end += 1
                 following = event.link
                 event.link = None
                 event = following
-        if not near.size:
+        self._next, self._end = 0, end
+        if not end:
             day = self._far.first().time * self._per_time
             if not day < _LAST_DAY:
                 self._rebuild(self.events(), 0.0)
                 return
             self._today = max(self._today, native.floor(day) + 1)
         while self._far.size and self._far.first().time * self._per_time < self._today:
-            near.push(self._far.pop())
-        near.prefetch_objects(4 * _BATCH)
+            self._near.push(self._far.pop())
+        hints.prefetch_targets(self._run, end)
+
+    def _sort_in(self, event: Event, place: int) -> None:
+        while place:
+            other: Event = self._run[place - 1]
+            if other.time < event.time or other.precedes(event):
+                break
+            native.swap(self._run, place - 1, place)
+            place -= 1
 
     def _review(self, now: float) -> None:
         """Changes the length of a day if it is far off. Stretches grow to pay for that."""
@@ -141,6 +177,8 @@ class EventQueue:
         self._today = native.floor(start) if self._per_time else 0
         self._days = 1 << (3 * len(events) // 2).bit_length() if self._per_time else 0
         self._ring = [None] * self._days
+        self._run = [None] * _RUN
+        self._next = self._end = 0
         self._near = Heap()
         self._far = Heap()
         self.size = self._in_ring = 0

@@ -1,5 +1,6 @@
 cimport cython
 cimport speedpy._native as native
+cimport speedpy._native_instance as instances
 from libc.stdint cimport int64_t
 from speedpy.kernel.directory cimport Block, Group, Ref
 from speedpy.kernel.engine cimport Engine, Running
@@ -18,14 +19,15 @@ cdef class SimObject(Attributes):
 
 @cython.locals(instance=SimObject)
 cpdef void incarnate(Actor actor)
-@cython.locals(actor=Actor)
-cdef Actor _actor_of(SimObject instance)
+cdef inline Actor _actor_of(SimObject instance)
 @cython.locals(engine=Engine)
 cdef Engine _any_engine()
 @cython.locals(engine=Engine)
 cdef Engine _engine_of(SimObject instance)
 @cython.locals(span=double)
-cdef double _after(delay) except? -1
+cdef inline double _after(delay) except -1
+@cython.locals(span=double)
+cdef double _span(delay) except -1
 cdef Ref _address(SimObject instance, target)
 @cython.locals(engine=Engine, block=Block, number=int, ref=Ref, order=int64_t, handler=Handler)
-cdef Handle _schedule(SimObject instance, double time, target, method, tuple args, priority)
+cdef inline Handle _schedule(SimObject instance, double time, target, method, tuple args, priority)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
 
 from speedpy import _native as native
+from speedpy import _native_instance as instances
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.kernel import cancellation, effects, keys, recurrence, topics
 from speedpy.kernel.directory import Group, Ref
@@ -215,23 +216,23 @@ class SimObject(Attributes):
 
 def incarnate(actor: Actor) -> None:
     """Gives an actor its object, not yet constructed."""
-    instance: SimObject = native.blank(actor.block.kind.cls, SimObject)
+    instance: SimObject = instances.blank(actor.block.kind.cls, SimObject)
     instance._sp_actor = actor
     actor.instance = instance
 
 
 def _actor_of(instance: SimObject) -> Actor:
-    try:
-        actor = instance._sp_actor
-    except AttributeError:  # as the interpreter has it; compiled, it is None
-        actor = None
-    if actor is None:
-        name = type(instance).__name__
-        raise ModelError(
-            f"This {name} is not part of a run. Do not call {name}(...) yourself: "
-            f"declare it in build with sim.add(name, {name}, ...)."
-        )
-    return actor
+    # Interpreted, the slot of an object outside a run is unset; compiled, it holds None.
+    if not (native.is_compiled() or hasattr(instance, "_sp_actor")) or instance._sp_actor is None:
+        raise _outside_a_run(type(instance).__name__)
+    return instance._sp_actor
+
+
+def _outside_a_run(name: str) -> ModelError:
+    return ModelError(
+        f"This {name} is not part of a run. Do not call {name}(...) yourself: "
+        f"declare it in build with sim.add(name, {name}, ...)."
+    )
 
 
 def _any_engine() -> Engine:
@@ -259,13 +260,18 @@ def _number(name: str, value: Any) -> float:
 
 
 def _after(delay: Any) -> float:
-    span = delay if type(delay) is float or type(delay) is int else _number("delay", delay)
+    span = delay if type(delay) is float else -1.0
+    return CLOCK.now + (span if span >= 0 else _span(delay))
+
+
+def _span(delay: Any) -> float:
+    span = delay if type(delay) is int else _number("delay", delay)
     if not span >= 0:
         raise ScheduleError(
             f"A delay must be 0 or more; got {delay!r}. If it is drawn at random, use a "
             "distribution that cannot be negative, or max(0.0, delay)."
         )
-    return CLOCK.now + span
+    return span
 
 
 def _priority(priority: Any) -> int:
@@ -288,7 +294,9 @@ def _address(instance: SimObject, target: Any) -> Ref:
 def _schedule(
     instance: SimObject, time: float, target: Any, method: Any, args: Any, priority: Any
 ) -> Handle:
-    engine = _engine_of(instance)
+    engine = RUNNING.engine
+    if engine is None or engine.actor is None or engine.actor.instance is not instance:
+        engine = _engine_of(instance)
     if target is instance:
         block = instance._sp_actor.block
         number = instance._sp_actor.number
@@ -297,8 +305,11 @@ def _schedule(
         block = ref._block
         number = ref._number
     order = 0 if priority is _DEFAULT_PRIORITY else _priority(priority)
-    handler = block.kind.resolve(method)
-    return engine.send(time, order, number, handler, engine.codec.capture(args)).handle()
+    handler = block.kind._last_handler
+    if method is not block.kind._last_method:
+        handler = block.kind.resolve(method)
+    captured = engine.codec.capture(args) if args else args
+    return engine.send(time, order, number, handler, captured).handle()
 
 
 _DEFAULT_PRIORITY = 0

@@ -6,9 +6,9 @@ from speedpy.random.source cimport Source
 
 
 @cython.locals(x=double)
-cdef double _finite(value, label) except? -1.5
+cdef inline double _finite(value, label) except? -1.5
 @cython.locals(x=double)
-cdef double _positive(value, label) except? -1.0
+cdef inline double _positive(value, label) except? -1.0
 @cython.locals(x=double)
 cdef double _spread(value, label) except? -1.0
 @cython.locals(x=double)

@@ -1,6 +1,6 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy._native as native
+cimport speedpy._native_instance as native
 from speedpy.rollback.base cimport Cell, Rollbackable
 from speedpy.rollback.journal cimport Change, Journal, Pool
 
@@ -19,5 +19,8 @@ cdef bint _is_managed(cls, name)
 cdef class Attributes(Rollbackable):
     pass
 
-@cython.locals(cell=Cell, change=_Assignment, scalar=bint)
-cdef _assign(Attributes instance, name, value)
+cdef inline _assign(Attributes instance, name, value)
+@cython.locals(cell=Cell, scalar=bint)
+cdef _assign_anything(Attributes instance, name, value)
+@cython.locals(change=_Assignment)
+cdef _record(Attributes instance, name, old)

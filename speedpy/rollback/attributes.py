@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy import _native as native
+from speedpy import _native_instance as native
 from speedpy.rollback.admission import admit
 from speedpy.rollback.base import Cell, Rollbackable
 from speedpy.rollback.journal import JOURNAL, Change, Pool
@@ -67,10 +67,27 @@ class Attributes(Rollbackable):
 
 
 def _assign(instance: Attributes, name: str, value: Any) -> None:
+    """Most assignments replace one number with another."""
+    kind = type(value)
+    if (kind is int or kind is float or kind is bool or kind is str) and JOURNAL._frozen is None:
+        old = native.swap_scalar(instance, name, value)
+        if old is not None:
+            if JOURNAL.active:
+                _record(instance, name, old)
+            return
+    _assign_anything(instance, name, value)
+
+
+def _assign_anything(instance: Attributes, name: str, value: Any) -> None:
     if not native.in_class(instance, name):
         old = native.own_attribute(instance, name, _ABSENT)
+        if type(old) is type(value):
+            native.learn(instance, name)
     elif _is_managed(type(instance), name):
         instance._rb_refuse(name)
+        attributes = native.attributes(instance)
+        if JOURNAL.active:  # a descriptor may write to the instance's dict directly
+            JOURNAL.record(_restore_all, attributes, attributes.copy(), None)
         native.set_attribute(instance, name, value)
         return
     else:
@@ -85,11 +102,15 @@ def _assign(instance: Attributes, name: str, value: Any) -> None:
     if not scalar:
         value = admit(value, instance, name)
     if JOURNAL.active:
-        change: Any = _SPARE.take()
-        if change is None:
-            change = _Assignment.__new__(_Assignment)
-        change.instance = instance
-        change.name = name
-        change.old = old
-        JOURNAL.push(change)
+        _record(instance, name, old)
     native.set_attribute(instance, name, value)
+
+
+def _record(instance: Attributes, name: str, old: Any) -> None:
+    change: Any = _SPARE.take()
+    if change is None:
+        change = _Assignment.__new__(_Assignment)
+    change.instance = instance
+    change.name = name
+    change.old = old
+    JOURNAL.push(change)

@@ -71,4 +71,6 @@ def build(
             raise sp.UsageError(f"The parameter {name} must be {meaning}; got {value!r}.")
     sim.until = 100.0
     sim.lookahead = lookahead
-    sim.add_group("node", BusyNode if work else Node, objects, events, remote, lookahead, mean, work)
+    sim.add_group(
+        "node", BusyNode if work else Node, objects, events, remote, lookahead, mean, work
+    )

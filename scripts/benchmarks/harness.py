@@ -10,8 +10,9 @@ from functools import cache
 from statistics import median
 from typing import Any
 
-from benchmarks.contenders import Figures
 from speedpy.models.phold import burn
+
+from benchmarks.contenders import Figures
 
 
 def start(name: str, prefix: Sequence[str] = (), **arguments: Any) -> Callable[[], Figures]:

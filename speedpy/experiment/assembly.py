@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import blake2b
+from types import CoroutineType, GeneratorType
 
 from speedpy.errors import ModelError, UsageError
 from speedpy.experiment.settings import Settings
@@ -37,7 +38,10 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
     CLOCK.warmup = settings.warmup
     sim = Simulation()
-    settings.build(sim, **settings.params)
+    returned = settings.build(sim, **settings.params)
+    if isinstance(returned, GeneratorType | CoroutineType):
+        returned.close()
+        raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
     sim._seal()
     until = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
     if settings.warmup and settings.warmup >= until:
@@ -68,6 +72,8 @@ def fingerprint(engine: Engine, settings: Settings) -> str:
     digest = blake2b(repr((engine.until, engine.sim.lookahead, engine.streams)).encode())
     for block in engine.directory.blocks:
         digest.update(ascii((block.name, block.count, block.kind.cls.__name__)).encode())
+        given = block.arguments
+        digest.update(ascii(given).encode() if type(given) is tuple else given.keywords["data"])
     if callable(settings.placement):
         for number in range(engine.directory.size):
             digest.update(b"%d," % engine.placement.rank_of(number))
@@ -77,6 +83,6 @@ def fingerprint(engine: Engine, settings: Settings) -> str:
 def disagreement() -> ModelError:
     return ModelError(
         "The ranks built different models, or were given different seeds or placements. build runs "
-        "once on each rank and must declare the same objects in the same order: look for a loop "
-        "over a set, the random module or the clock."
+        "once on each rank and must declare the same objects, with the same arguments, in the same "
+        "order: look for a loop over a set, the random module or the clock."
     )

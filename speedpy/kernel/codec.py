@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from speedpy import _native as native
@@ -45,9 +46,10 @@ class Codec:
                 if inner < 0 or size > self.max_bytes or depth >= self.max_depth:
                     return -1
                 size += inner
-            elif not (
-                kind is float or kind is Ref or kind is bool or item is None or kind is Handle
-            ):
+            elif kind is float:
+                if item != item:  # `is` and `in` must not find a NaN only if it came from this rank
+                    return -1
+            elif not (kind is Ref or kind is bool or item is None or kind is Handle):
                 return -1
         return size
 
@@ -73,7 +75,10 @@ class Codec:
 
         fallback = keep if share_unknown else None
         data = Encoder(self.names, UNLIMITED, DEEPEST, keep_if_shared, fallback).encode(value)
-        return lambda: Decoder(self.names, self.directory, kept.__getitem__).decode(data)
+        return partial(self._thaw, kept, data=data)
+
+    def _thaw(self, kept: list[Any], data: bytes) -> Any:
+        return Decoder(self.names, self.directory, kept.__getitem__).decode(data)
 
     def encode(self, value: Any) -> bytes:
         return Encoder(self.names, UNLIMITED, DEEPEST).encode(value)

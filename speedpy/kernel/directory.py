@@ -44,6 +44,14 @@ class Block:
         group._count = count
         return group
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _detached, (self.name, self.first, self.count, self.grouped)
+
+
+def _detached(name: str, first: int, count: int, grouped: bool) -> Block:
+    """For Refs in a pickle, as of an exception: they keep names and numbers, but take no events."""
+    return Block(name, Kind(object), first, count, grouped, None)
+
 
 class Ref(Immutable):
     """The address of an object. It can be stored, sent, compared and used as a key."""
@@ -86,6 +94,9 @@ class Ref(Immutable):
 
     def __le__(self, other: Ref) -> bool:
         return self._number <= _number_of(other) if isinstance(other, Ref) else NotImplemented
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Block.__dict__["ref"], (self._block, self._number)
 
     def __copy__(self) -> Ref:
         return self
@@ -161,6 +172,9 @@ class Group(Immutable):
 
     def __repr__(self) -> str:
         return f"Group({self.name!r}, {self._count} objects)"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Block.__dict__["group"], (self._block, self._start, self._step, self._count)
 
     def __copy__(self) -> Group:
         return self

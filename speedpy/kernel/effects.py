@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
+from functools import partial
 from json.encoder import encode_basestring_ascii as _quote
 from typing import Any
 
@@ -18,6 +20,7 @@ from speedpy.kernel.topics import LEAVE
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.constant import is_constant
+from speedpy.rollback.immutables import is_frozen_dataclass
 from speedpy.rollback.journal import JOURNAL
 
 LOG = 0  # content: the object's name and the text
@@ -58,7 +61,14 @@ def on_commit(
             f"on_commit takes a function and then its arguments, as in on_commit(print, 'done'); "
             f"got {function!r}."
         )
-    copy = engine.codec.freeze(args, lambda part: is_constant(part) or callable(part), True)
+
+    def is_shared(part: Any) -> bool:
+        if callable(part):
+            _refuse_live_state(part, actor.instance)
+        return callable(part) or is_constant(part)
+
+    is_shared(function)
+    copy = engine.codec.freeze(args, is_shared, True)
     # By the time of the call the object may be far ahead, so the function is shown the attributes
     # as they are now. Those that can change in place are hidden.
     attributes = instances.attributes(actor.instance)
@@ -67,9 +77,32 @@ def on_commit(
 
 
 def _is_mutable(value: Any) -> bool:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | frozenset):
         return any(map(_is_mutable, value))
+    if is_frozen_dataclass(type(value)) and not is_constant(value):
+        return any(_is_mutable(getattr(value, name, None)) for name in value.__dataclass_fields__)
     return isinstance(value, Rollbackable)
+
+
+def _refuse_live_state(function: Any, instance: Any) -> None:
+    """What a function holds is not copied, so it would be seen as later events have left it."""
+    if isinstance(function, partial):
+        _refuse_live_state(function.func, instance)
+        held = [*function.args, *function.keywords.values()]
+    else:
+        held = [function, getattr(function, "__self__", None)]
+        held += getattr(function, "__defaults__", None) or ()
+        for cell in getattr(function, "__closure__", None) or ():
+            with contextlib.suppress(ValueError):  # it is empty
+                held.append(cell.cell_contents)
+    for value in held:
+        if value is not instance and _is_mutable(value):
+            kind = type(value).__name__
+            raise ModelError(
+                f"The function for on_commit holds a {kind}, which may have changed by the time "
+                f"of the call. Pass the {kind} as an argument, which is copied: "
+                "on_commit(function, value), or on_commit(Class.method, value)."
+            )
 
 
 def perform(engine: Engine, effects: list[Effect]) -> list[Effect]:

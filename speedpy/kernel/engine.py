@@ -319,16 +319,24 @@ class Engine:
     def purge(self, time: float) -> None:
         """Frees the queued events that are dead, or were cancelled before ``time``."""
         kept = []
+        cancellers = set()
         for event in self.queue.events():
             if event.state == _DEAD:
                 continue
             if event.target != _EVERYONE and event.actor.cancelled:
+                cancellers.add(event.actor)
                 name = event.identity()
                 if event.actor.cancelled.get(name, time) < time:
                     del event.actor.cancelled[name]
                     self.discard(event)
                     continue
             kept.append(event)
+        for actor in cancellers:
+            # What is left of its own events' final notes came from cancelling a freed event again.
+            notes = actor.cancelled or {}
+            for name, when in list(notes.items()):
+                if when < time and name & 0xFFFFFFFF == actor.number:
+                    del notes[name]
         self.queue.replace(kept)
         self.garbage = 0
 

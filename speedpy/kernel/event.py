@@ -205,11 +205,18 @@ class Handle(Immutable):
     def __repr__(self) -> str:
         return f"Handle(time={self._time!r}, sender={self._sender}, sequence={self._sequence})"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _handle_at, (self._key(),)
+
     def __copy__(self) -> Handle:
         return self
 
     def __deepcopy__(self, memo: object) -> Handle:
         return self
+
+
+def _handle_at(key: Key) -> Handle:
+    return marker(key).handle()
 
 
 _last_handle = Handle.__new__(Handle)

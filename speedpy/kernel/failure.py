@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import Any
 
 from speedpy.errors import ModelError, SpeedpyError
+from speedpy.kernel.directory import Ref
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _REPORT = "_speedpy_report"
@@ -50,6 +51,11 @@ class Failure:
         if not self._ready:
             self._ready = True
             error.__traceback__ = _without_kernel(error.__traceback__)
+            if isinstance(error, AttributeError) and type(error.obj) is Ref:
+                error.add_note(
+                    "A Ref is only an address. To reach its object, send an event: "
+                    "self.schedule(delay, ref, Class.method, ...)."
+                )
             vars(error).setdefault("__notes__", []).append(self._place)
             vars(error)[_REPORT] = _format(error)
         return error

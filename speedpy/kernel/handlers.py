@@ -134,7 +134,7 @@ class Kind:
         aliases = [
             key for base in self.cls.__mro__ for key, value in vars(base).items() if value is method
         ]
-        if aliases:
+        if aliases and callable(method):
             return name if name in aliases else aliases[0]
         owner = getattr(method, "__qualname__", "").rpartition(".")[0]
         if isinstance(name, str) and name.isidentifier() and owner and owner[-1] != ">":

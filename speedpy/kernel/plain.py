@@ -46,6 +46,8 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
         return plain(value.value)  # type: ignore[attr-defined]
     if isinstance(value, Rollbackable) and _is_statistic(value):
         return plain(value.summary())  # type: ignore[attr-defined]
+    if type(value).__module__.startswith("pandas") and hasattr(value, "to_dict"):
+        return plain(value.to_dict())  # a frame iterates over the names of its columns alone
     if hasattr(value, "tolist"):
         listed = value.tolist()  # NumPy's long double gives itself
         return float(listed) if type(listed) is type(value) else plain(listed)

@@ -19,6 +19,7 @@ from typing import Any
 import cloudpickle
 
 from speedpy.errors import RunError
+from speedpy.rollback.constant import constant, constants
 from speedpy.transport import modules
 
 
@@ -36,6 +37,10 @@ class Shipment:
             packer.dump(job)
             self._definitions = list(packer.definitions)
             packer.dump(self._definitions)
+            # A constant is known by its identity, so its copy must be promised again.
+            promised = constants()
+            sent = packer.memo.copy() if promised else ()
+            packer.dump([value for value in promised if id(value) in sent])
         except Exception as error:
             raise RunError(
                 f"The model cannot be sent to the ranks: {error}. Its functions and parameters, "
@@ -68,6 +73,8 @@ class Delivery:
         unpickler = pickle.Unpickler(file)
         self.job = unpickler.load()
         self._definitions = unpickler.load()
+        for value in unpickler.load():
+            constant(value)
         self._numbers = {id(found): number for number, found in enumerate(self._definitions)}
         for found in self._definitions:
             if found.__module__ == "__main__" and found.__qualname__.isidentifier():

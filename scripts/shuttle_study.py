@@ -11,9 +11,8 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from speedpy.models.shuttle import build, inputs
-
 import speedpy as sp
+from speedpy.models.shuttle import build, inputs
 
 PICTURE = Path(__file__).resolve().parent.parent / "docs" / "shuttle.png"
 FLIGHTS = "program.flights"

@@ -20,7 +20,7 @@ cdef extern from "Python.h":
     }
 
     typedef struct { PyObject* name; unsigned int version; int place; } speedpy_place;
-    static speedpy_place speedpy_places[512] CYTHON_UNUSED;
+    static speedpy_place speedpy_places[512];
 
     static inline speedpy_place* speedpy_place_of(PyObject* instance, PyObject* name) {
         return &speedpy_places[((uintptr_t)name >> 4 ^ Py_TYPE(instance)->tp_version_tag) & 511];

@@ -8,9 +8,9 @@ import subprocess
 import sys
 
 import pytest
-from speedpy.models import shuttle
 
 import speedpy as sp
+from speedpy.models import shuttle
 from tests.support import ROOT
 
 

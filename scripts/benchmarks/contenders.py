@@ -23,9 +23,9 @@ def speedpy_run(model: str, params: dict[str, Any], **options: Any) -> Figures:
 def speedpy_replications(replications: int, ranks: int, until: float) -> Figures:
     """Timed as the caller sees it, with the launch of the ranks."""
     import scipy.special  # noqa: F401 - once for each experiment, and alike for both contenders
-    from speedpy.models import phold
 
     import speedpy as sp
+    from speedpy.models import phold
 
     began = perf_counter()
     sp.replicate(phold.build, replications=replications, ranks=ranks, until=until)
@@ -39,13 +39,15 @@ def simpy_phold(until: float) -> Figures:
     env, rng = simpy.Environment(), random.Random(1)
 
     class Node:
+        """Line for line the node of speedpy.models.phold."""
+
         def __init__(self) -> None:
-            self.count = 0
+            self.count, self.remote, self.lookahead, self.rate = 0, 0.25, 0.1, 1.0
 
         def bounce(self, _: object) -> None:
             self.count += 1
-            target = rng.choice(nodes) if rng.random() < 0.25 else self
-            env.timeout(0.1 + rng.expovariate(1.0)).callbacks.append(target.bounce)
+            target = rng.choice(nodes) if rng.random() < self.remote else self
+            env.timeout(self.lookahead + rng.expovariate(self.rate)).callbacks.append(target.bounce)
 
     nodes = [Node() for _ in range(1024)]
     for node in nodes * 8:
@@ -60,6 +62,7 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
     sys.argv[1:] = ["--mpi"]
     import simulus
     from mpi4py import MPI
+
     from speedpy.models.phold import burn
 
     rank = MPI.COMM_WORLD.rank
@@ -100,11 +103,11 @@ def mm1(engine: str, customers: int) -> Figures:
 def footprint(objects: int, share: int) -> Figures:
     """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
     import psutil
-    from speedpy.models import phold
 
     from speedpy.experiment.assembly import assemble
     from speedpy.experiment.settings import Settings
     from speedpy.kernel import lifecycle
+    from speedpy.models import phold
 
     settings = Settings(phold.build, {"objects": objects, "events": 1}, mode="timewarp")
     before, began = psutil.Process().memory_info().rss, perf_counter()
@@ -118,9 +121,8 @@ def lopsided(until: float) -> Figures:
     """The peak memory of two ranks, one of whose handlers take 100 times as long as the other's."""
     import resource
 
-    from speedpy.models.phold import Node
-
     import speedpy as sp
+    from speedpy.models.phold import Node
 
     class Measured(Node):
         def report(self) -> dict[str, int]:

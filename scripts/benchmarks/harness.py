@@ -10,9 +10,8 @@ from functools import cache
 from statistics import median
 from typing import Any
 
-from speedpy.models.phold import burn
-
 from benchmarks.contenders import Figures
+from speedpy.models.phold import burn
 
 
 def start(name: str, prefix: Sequence[str] = (), **arguments: Any) -> Callable[[], Figures]:

@@ -4,12 +4,11 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from speedpy.models import phold
-
 from benchmarks.harness import rate, turns_for
 from speedpy.experiment.job import simulate
 from speedpy.experiment.result import Result
 from speedpy.experiment.settings import Settings
+from speedpy.models import phold
 from speedpy.sync.rank import Tuning
 from speedpy.transport import mpiexec
 from speedpy.transport.virtual import run_virtual

@@ -66,6 +66,9 @@ class Settings:
                 whole(name, value, least)
                 if self.mode != "btw":
                     raise UsageError(f"{name} applies to the btw mode only, not to {self.mode}.")
+        for path in (self.log_file, self.trace_file):
+            if path is not None and path.endswith(".py"):
+                raise UsageError(f"{path} looks like a program, so is not overwritten with output.")
         if self.log_file is not None and self.log_file == self.trace_file:
             raise UsageError(f"The log and the trace cannot both go to {self.log_file}.")
 

@@ -61,9 +61,8 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
         return _sorted([plain(part) for part in value])
     if isinstance(value, Attributes) and not hasattr(type(value), "_rb_stays"):
         return _pairs(vars(value), plain)
-    for scalar in (str, bytes):
-        if isinstance(value, scalar):
-            return scalar(value)
+    if isinstance(value, str | bytes):
+        return str(value) if isinstance(value, str) else bytes(value)
     if isinstance(value, numbers.Real) or type(value).__name__ == "Decimal":
         return int(value) if isinstance(value, numbers.Integral) else float(value)
     if isinstance(value, Iterable) and hasattr(value, "__len__"):

@@ -288,7 +288,8 @@ def _address(instance: SimObject, target: Any) -> Ref:
             f"self.find({target!r})" if isinstance(target, str) else "self.find or a Group's items"
         )
         raise ScheduleError(f"The target is self or a Ref, as from {hint}; got {target!r}.")
-    return target
+    ref: Ref = target
+    return ref
 
 
 def _schedule(

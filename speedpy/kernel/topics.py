@@ -5,6 +5,7 @@ object that does not subscribe at that moment is void. So a rank need only make 
 object that *may* subscribe at that moment has a delivery, and can leave the rest to rollback.
 """
 
+import enum
 from typing import Any
 
 from speedpy.errors import ScheduleError
@@ -69,16 +70,29 @@ class Topics:
 
 
 def checked(engine: Engine, topic: Any) -> Any:
-    if engine.codec.flat_size((topic,), 1) < 0 or topic != topic:
+    """The form in which the topic is stored and sent."""
+    if type(topic) is not str:
+        topic = _simple(topic)
+    if engine.codec.flat_size((topic,), 1) < 0:
         raise ScheduleError(
-            f"A topic is a string, a number, a Ref or a tuple of those; got {topic!r}."
+            f"A topic is a string, a number, an enum, a Ref or a tuple of those; got {topic!r}."
         )
     return topic
 
 
+def _simple(topic: Any) -> Any:
+    if type(topic) is tuple:
+        return tuple(map(_simple, topic))
+    if isinstance(topic, enum.Enum):
+        if isinstance(topic, int | str):  # it equals its value
+            return topic.value
+        return f"<{type(topic).__name__}.{topic.name}>"
+    return topic.item() if getattr(topic, "shape", None) == () else topic
+
+
 def subscribe(engine: Engine, actor: Actor, topic: Any, handler: Handler) -> None:
-    table = actor.table("subscriptions")
-    names = table.get(checked(engine, topic), ())
+    table, topic = actor.table("subscriptions"), checked(engine, topic)
+    names = table.get(topic, ())
     if handler.name not in names:
         put(table, topic, (*names, handler.name))
         if not names:
@@ -86,8 +100,8 @@ def subscribe(engine: Engine, actor: Actor, topic: Any, handler: Handler) -> Non
 
 
 def unsubscribe(engine: Engine, actor: Actor, topic: Any, handler: Handler) -> None:
-    table = actor.table("subscriptions")
-    names = table.get(checked(engine, topic), ())
+    table, topic = actor.table("subscriptions"), checked(engine, topic)
+    names = table.get(topic, ())
     if names == (handler.name,):
         take(table, topic)
         engine.add_effect(LEAVE, (actor, topic))
@@ -98,7 +112,7 @@ def unsubscribe(engine: Engine, actor: Actor, topic: Any, handler: Handler) -> N
 def _subscribed(_: Any, topic: Any, args: Any) -> tuple[str, ...]:
     assert RUNNING.engine is not None
     extras = RUNNING.engine.event.actor.extras
-    return extras.get("subscriptions", {}).get(topic, ()) if extras else ()  # type: ignore[no-any-return]
+    return extras.get("subscriptions", {}).get(topic, ()) if extras else ()
 
 
 def _run(instance: Any, topic: Any, args: Any) -> None:

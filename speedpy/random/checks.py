@@ -7,12 +7,22 @@ import math
 import operator
 import reprlib
 from collections.abc import Iterable, KeysView, Mapping, Set
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from speedpy._native_random import real
 from speedpy.errors import ParameterError
 
 _MOST_ITEMS = 10_000_000
+
+
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Indexed(Protocol[T_co]):
+    """What can be drawn from: any sequence, a Group or an array."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> T_co: ...
 
 
 def _shown(value: object) -> str:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import MutableSequence, Sequence
+from collections.abc import MutableSequence
 from typing import Any, TypeVar
 
 from speedpy import _native_random as native
 from speedpy.errors import ParameterError
-from speedpy.random.checks import refusal, whole
+from speedpy.random.checks import Indexed, refusal, whole
 from speedpy.rollback.base import Rollbackable
 
 T = TypeVar("T")
@@ -141,14 +141,14 @@ class Source(Rollbackable):
             words += word.to_bytes(3, "big")
         return int.from_bytes(words, "big") >> (len(words) * 8 - count)
 
-    def choice(self, seq: Sequence[T]) -> T:
+    def choice(self, seq: Indexed[T]) -> T:
         """One item of a sequence, each equally likely."""
         n = _length(seq, "choice: seq")
         if n == 0:
             raise ParameterError("choice: seq must have at least one item, but it is empty.")
         return seq[self._below(n)]
 
-    def sample(self, seq: Sequence[T], k: int) -> list[T]:
+    def sample(self, seq: Indexed[T], k: int) -> list[T]:
         """``k`` items from different positions of a sequence, in random order."""
         n = _length(seq, "sample: seq")
         return [seq[i] for i in self._positions(n, whole(k, "sample: k", 0, n))]

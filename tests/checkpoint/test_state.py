@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from speedpy.models import phold, queueing, shuttle
 
 import speedpy as sp
+from speedpy.models import phold, queueing, shuttle
 from tests import generated
 from tests.checkpoint import works
 from tests.checkpoint.support import leg, relay

@@ -6,12 +6,12 @@ import threading
 
 import numpy as np
 import pytest
-from speedpy.models import phold
 
 import speedpy as sp
 from speedpy.experiment.estimates import estimate
 from speedpy.experiment.scenarios import gather
 from speedpy.kernel.failure import report_of
+from speedpy.models import phold
 from tests.experiment.models import fragile, queue, reporting
 from tests.experiment.support import QUEUE, command, on_virtual_ranks
 

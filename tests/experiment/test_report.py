@@ -9,10 +9,10 @@ from collections import Counter
 from html.parser import HTMLParser
 
 import pytest
-from speedpy.models import shuttle
 
 import speedpy as sp
 from speedpy.experiment.report.page import page
+from speedpy.models import shuttle
 from tests.experiment.models import queue, reporting
 from tests.experiment.support import QUEUE, command
 from tests.support import run_on_virtual_ranks

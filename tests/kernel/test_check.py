@@ -17,10 +17,10 @@ from time import time as wall
 
 import numpy as np
 import pytest
-from speedpy.models import phold
 
 import speedpy as sp
 from speedpy.kernel.checking import checker
+from speedpy.models import phold
 
 COUNT = 0
 SEEN = []

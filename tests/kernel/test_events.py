@@ -1,5 +1,8 @@
 """Cancelling, stopping, recurrent events, topics and side effects."""
 
+import enum
+
+import numpy as np
 import pytest
 
 import speedpy as sp
@@ -8,6 +11,7 @@ from tests.support import OPTIMISTIC, run_on_virtual_ranks
 
 ALL = (*OPTIMISTIC, "conservative")
 CALLS = []
+Channel = enum.Enum("Channel", "NEWS")
 
 
 def test_cancel_withdraws_an_event_that_has_not_run():
@@ -99,6 +103,18 @@ def test_a_publication_reaches_whoever_subscribes_when_it_is_due():
         (5.0, "p[1]", "AT 5"),
         (5.0, "p[2]", "AT 5"),
         (6.0, "p[1]", "DIRECT"),
+    ]
+
+
+def test_a_topic_may_be_an_enum_or_a_numpy_number():
+    def script(self):
+        self.subscribe((Channel.NEWS, np.int64(self.index)), Puppet.say)
+        self.publish(1, (Channel.NEWS, 2 - self.index), self.index)
+
+    assert [entry[1:] for entry in everywhere(model(script)).log] == [
+        ("p[2]", "0"),
+        ("p[1]", "1"),
+        ("p[0]", "2"),
     ]
 
 

@@ -122,6 +122,7 @@ def test_in_the_model(build, message):
         ({"placement": "round"}, "Choose from block, scatter"),
         ({"placement": lambda ref, ranks: 1}, r"put p\[0\] on rank 1"),
         ({"params": {"size": 1}}, "no parameter 'size'"),
+        ({"log": "model.py"}, "looks like a program"),
         ({"n_risk": 5}, "btw mode only"),
         ({"warmup": 5, "until": 5}, "takes up the whole run"),
         ({"trace": "/no/such/folder/trace"}, "cannot be written"),
@@ -141,5 +142,5 @@ def test_a_sequential_failure_is_the_models_own_exception_with_its_own_frames():
         sp.run(model(lambda self: self.schedule(2.5, self, Faulty.divide, 0), Faulty))
     assert caught.value.__notes__ == ["in p[0].divide at simulated time 2.5"]
     frames = [frame for frame, _ in traceback.walk_tb(caught.tb)]
-    assert [frame.f_code.co_name for frame in frames[-3:]] == ["run", "execute", "divide"]
+    assert [frame.f_code.co_name for frame in frames[-2:]] == ["execute", "divide"]
     assert frames[-1].f_locals["by"] == 0  # so a post-mortem debugger has what it needs

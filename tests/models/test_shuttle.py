@@ -7,9 +7,9 @@ import subprocess
 import sys
 
 import pytest
-from speedpy.models.shuttle import build
 
 import speedpy as sp
+from speedpy.models.shuttle import build
 from speedpy.random import Normal, parse
 from tests.support import speedpy
 

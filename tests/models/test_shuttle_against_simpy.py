@@ -4,9 +4,9 @@ import functools
 import statistics
 
 import pytest
-from speedpy.models.shuttle import build
 
 import speedpy as sp
+from speedpy.models.shuttle import build
 from tests.models.shuttle_in_simpy import simulate
 
 RUNS = 25

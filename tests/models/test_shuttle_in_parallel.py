@@ -2,9 +2,8 @@
 
 import itertools
 
-from speedpy.models.shuttle import build
-
 import speedpy as sp
+from speedpy.models.shuttle import build
 from tests.support import assert_same, same_in_every_mode
 
 

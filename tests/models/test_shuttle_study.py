@@ -4,9 +4,9 @@ import runpy
 import statistics
 
 import pytest
-from speedpy.models.shuttle import build
 
 import speedpy as sp
+from speedpy.models.shuttle import build
 from tests.support import ROOT
 
 SCRIPT = ROOT / "scripts" / "shuttle_study.py"

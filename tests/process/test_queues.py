@@ -5,9 +5,9 @@ import statistics
 
 import numpy as np
 import pytest
-from speedpy.models import queueing
 
 import speedpy as sp
+from speedpy.models import queueing
 from speedpy.random import ScheduledArrivals
 from tests.process.subjects import log_of, one
 from tests.support import same_in_every_mode

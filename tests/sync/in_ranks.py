@@ -3,9 +3,9 @@
 import io
 
 import pytest
-from speedpy.models import phold
 
 import speedpy as sp
+from speedpy.models import phold
 from speedpy.transport.world import world_rank, world_size
 from tests.generated import harsh
 from tests.support import assert_same

@@ -20,7 +20,24 @@ cdef inline void prefetch_targets(list events, Py_ssize_t count) noexcept:
         actor = found[i]
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).instance - 32)
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).instance + 16)
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).last)
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).rng)
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Actor>actor).rng + 64)
     for i in range(size):
         SPEEDPY_PREFETCH(<char*>speedpy_values(<PyObject*>(<Actor>found[i]).instance))
+
+cdef inline void prefetch_fossils(list events, Py_ssize_t place) noexcept:
+    cdef PyObject** ahead = PySequence_Fast_ITEMS(events) + place
+    if place + 12 >= len(events):
+        return
+    SPEEDPY_PREFETCH(<char*>ahead[12])
+    SPEEDPY_PREFETCH(<char*>ahead[12] + 64)
+    SPEEDPY_PREFETCH(<char*>ahead[12] + 128)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).changes)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).changes + 32)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 64)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 128)
+    if (<Event>ahead[4]).changes is not None:
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier)
+        SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier + 32)

@@ -5,3 +5,7 @@ from typing import Any
 
 def prefetch_targets(events: list[Any], count: int) -> None:
     """Hints at what the first events will read: their actors, objects, streams and attributes."""
+
+
+def prefetch_fossils(events: list[Any], place: int) -> None:
+    """Hints at what committing the events after ``place`` will read."""

@@ -7,6 +7,8 @@ from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
 
 cdef extern from "Python.h":
     """
+    #include <structmember.h>
+
     static inline PyObject** speedpy_values(PyObject* instance) {
         if (!(Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)) return NULL;
     #if PY_VERSION_HEX < 0x030C0000
@@ -70,14 +72,28 @@ cdef extern from "Python.h":
     static inline PyObject* speedpy_blank(PyObject* cls, PyObject* base) {
         PyTypeObject *type = (PyTypeObject*)cls, *compiled = (PyTypeObject*)base;
         PyObject *none, *instance;
-        if (type->tp_new != compiled->tp_new
-                || compiled->tp_basicsize != sizeof(PyObject) + sizeof(PyObject*))
+        Py_ssize_t at;
+        if (type->tp_new != compiled->tp_new)
             return PyObject_CallMethod(cls, "__new__", "O", cls);
         if (!(none = PyTuple_New(0))) return NULL;
         instance = PyBaseObject_Type.tp_new(type, none, NULL);
         Py_DECREF(none);
-        if (instance) *(PyObject**)(instance + 1) = Py_NewRef(Py_None);
+        for (at = sizeof(PyObject); instance && at < compiled->tp_basicsize; at += sizeof(void*))
+            *(PyObject**)((char*)instance + at) = Py_NewRef(Py_None);
         return instance;
+    }
+
+    static inline int speedpy_expose_field(PyObject* cls, PyObject* name, int place) {
+        static PyMemberDef member = {NULL, T_OBJECT_EX, 0, READONLY, NULL};
+        PyObject* slot;
+        int failed;
+        member.name = PyUnicode_AsUTF8(name);
+        member.offset = sizeof(PyObject) + place * sizeof(void*);
+        if (!member.name || !(slot = PyDescr_NewMember((PyTypeObject*)cls, &member))) return -1;
+        failed = PyDict_SetItem(((PyTypeObject*)cls)->tp_dict, name, slot);
+        Py_DECREF(slot);
+        PyType_Modified((PyTypeObject*)cls);
+        return failed;
     }
     """
     PyObject** speedpy_values(PyObject*)
@@ -85,6 +101,7 @@ cdef extern from "Python.h":
     int learn "speedpy_learn" (object, object) except -1
     object own_attribute "speedpy_own_attribute" (object, object, object)
     object blank "speedpy_blank" (object, object)
+    int expose_field "speedpy_expose_field" (object, object, int) except -1
     PyObject* _PyType_Lookup(PyTypeObject*, object)
     object PyObject_GenericGetDict(object, void*)
     int PyObject_GenericSetAttr(object, object, PyObject*) except -1

@@ -1,4 +1,4 @@
-"""The hold model: take the least event, put it back a random time later. The queues are compiled."""
+"""The hold model: take the least event, and put it back a random time later."""
 
 import importlib
 import random

@@ -10,7 +10,7 @@ from speedpy.kernel.mailbox cimport Inbox, Outbox
 from speedpy.kernel.placement cimport Placement
 from speedpy.kernel.queue cimport EventQueue
 from speedpy.rollback.clock cimport Clock
-from speedpy.rollback.journal cimport Journal
+from speedpy.rollback.journal cimport Journal, Pool
 
 cdef Clock CLOCK
 cdef Journal JOURNAL
@@ -32,9 +32,9 @@ cdef class Engine:
     cdef public Actor actor
     cdef public Event event
     cdef readonly dict effects, marks
-    cdef int64_t _serial, _left, _spares
+    cdef int64_t _serial, _left
     cdef bint _executing
-    cdef Event _spare
+    cdef Pool _spare
     cdef readonly tuple until
     cdef tuple _window
     cdef Event _bound
@@ -54,7 +54,6 @@ cdef class Engine:
     cdef _loop(self)
     @cython.locals(event=Event)
     cdef _break_off(self, error)
-    cdef void recycle(self, Event event) noexcept
     @cython.locals(actor=Actor, digest=uint64_t)
     cdef bint execute(self, Event event) except -1
     @cython.locals(actor=Actor, handler=Handler)
@@ -77,4 +76,3 @@ cdef class Running:
 @cython.locals(actor=Actor, event=Event, depth=int)
 cdef inline Event _create(Engine engine, double time, int64_t priority, int target, Handler handler, args)
 cdef inline void _adopt(Event parent, Event child) noexcept
-cdef inline void _recycle(Engine engine, Event event) noexcept

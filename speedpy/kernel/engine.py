@@ -23,7 +23,7 @@ from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
 from speedpy.kernel.tables import put, take
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.journal import JOURNAL, Pool
 
 _PENDING = events.PENDING
 _DEAD = events.DEAD
@@ -69,8 +69,7 @@ class Engine:
         self._serial = 0
         self._left = 0  # of the events that `advance` may take
         self._executing = False
-        self._spare: Any = None  # events to be used again, chained by `sibling`
-        self._spares = 0
+        self._spare = Pool()  # of committed events that nothing else refers to
         self.until = keys.before(until)
         self._window = keys.NEVER
         self._bound = events.marker(self.until)
@@ -203,7 +202,8 @@ class Engine:
             previous = self.event
             self.event = event
             if native.is_unshared(previous, 1):
-                _recycle(self, previous)
+                previous.args = None
+                self._spare.put(previous)
             if self.execute(event):
                 self.committed += 1
                 self.last_time = event.time
@@ -246,10 +246,6 @@ class Engine:
             self.fail(error, f"{event.actor.name}.{self.describe(event)[0]}", event.key())
         self.actor = None
         self.processed += 1
-
-    def recycle(self, event: Event) -> None:
-        """Takes a committed event that nothing else refers to."""
-        _recycle(self, event)
 
     def call(self, name: str, args: Any) -> None:
         """Runs one of the running object's handlers as part of the running event."""
@@ -357,7 +353,7 @@ class Engine:
         self.queue.replace([])
         self.event = self._bound
         self.actor = None
-        self._spare = None
+        self._spare = Pool()
         self.topics = None
         self.effects.clear()
         self.marks.clear()
@@ -376,13 +372,10 @@ def _create(
             engine._watch_for_loop(actor, depth)
     if time < engine.event.time + engine.least_delay and target != actor.number:
         engine._refuse_delay(time - engine.event.time, target)
-    if engine._spare is None:
+    if not engine._spare.size:
         event = events.new_event(time, depth, priority, actor.number, actor.sent, target)
     else:
-        event = engine._spare
-        engine._spare = event.sibling
-        engine._spares -= 1
-        event.sibling = None
+        event = engine._spare.take()
         event.time = time
         event.depth = depth
         event.priority = priority
@@ -404,11 +397,3 @@ def _adopt(parent: Event, child: Event) -> None:
     """Notes that undoing one event must annihilate the other."""
     child.sibling = parent.children
     parent.children = child
-
-
-def _recycle(engine: Engine, event: Event) -> None:
-    if engine._spares < 2048:
-        event.args = None
-        event.sibling = engine._spare
-        engine._spare = event
-        engine._spares += 1

@@ -33,7 +33,7 @@ def populate(engine: Engine) -> None:
             block = next(blocks)
             end = block.first + block.count
         actor = Actor(block, number)
-        incarnate(actor)
+        incarnate(actor, engine.streams.default(actor))
         engine.actors.append(actor)
         if block.kind not in kinds:
             kinds.add(block.kind)

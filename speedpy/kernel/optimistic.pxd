@@ -1,5 +1,6 @@
 cimport cython
 cimport speedpy._native as native
+cimport speedpy._native_event as hints
 cimport speedpy.kernel.event as events
 from libc.stdint cimport int64_t
 from speedpy.kernel.engine cimport Engine
@@ -34,7 +35,7 @@ cdef class OptimisticEngine(Engine):
     cdef void _annihilate(self, Event event)
     @cython.locals(event=Event, start=Event)
     cpdef void retreat_to(self, key)
-    @cython.locals(event=Event)
+    @cython.locals(event=Event, previous=Event, place=Py_ssize_t)
     cdef void _collect_fossils(self, Event following)
     @cython.locals(child=Event)
     cdef _finalise(self, Event event)

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import Any
 
 from speedpy import _native as native
+from speedpy import _native_event as hints
 from speedpy.errors import RunError
 from speedpy.kernel import event as events
 from speedpy.kernel import keys
@@ -211,16 +212,21 @@ class OptimisticEngine(Engine):
     def _collect_fossils(self, following: Event) -> None:
         kept = []
         self.ahead = 0
-        for event in self._executed:
+        for place in range(len(self._executed)):
+            hints.prefetch_fossils(self._executed, place)
+            event = native.exchange(self._executed, place, None)
             if event.state != _PROCESSED:
                 event.listed = False
             elif _reaches(event, self.gvt):
                 kept.append(event)
                 self.ahead += not _reaches(event, following)
             else:
+                previous = event.previous
                 self._finalise(event)
-                if native.is_unshared(event, 2):  # the list's reference, and this one
-                    self.recycle(event)
+                if previous is not None and native.is_unshared(previous, 1):
+                    self._spare.put(previous)
+                if native.is_unshared(event, 1):
+                    self._spare.put(event)
         self._executed = kept
 
     def _finalise(self, event: Event) -> None:
@@ -236,6 +242,7 @@ class OptimisticEngine(Engine):
         if event.actor.last is event:
             event.actor.last = None
         event.previous = None
+        event.args = ()
         JOURNAL.forget(event.changes)
         event.changes = None
         child = event.children

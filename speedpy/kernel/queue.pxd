@@ -30,7 +30,7 @@ cdef class EventQueue:
     cpdef Event pop(self)
     @cython.locals(day=double)
     cpdef int push(self, Event event) except -1
-    @cython.locals(end=int64_t, last=int64_t, event=Event, day=double)
+    @cython.locals(end=int64_t, latest=double, last=int64_t, event=Event, day=double)
     cdef _refill(self)
     @cython.locals(rate=double)
     cdef int _review(self, double now) except -1

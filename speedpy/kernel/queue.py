@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""The pending events of one rank: a calendar of unsorted days, with two heaps for the awkward cases.
+"""The pending events of one rank: a calendar of unsorted days, with heaps for the awkward cases.
 
 Time is cut into days that hold an event or two. The ``_days`` days from ``_today`` on are chains
 in a ring. A few days at a time are sorted into a short *run*, from which events are taken. What is
@@ -86,7 +86,7 @@ class EventQueue:
         if bound is not None and event.time >= bound.time and not event.precedes(bound):
             return None
         if in_run:
-            self._run[self._next] = None
+            native.exchange(self._run, self._next, None)
             self._next += 1
         else:
             self._near.pop()
@@ -113,6 +113,7 @@ class EventQueue:
     def _refill(self) -> None:
         last = self._days - 1
         end = 0
+        latest = -1.0
         while self._in_ring and end < _BATCH:
             native.prefetch_item(self._ring, (self._today + _BATCH) & last)
             event = native.exchange(self._ring, self._today & last, None)
@@ -123,8 +124,10 @@ class EventQueue:
                 if end == _RUN:
                     self._near.push(event)
                 else:
-                    self._run[end] = event
-                    self._sort_in(event, end)
+                    native.exchange(self._run, end, event)
+                    if event.time <= latest:
+                        self._sort_in(event, end)
+                    latest = max(latest, event.time)
                     end += 1
                 following = event.link
                 event.link = None

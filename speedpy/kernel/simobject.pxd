@@ -16,9 +16,12 @@ cdef object _DEFAULT_PRIORITY
 
 cdef class SimObject(Attributes):
     cdef Actor _sp_actor
+    cdef object _sp_rng
 
 @cython.locals(instance=SimObject)
-cpdef void incarnate(Actor actor)
+cpdef give_stream(Actor actor, stream)
+@cython.locals(instance=SimObject)
+cpdef void incarnate(Actor actor, stream)
 cdef inline Actor _actor_of(SimObject instance)
 @cython.locals(engine=Engine)
 cdef Engine _any_engine()

@@ -31,8 +31,9 @@ class SimObject(Attributes):
     Define ``start(self)`` to schedule the first events, and ``report(self)`` to return results.
     """
 
-    __slots__ = ("_sp_actor",)
+    __slots__ = ("_sp_actor", "_sp_rng")
     _sp_actor: Actor
+    _sp_rng: Stream
     _rb_stays = "Send its address, self.ref."
 
     @property
@@ -55,10 +56,7 @@ class SimObject(Attributes):
     @property
     def rng(self) -> Stream:
         """The object's own random stream."""
-        stream: Stream | None = _actor_of(self).rng
-        if stream is None:
-            stream = _any_engine().streams.default(self._sp_actor)
-        return stream
+        return self._sp_rng
 
     def stream(
         self, name: str, *, policy: str | None = None, antithetic: bool | None = None
@@ -214,11 +212,21 @@ class SimObject(Attributes):
         return f"<{type(self).__name__} {self.name}>"
 
 
-def incarnate(actor: Actor) -> None:
+# Python reads a slot ten times as fast as it calls a property.
+instances.expose_field(SimObject, "rng", 1)
+
+
+def give_stream(actor: Actor, stream: Stream) -> None:
+    instance: SimObject = actor.instance
+    actor.rng = instance._sp_rng = stream
+
+
+def incarnate(actor: Actor, stream: Stream) -> None:
     """Gives an actor its object, not yet constructed."""
     instance: SimObject = instances.blank(actor.block.kind.cls, SimObject)
     instance._sp_actor = actor
     actor.instance = instance
+    give_stream(actor, stream)
 
 
 def _actor_of(instance: SimObject) -> Actor:

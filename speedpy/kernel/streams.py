@@ -1,4 +1,4 @@
-"""The random streams of a run's objects. Each is made when it is first asked for."""
+"""The random streams of a run's objects. A named one is made when it is first asked for."""
 
 from __future__ import annotations
 
@@ -21,19 +21,15 @@ class Streams:
     antithetic: bool
 
     def default(self, actor: Actor) -> Stream:
-        # It needs no journal entry: a stream that nobody has drawn from is as good as none.
-        if actor.rng is None:
-            actor.rng = object_stream(
-                self.seed, actor.name, DEFAULT, self.replication, self.policy, self.antithetic
-            )
-        stream: Stream = actor.rng
-        return stream
+        return object_stream(
+            self.seed, actor.name, DEFAULT, self.replication, self.policy, self.antithetic
+        )
 
     def named(self, actor: Actor, name: Any, policy: str | None, antithetic: bool | None) -> Stream:
         if type(name) is not str:
             raise ParameterError(f"A stream's name is a string; got {name!r}.")
         table = actor.table("streams")
-        stream: Stream | None = self.default(actor) if name == DEFAULT else table.get(name)
+        stream: Stream | None = actor.rng if name == DEFAULT else table.get(name)
         if stream is None:
             # An antithetic run mirrors every stream, so one that is mirrored already turns back.
             mirrored = self.antithetic != bool(antithetic)
@@ -53,7 +49,7 @@ class Streams:
 
 def drawn(actor: Actor) -> list[tuple[str, Any]]:
     """The name and state of each stream that the object has drawn from."""
-    streams = [(DEFAULT, actor.rng)] if actor.rng is not None else []
+    streams = [(DEFAULT, actor.rng)]
     if actor.extras and "streams" in actor.extras:
         streams += sorted(actor.extras["streams"].items())
     return [(name, tuple(stream.state)) for name, stream in streams if stream.draws]

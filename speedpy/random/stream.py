@@ -164,9 +164,7 @@ class Stream(Sampler):
         if not JOURNAL.active:
             self._epoch = 0
             return 0
-        saved: Any = _SPARE.take()
-        if saved is None:
-            saved = _Checkpoint.__new__(_Checkpoint)
+        saved: Any = _SPARE.take() if _SPARE.size else _Checkpoint.__new__(_Checkpoint)
         saved.stream = self
         saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
         saved.y0, saved.y1, saved.y2 = self._y0, self._y1, self._y2

@@ -107,9 +107,7 @@ def _assign_anything(instance: Attributes, name: str, value: Any) -> None:
 
 
 def _record(instance: Attributes, name: str, old: Any) -> None:
-    change: Any = _SPARE.take()
-    if change is None:
-        change = _Assignment.__new__(_Assignment)
+    change: Any = _SPARE.take() if _SPARE.size else _Assignment.__new__(_Assignment)
     change.instance = instance
     change.name = name
     change.old = old

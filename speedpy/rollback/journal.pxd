@@ -1,6 +1,9 @@
 # setup.py: no_gc
 cimport cython
+cimport speedpy._native as native
 from libc.stdint cimport uint64_t
+
+cdef Py_ssize_t _POOL_SIZE
 
 
 cdef class Change:
@@ -10,12 +13,11 @@ cdef class Change:
 
 @cython.final
 cdef class Pool:
-    cdef Change _first
-    cdef int _size
+    cdef list _items
+    cdef Py_ssize_t size
 
-    cdef void put(self, Change change) noexcept
-    @cython.locals(change=Change)
-    cdef Change take(self)
+    cdef void put(self, item) noexcept
+    cdef take(self)
 
 cdef class _Call(Change):
     cdef object function, a, b, c

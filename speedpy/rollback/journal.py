@@ -14,7 +14,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from speedpy import _native as native
 from speedpy.errors import StateError
+
+_POOL_SIZE = 4096
 
 
 class Change:
@@ -31,27 +34,24 @@ class Change:
 
 
 class Pool:
-    """Spare changes of one kind."""
+    """Spare records of one kind. They have gone cold since their last use, so are fetched ahead."""
 
-    __slots__ = ("_first", "_size")
+    __slots__ = ("_items", "size")
 
     def __init__(self) -> None:
-        self._first: Change | None = None
-        self._size = 0
+        self._items: list[Any] = [None] * _POOL_SIZE
+        self.size = 0
 
-    def put(self, change: Change) -> None:
-        if self._size < 4096:
-            change.earlier = self._first
-            self._first = change
-            self._size += 1
+    def put(self, item: object) -> None:
+        if self.size < _POOL_SIZE:
+            native.exchange(self._items, self.size, item)
+            self.size += 1
 
-    def take(self) -> Change | None:
-        change = self._first
-        if change is not None:
-            self._first = change.earlier
-            change.earlier = None
-            self._size -= 1
-        return change
+    def take(self) -> Any:
+        """It must not be empty."""
+        self.size -= 1
+        native.prefetch_item(self._items, max(self.size - 2, 0))
+        return native.exchange(self._items, self.size, None)
 
 
 class _Call(Change):

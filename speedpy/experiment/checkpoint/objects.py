@@ -18,7 +18,7 @@ from speedpy.kernel.event import DEAD, EVERYONE, Actor, Event, new_event
 from speedpy.kernel.handlers import Handler, text_hash
 from speedpy.kernel.keys import Key
 from speedpy.kernel.placement import Placement
-from speedpy.kernel.simobject import incarnate
+from speedpy.kernel.simobject import give_stream, incarnate
 from speedpy.kernel.topics import DELIVER, Topics
 
 # The last argument of these handlers is the model's arguments, captured.
@@ -89,7 +89,7 @@ class Objects:
         if actor is None:
             blocks = engine.directory.blocks
             actor = Actor(blocks[bisect_right(blocks, number, key=lambda b: b.first) - 1], number)
-            incarnate(actor)
+            incarnate(actor, stage.streams.default(actor))
         attributes = vars(actor.instance).copy()
         kept = {name: getattr(actor, name) for name in _BLANK}
         _become(actor, {}, _BLANK)
@@ -177,9 +177,10 @@ class Objects:
         self, unpacker: Unpacker, actor: Actor, sent: int, digest: int, state: bytes, events: Any
     ) -> None:
         actor.sent, actor.hash = sent, digest
-        attributes, actor.rng, actor.extras, actor.extension = unpacker.unpack(
+        attributes, rng, actor.extras, actor.extension = unpacker.unpack(
             state, actor.instance
         )
+        give_stream(actor, rng or self._engine.streams.default(actor))
         vars(actor.instance).update(attributes)
         for topic in (actor.extras or {}).get("subscriptions", ()):
             self._engine.topics.join(actor, topic)

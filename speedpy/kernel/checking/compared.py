@@ -47,7 +47,7 @@ def _as_sent(engine: Engine, event: Event) -> Any:
 def state_of(actor: Actor) -> dict[str, Any]:
     name = actor.name
     state = {f"{name}.{key}": value for key, value in vars(actor.instance).items()}
-    if actor.rng is not None and actor.rng.draws:  # an unused stream is as good as none
+    if actor.rng.draws:  # an unused stream is as good as none
         state[f"{name}.rng"] = f"at draw {actor.rng.draws}, state {hash(actor.rng.state):x}"
     state[f"{name}'s processes"] = actor.extension
     # The order of the kernel's tables does not matter, and an empty one is as good as none.

@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
-FLAGS = ["-O2", "-g0", "-fno-plt", "--param=max-inline-insns-single=300", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
 # A .pxd that starts with this line keeps its module's classes from the cyclic garbage collector,
 # which makes them smaller and quicker, and recycles the instances of those that have no base.
 # Cython has no way to say so for a class in a .py file.

@@ -6,7 +6,8 @@ from libc.string cimport memcpy
 cdef extern from "Python.h":
     """
     #if defined(__GNUC__)
-    #define SPEEDPY_PREFETCH(address) __builtin_prefetch(address)
+    /* Without the empty asm, GCC drops a function that does nothing but prefetch. */
+    #define SPEEDPY_PREFETCH(address) do { __builtin_prefetch(address); __asm__(""); } while (0)
     #else
     #define SPEEDPY_PREFETCH(address) ((void)0)
     #endif
@@ -52,6 +53,7 @@ cdef inline void swap(list items, Py_ssize_t i, Py_ssize_t j) noexcept:
 
 cdef inline void prefetch_item(list items, Py_ssize_t i) noexcept:
     cdef char* start = <char*>PySequence_Fast_ITEMS(items)[i]
+    SPEEDPY_PREFETCH(<char*>(PySequence_Fast_ITEMS(items) + i) - 64)
     SPEEDPY_PREFETCH(start)
     SPEEDPY_PREFETCH(start + 64)
     SPEEDPY_PREFETCH(start + 128)

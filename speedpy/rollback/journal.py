@@ -50,7 +50,7 @@ class Pool:
     def take(self) -> Any:
         """It must not be empty."""
         self.size -= 1
-        native.prefetch_item(self._items, max(self.size - 2, 0))
+        native.prefetch_item(self._items, max(self.size - 3, 0))
         return native.exchange(self._items, self.size, None)
 
 

@@ -23,7 +23,7 @@ from speedpy.kernel.topics import DELIVER, Topics
 
 # The last argument of these handlers is the model's arguments, captured.
 _CARRIERS = ("<deliver>", "<recur>")
-_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["rng", "cancelled", "extras", "extension"])
+_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension"])
 
 
 def publications(engine: Engine) -> list[Key]:
@@ -92,7 +92,8 @@ class Objects:
             incarnate(actor, stage.streams.default(actor))
         attributes = vars(actor.instance).copy()
         kept = {name: getattr(actor, name) for name in _BLANK}
-        _become(actor, {}, _BLANK)
+        rng = actor.rng
+        _become(actor, {}, _BLANK, stage.streams.default(actor))
         stage.actors = [actor]
         try:
             lifecycle.construct(stage)
@@ -104,7 +105,7 @@ class Objects:
         finally:
             stage.actors = []
             stage.close()
-            _become(actor, attributes, kept)
+            _become(actor, attributes, kept, rng)
 
     # Saving
 
@@ -177,9 +178,7 @@ class Objects:
         self, unpacker: Unpacker, actor: Actor, sent: int, digest: int, state: bytes, events: Any
     ) -> None:
         actor.sent, actor.hash = sent, digest
-        attributes, rng, actor.extras, actor.extension = unpacker.unpack(
-            state, actor.instance
-        )
+        attributes, rng, actor.extras, actor.extension = unpacker.unpack(state, actor.instance)
         give_stream(actor, rng or self._engine.streams.default(actor))
         vars(actor.instance).update(attributes)
         for topic in (actor.extras or {}).get("subscriptions", ()):
@@ -204,7 +203,8 @@ class Objects:
         return event
 
 
-def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any]) -> None:
+def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any], rng: Any) -> None:
+    give_stream(actor, rng)
     vars(actor.instance).clear()
     vars(actor.instance).update(attributes)
     for name, value in fields.items():

@@ -53,10 +53,10 @@ cdef inline void swap(list items, Py_ssize_t i, Py_ssize_t j) noexcept:
 
 cdef inline void prefetch_item(list items, Py_ssize_t i) noexcept:
     cdef char* start = <char*>PySequence_Fast_ITEMS(items)[i]
-    SPEEDPY_PREFETCH(<char*>(PySequence_Fast_ITEMS(items) + i) - 64)
     SPEEDPY_PREFETCH(start)
     SPEEDPY_PREFETCH(start + 64)
     SPEEDPY_PREFETCH(start + 128)
+    SPEEDPY_PREFETCH(start + 192)
 
 cdef inline object call(object function, object first, tuple rest):
     cdef PyObject* stack[8]

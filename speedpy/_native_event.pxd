@@ -33,11 +33,26 @@ cdef inline void prefetch_fossils(list events, Py_ssize_t place) noexcept:
     SPEEDPY_PREFETCH(<char*>ahead[12])
     SPEEDPY_PREFETCH(<char*>ahead[12] + 64)
     SPEEDPY_PREFETCH(<char*>ahead[12] + 128)
+    SPEEDPY_PREFETCH(<char*>ahead[12] + 192)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).old)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).changes)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).changes + 32)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 64)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 128)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 200)
     if (<Event>ahead[4]).changes is not None:
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier)
         SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier + 32)
+
+cdef inline void _prefetch_event(PyObject* event) noexcept:
+    SPEEDPY_PREFETCH(<char*>event)
+    SPEEDPY_PREFETCH(<char*>event + 88)
+    SPEEDPY_PREFETCH(<char*>event + 152)
+
+cdef inline PyObject* _following(PyObject* event) noexcept:
+    return event if event == <PyObject*>None else <PyObject*>(<Event>event).link
+
+cdef inline void prefetch_days(list ring, Py_ssize_t today, Py_ssize_t last) noexcept:
+    cdef PyObject** days = PySequence_Fast_ITEMS(ring)
+    _prefetch_event(days[(today + 36) & last])
+    _prefetch_event(_following(days[(today + 24) & last]))
+    _prefetch_event(_following(_following(days[(today + 12) & last])))

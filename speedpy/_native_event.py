@@ -9,3 +9,7 @@ def prefetch_targets(events: list[Any], count: int) -> None:
 
 def prefetch_fossils(events: list[Any], place: int) -> None:
     """Hints at what committing the events after ``place`` will read."""
+
+
+def prefetch_days(ring: list[Any], today: int, last: int) -> None:
+    """Hints at the first three events of the coming days, a link further for a nearer day."""

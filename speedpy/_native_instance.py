@@ -25,7 +25,7 @@ def own_attribute(instance: object, name: str, absent: object) -> Any:
 
 
 def blank(cls: Any, base: type) -> Any:
-    """``cls.__new__(cls)``, for a subclass of a compiled ``base`` with object fields and no C methods.
+    """``cls.__new__(cls)``, where the compiled ``base`` has only object fields and no C methods.
 
     Python stores attributes compactly, and reads them twice as fast, in an instance that came from
     ``object.__new__`` and whose ``__dict__`` nobody has asked for. Cython's ``__new__`` loses that.
@@ -46,4 +46,4 @@ def learn(instance: object, name: str) -> None:
 
 
 def expose_field(cls: type, name: str, place: int) -> None:
-    """Compiled, replaces the property ``name`` by a read-only slot for the field that it returns."""
+    """Compiled, turns the property ``name`` into a read-only slot for the field at ``place``."""

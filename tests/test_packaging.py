@@ -29,7 +29,14 @@ def test_mypy_checks_an_events_arguments(tmp_path):
         "        self.schedule(1.0, self, A.land, 'right')\n"
         "        self.schedule(1.0, self, A.land, 7)\n"
     )
-    command = [sys.executable, "-m", "mypy", "--strict", tmp_path / "model.py"]
+    command = [
+        sys.executable,
+        "-m",
+        "mypy",
+        "--strict",
+        "--follow-imports=silent",
+        tmp_path / "model.py",
+    ]
     out = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=200).stdout
     assert "model.py:5: error" in out and "Found 1 error" in out
 

@@ -108,6 +108,9 @@ def _run(
     except KeyboardInterrupt:
         if settings.mode != "sequential":
             raise
+        if engine.actor is not None:  # the event that was broken off has no effects
+            for serial in [n for n, e in engine.effects.items() if e[0] == engine.event.key()]:
+                del engine.effects[serial]
         rank.commit_alone()
         return interrupted(engine.last_time, engine.committed, 2)
     seconds = perf_counter() - sampler.began

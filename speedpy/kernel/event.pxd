@@ -5,10 +5,10 @@ from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.directory cimport Block
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.base cimport Immutable
-from speedpy.rollback.journal cimport Change
+from speedpy.rollback.journal cimport Change, Pocket
 
 
-cdef class Event
+cdef class Event(Pocket)
 cdef class Handle
 
 @cython.final
@@ -27,7 +27,7 @@ cdef class Actor:
     cpdef dict table(self, name)
 
 @cython.final
-cdef class Event:
+cdef class Event(Pocket):
     cdef public Actor actor
     cdef public double time
     cdef public int64_t priority, sequence

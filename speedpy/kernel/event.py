@@ -12,7 +12,7 @@ from speedpy.kernel.directory import Block
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
 from speedpy.rollback.base import Immutable
-from speedpy.rollback.journal import Change
+from speedpy.rollback.journal import Change, Pocket
 
 # The states of an event.
 PENDING = 0  # in this rank's queue
@@ -67,7 +67,7 @@ class Actor:
         return table
 
 
-class Event:
+class Event(Pocket):
     """``args`` is a tuple that needs no copying, or bytes from the codec."""
 
     __slots__ = (
@@ -162,6 +162,8 @@ def new_event(
     event.listed = False
     event.serial = 0
     event.link = None
+    event.instance = None
+    event.stream = None
     event.changes = None
     event.previous = None
     event.children = None

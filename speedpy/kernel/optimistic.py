@@ -110,6 +110,7 @@ class OptimisticEngine(Engine):
             self.ahead += 1
             self.event = event
             JOURNAL.begin()
+            JOURNAL.pocket = event
             event.counted = self.execute(event)
             event.changes = JOURNAL.end()
             if self.overrun or self._late:
@@ -150,6 +151,7 @@ class OptimisticEngine(Engine):
         actor.hash = event.old_hash
         JOURNAL.undo(event.changes)
         event.changes = None
+        event.undo_pocket()
         child = event.children
         event.children = None
         while child is not None:
@@ -243,8 +245,10 @@ class OptimisticEngine(Engine):
             event.actor.last = None
         event.previous = None
         event.args = ()
-        JOURNAL.forget(event.changes)
-        event.changes = None
+        event.empty_pocket()
+        if event.changes is not None:
+            JOURNAL.forget(event.changes)
+            event.changes = None
         child = event.children
         event.children = None
         while child is not None:
@@ -285,6 +289,7 @@ class OptimisticEngine(Engine):
         JOURNAL.forget(JOURNAL.end())  # of an event that Ctrl-C broke off
         for event in self._executed:
             event.previous = None
+            event.empty_pocket()
             JOURNAL.forget(event.changes)
             event.changes = None
             child = event.children

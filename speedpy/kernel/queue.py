@@ -115,7 +115,7 @@ class EventQueue:
         end = 0
         latest = -1.0
         while self._in_ring and end < _BATCH:
-            native.prefetch_item(self._ring, (self._today + _BATCH) & last)
+            hints.prefetch_days(self._ring, self._today, last)
             event = native.exchange(self._ring, self._today & last, None)
             self._today += 1
             self._work_left -= event is None

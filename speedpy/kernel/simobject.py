@@ -213,7 +213,7 @@ class SimObject(Attributes):
 
 
 # Python reads a slot ten times as fast as it calls a property.
-instances.expose_field(SimObject, "rng", 1)
+instances.expose_field(SimObject, "rng", 2)
 
 
 def give_stream(actor: Actor, stream: Stream) -> None:
@@ -290,7 +290,7 @@ def _priority(priority: Any) -> int:
 
 def _address(instance: SimObject, target: Any) -> Ref:
     if target is instance:
-        return instance.ref
+        return _actor_of(instance).block.ref(instance._sp_actor.number)
     if type(target) is not Ref:
         hint = (
             f"self.find({target!r})" if isinstance(target, str) else "self.find or a Group's items"

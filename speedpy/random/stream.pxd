@@ -3,7 +3,7 @@ cimport cython
 cimport speedpy._native_random as native
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from speedpy.random.sampler cimport Sampler
-from speedpy.rollback.journal cimport Change, Journal, Pool
+from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool
 
 cdef Journal JOURNAL
 
@@ -13,8 +13,11 @@ cdef class Stream(Sampler):
     cdef uint64_t _draws, _epoch
     cdef bint _inversion, _antithetic
 
-    @cython.locals(saved=_Checkpoint)
+    @cython.locals(saved=_Checkpoint, pocket=Pocket)
     cdef int _save(self) except -1
+    cpdef _rewind(
+        self, uint32_t x0, uint32_t x1, uint32_t x2, uint32_t y0, uint32_t y1, uint32_t y2, uint64_t draws
+    )
     @cython.locals(x=uint64_t, y=uint64_t, older=uint64_t, newer=uint64_t)
     cdef inline uint64_t _step(self) except 0
     @cython.locals(u=double)

@@ -164,6 +164,14 @@ class Stream(Sampler):
         if not JOURNAL.active:
             self._epoch = 0
             return 0
+        pocket = JOURNAL.pocket
+        if pocket is not None and pocket.stream is None:
+            pocket.stream = self
+            pocket.x0, pocket.x1, pocket.x2 = self._x0, self._x1, self._x2
+            pocket.y0, pocket.y1, pocket.y2 = self._y0, self._y1, self._y2
+            pocket.draws = self._draws
+            self._epoch = JOURNAL.epoch
+            return 0
         saved: Any = _SPARE.take() if _SPARE.size else _Checkpoint.__new__(_Checkpoint)
         saved.stream = self
         saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
@@ -172,6 +180,12 @@ class Stream(Sampler):
         JOURNAL.push(saved)  # raises if the journal is frozen, so it goes first
         self._epoch = JOURNAL.epoch
         return 0
+
+    def _rewind(self, x0: int, x1: int, x2: int, y0: int, y1: int, y2: int, draws: int) -> None:
+        self._x0, self._x1, self._x2 = x0, x1, x2
+        self._y0, self._y1, self._y2 = y0, y1, y2
+        self._draws = draws
+        self._epoch = 0
 
     def _step(self) -> int:
         """The generator's next z, from 1 to m1."""
@@ -254,10 +268,7 @@ class _Checkpoint(Change):
     draws: int
 
     def undo(self) -> None:
-        self.stream._x0, self.stream._x1, self.stream._x2 = self.x0, self.x1, self.x2
-        self.stream._y0, self.stream._y1, self.stream._y2 = self.y0, self.y1, self.y2
-        self.stream._draws = self.draws
-        self.stream._epoch = 0
+        self.stream._rewind(self.x0, self.x1, self.x2, self.y0, self.y1, self.y2, self.draws)
 
     def recycle(self) -> None:
         self.stream = None

@@ -2,7 +2,7 @@
 cimport cython
 cimport speedpy._native_instance as native
 from speedpy.rollback.base cimport Cell, Rollbackable
-from speedpy.rollback.journal cimport Change, Journal, Pool
+from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool
 
 cdef Journal JOURNAL
 cdef Pool _SPARE
@@ -17,10 +17,11 @@ cdef class _Assignment(Change):
 cdef bint _is_managed(cls, name)
 
 cdef class Attributes(Rollbackable):
-    pass
+    # With a field, this is the base that Python builds on even where a mixin is listed first.
+    cdef object _rb_unused
 
 cdef inline _assign(Attributes instance, name, value)
 @cython.locals(cell=Cell, scalar=bint)
 cdef _assign_anything(Attributes instance, name, value)
-@cython.locals(change=_Assignment)
+@cython.locals(change=_Assignment, pocket=Pocket, is_first=bint)
 cdef _record(Attributes instance, name, old)

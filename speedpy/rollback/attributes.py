@@ -107,6 +107,13 @@ def _assign_anything(instance: Attributes, name: str, value: Any) -> None:
 
 
 def _record(instance: Attributes, name: str, old: Any) -> None:
+    pocket = JOURNAL.pocket
+    is_first = pocket is not None and pocket.instance is None and JOURNAL.latest is None
+    if pocket is not None and is_first and old is not _ABSENT:
+        pocket.instance = instance
+        pocket.name = name
+        pocket.old = old
+        return
     change: Any = _SPARE.take() if _SPARE.size else _Assignment.__new__(_Assignment)
     change.instance = instance
     change.name = name

@@ -1,7 +1,8 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy._native as native
-from libc.stdint cimport uint64_t
+cimport speedpy._native_instance as instances
+from libc.stdint cimport uint32_t, uint64_t
 
 cdef Py_ssize_t _POOL_SIZE
 
@@ -23,8 +24,17 @@ cdef class _Call(Change):
     cdef object function, a, b, c
     cdef void undo(self)
 
+cdef class Pocket:
+    cdef object instance, name, old, stream
+    cdef uint32_t x0, x1, x2, y0, y1, y2
+    cdef uint64_t draws
+
+    cdef undo_pocket(self)
+    cdef void empty_pocket(self) noexcept
+
 @cython.final
 cdef class Journal:
+    cdef Pocket pocket
     cdef readonly bint active
     cdef readonly uint64_t epoch
     cdef readonly Change latest

@@ -15,6 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 from speedpy import _native as native
+from speedpy import _native_instance as instances
 from speedpy.errors import StateError
 
 _POOL_SIZE = 4096
@@ -65,6 +66,38 @@ class _Call(Change):
         self.function(self.a, self.b, self.c)
 
 
+class Pocket:
+    """Room in an event for the two commonest changes, which then need no records of their own.
+
+    They are an assignment that is the event's first change, and the state of the first stream that
+    it draws from. Committing is bound by memory traffic, and this halves it for a light event.
+    """
+
+    __slots__ = ("draws", "instance", "name", "old", "stream", "x0", "x1", "x2", "y0", "y1", "y2")
+    instance: Any  # None while there is no assignment
+    name: Any
+    old: Any
+    stream: Any  # None while there is no stream
+    x0: int
+    x1: int
+    x2: int
+    y0: int
+    y1: int
+    y2: int
+    draws: int
+
+    def undo_pocket(self) -> None:
+        """Comes after the event's other changes are undone."""
+        if self.instance is not None:
+            instances.set_attribute(self.instance, self.name, self.old)
+        if self.stream is not None:
+            self.stream._rewind(self.x0, self.x1, self.x2, self.y0, self.y1, self.y2, self.draws)
+        self.empty_pocket()
+
+    def empty_pocket(self) -> None:
+        self.instance = self.old = self.stream = None
+
+
 class Journal:
     """Collects the changes of the running event.
 
@@ -72,12 +105,13 @@ class Journal:
     that saves its whole state once an event does so when ``active`` and the epoch is new to it.
     """
 
-    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest")
+    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest", "pocket")
 
     def __init__(self) -> None:
         self.active = False
         self.epoch = 0
         self.latest: Change | None = None
+        self.pocket: Pocket | None = None  # the running event's, if it has one
         self._epochs = 0
         self._frozen: str | None = None
 
@@ -90,11 +124,13 @@ class Journal:
         """Until ``end``, any change to state raises a StateError with this message."""
         self.begin()
         self._frozen = message
+        self.pocket = None
 
     def end(self) -> Change | None:
         """Stops recording. The caller must pass the result to ``undo`` or ``forget``."""
         changes = self.latest
         self.latest = None
+        self.pocket = None
         self.active = False
         self.epoch = 0
         self._frozen = None

@@ -22,7 +22,7 @@ def run(rank: Rank) -> Steps[None]:
         return optimism.step(most if engine.holding else min(most, at_risk))
 
     while not rank.finished:
-        n_gvt = tuning.n_gvt or optimism.window // 8 + 1
+        n_gvt = tuning.n_gvt or optimism.window // 6 + 1
         end = engine.processed + n_gvt
         while engine.processed < end and not rank.transport.interrupt:
             if not step(end - engine.processed):  # the horizon, or the end of the window

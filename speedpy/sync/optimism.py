@@ -9,10 +9,12 @@ from speedpy.sync.pace import Pace
 from speedpy.sync.rank import Rank
 
 _NARROWEST = 4
+_FIRST = 64
 _WIDEST = 4096
+_ROUNDS_IN_WINDOW = 5
 _BATCH_SECONDS = 0.001
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
-_BATCHES_IN_WINDOW = 8
+_BATCHES_IN_WINDOW = 6
 
 
 class Optimism:
@@ -22,8 +24,9 @@ class Optimism:
         self._gvt = rank.gvt
         self._pace = Pace(rank.engine, _BATCH_SECONDS, rank.tuning.batch)
         self._fixed = rank.tuning.window is not None
-        self.window = rank.tuning.window or 64
+        self.window = rank.tuning.window or _FIRST
         self._held_back = False
+        self._rounds = 0
         self._processed = self.engine.processed
         self._rolled_back = self.engine.rolled_back
 
@@ -44,14 +47,18 @@ class Optimism:
         if engine.uncommitted > 2 * _WIDEST:
             # Stragglers keep making room in the window below a heap of early work. Give that up.
             engine.retreat_to(engine.least())
+        self._rounds += 1
         processed = engine.processed - self._processed
         if self._fixed or processed < 2 * self.window:
             return
         waste = (engine.rolled_back - self._rolled_back) / processed
+        # A rank that waits for a slower one gains nothing by a longer lead, and pays in memory.
+        useful = _ROUNDS_IN_WINDOW * processed / self._rounds + _FIRST
         if waste > 0.15:
             self.window = max(_NARROWEST, self.window * 3 // 4)
-        elif waste < 0.05 and (self._held_back or waste < 0.01):
+        elif waste < 0.05 and (self._held_back or waste < 0.01) and self.window < useful:
             self.window = min(_WIDEST, self.window * 5 // 4 + 1)
         self._held_back = False
+        self._rounds = 0
         self._processed = engine.processed
         self._rolled_back = engine.rolled_back

@@ -1,13 +1,13 @@
 """Compiles each module that has a ``.pxd`` beside it; pyproject.toml holds the rest."""
 
 import os
+import shlex
+import subprocess
 import sys
-import tempfile
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
-from setuptools.command.build_ext import build_ext
-from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
 FLAGS = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
@@ -25,8 +25,22 @@ DIRECTIVES = {
 }
 
 
+def has_compiler() -> bool:
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    command = [*compiler, "-I", sysconfig.get_path("include"), "-fsyntax-only", "-x", "c", "-"]
+    try:
+        probe = subprocess.run(command, input=b"#include <Python.h>", capture_output=True)
+    except OSError:
+        return False
+    return probe.returncode == 0
+
+
 def extensions() -> list[Extension]:
+    """Every hot module or none: compiled and interpreted ones do not mix."""
     if os.environ.get("SPEEDPY_PURE") == "1":
+        return []
+    if not has_compiler():
+        print("speedpy: no working C compiler; installing the interpreted kernel.", file=sys.stderr)
         return []
     from Cython.Build import cythonize
     from Cython.Compiler.Options import get_directive_defaults
@@ -51,42 +65,19 @@ def extensions() -> list[Extension]:
             build_dir="build/cython",
             compiler_directives={**DIRECTIVES, "no_gc": no_gc, "freelist": 4096 * no_gc},
             quiet=True,
+            nthreads=os.cpu_count() or 1,
         )
     return compiled
 
 
-class BuildIfPossible(build_ext):
-    """Compiles every module or, without a compiler, none: the two kinds do not mix."""
-
-    def finalize_options(self) -> None:
-        super().finalize_options()
-        self.parallel = self.parallel or os.cpu_count()
-
-    def build_extensions(self) -> None:
-        if self._has_compiler():
-            super().build_extensions()
-            return
-        print("speedpy: no working C compiler; installing the interpreted kernel.", file=sys.stderr)
-        self.extensions.clear()
-
-    def _has_compiler(self) -> bool:
-        with tempfile.TemporaryDirectory() as folder:
-            probe = Path(folder, "probe.c")
-            probe.write_text("#include <Python.h>\n")
-            try:
-                self.compiler.compile([str(probe)], output_dir=folder)
-            except (CCompilerError, ExecError, PlatformError, OSError):
-                return False
-        return True
-
-
-setup(
-    packages=[
-        *find_packages(include=["speedpy", "speedpy.*"]),
-        *(f"speedpy.{name}" for name in find_packages(include=["models", "models.*"])),
-    ],
-    package_dir={"speedpy": "speedpy", "speedpy.models": "models"},
-    package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.toml"]},
-    ext_modules=extensions(),
-    cmdclass={"build_ext": BuildIfPossible},
-)
+if __name__ == "__main__":
+    setup(
+        packages=[
+            *find_packages(include=["speedpy", "speedpy.*"]),
+            *(f"speedpy.{name}" for name in find_packages(include=["models", "models.*"])),
+        ],
+        package_dir={"speedpy": "speedpy", "speedpy.models": "models"},
+        package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.toml"]},
+        ext_modules=extensions(),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

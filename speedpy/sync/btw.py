@@ -1,7 +1,8 @@
 """Breathing Time Warp (Steinman's SPEEDES): Time Warp near GVT, time buckets beyond.
 
 The first ``n_risk`` events past GVT are likely to stand, and send at once. Later ones hold their
-messages. A GVT round starts when the horizon is crossed, or after ``n_gvt`` events.
+messages. A GVT round starts when the horizon is crossed, or after ``n_gvt`` events (by default,
+one batch).
 """
 
 from speedpy.sync.optimism import Optimism
@@ -22,12 +23,11 @@ def run(rank: Rank) -> Steps[None]:
         return optimism.step(most if engine.holding else min(most, at_risk))
 
     while not rank.finished:
-        n_gvt = tuning.n_gvt or optimism.window // 6 + 1
-        end = engine.processed + n_gvt
-        while engine.processed < end and not rank.transport.interrupt:
-            if not step(end - engine.processed):  # the horizon, or the end of the window
-                break
+        end = engine.processed + (tuning.n_gvt or optimism.window)
+        while step(end - engine.processed):  # until the horizon, or the end of the window
             yield True
+            if tuning.n_gvt is None or engine.processed >= end or rank.transport.interrupt:
+                break
         for busy in rank.gvt_round():
             yield step(optimism.window) or busy
         yield from rank.commit()

@@ -256,13 +256,13 @@ HARMLESS = tuple(name for name in ACTIONS if name not in ("stop", "fail"))
 
 def build(sim, model: int = 0, lookahead: float = 0.0):
     choose = random.Random(model)
-    count = choose.choice([1, 2, 3, 5, 8, 20, 70])
+    count = choose.choice([1, 2, 2, 3, 3, 4, 5, 5, 8, 8, 12, choose.randint(13, 70)])
     actions = choose.sample(ACTIONS, choose.randint(1, len(ACTIONS)))
     delays = choose.choice([(0, 0, 1), (0, 1, 2), (None,), (0, None, 1e-20), (0,), (0.5, 0, 9)])
     sim.lookahead = lookahead
     sim.until = choose.choice([6, 15.5, 40])
     seeds = choose.randint(1, 6)  # the other objects are idle until something reaches them
-    sim.add_group("agent", Agent, count, tuple(actions), delays, lookahead, seeds, 30)
+    sim.add_group("agent", Agent, count, tuple(actions), delays, lookahead, seeds, 20)
 
 
 def harsh(sim, fuel: int = 120):

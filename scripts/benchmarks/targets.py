@@ -49,8 +49,14 @@ def processes(rounds: int) -> Iterator[Row]:
 
 
 def queueing(rounds: int) -> Iterator[Row]:
-    samples = _efficiency(rounds, {"model": "queueing", "params": {}})
-    yield Row("The queueing model on 2 ranks, parallel efficiency", samples, 0.7, 0.9)
+    case: dict[str, Any] = {"model": "queueing", "params": {}, "until": 50}
+    samples: dict[str, list[float]] = {"timewarp": [], "conservative": []}
+    for _ in range(rounds):
+        limit = 2 * slower_of_two("speedpy_run", **case)
+        for mode, ratios in samples.items():
+            ratios.append(rate("speedpy_run", ranks=2, mode=mode, **case) / limit)
+    for mode, ratios in samples.items():
+        yield Row(f"The queueing model on 2 ranks, parallel efficiency, {mode}", ratios, 0.7, 0.9)
 
 
 def replications(rounds: int) -> Iterator[Row]:
@@ -88,7 +94,9 @@ def memory(rounds: int) -> Iterator[Row]:
     yield Row("Their start-up, seconds", [million["seconds"] for million, _, _ in runs])
     linear = [million["seconds"] / (10 * tenth["seconds"]) for million, tenth, _ in runs]
     yield Row("Start-up for each, against 100,000 objects (1 is linear)", linear)
-    away = [(part["bytes"] - tenth["bytes"]) / (10**7 - 10**5) for _, tenth, part in runs]
+    away = [
+        round((part["bytes"] - tenth["bytes"]) / (10**7 - 10**5), 1) + 0 for _, tenth, part in runs
+    ]
     yield Row("Bytes on a rank for a group's object that lives elsewhere", away, 32, 0.5, True)
     growth = [
         start("lopsided", until=150)()["peak"] / start("lopsided", until=15)()["peak"] for _ in runs

@@ -23,6 +23,9 @@ cdef class Pool:
 cdef class _Call(Change):
     cdef object function, a, b, c
     cdef void undo(self)
+    cdef void recycle(self) noexcept
+
+cdef Pool _SPARE
 
 cdef class Pocket:
     cdef object instance, name, old, stream

@@ -51,19 +51,26 @@ class Pool:
     def take(self) -> Any:
         """It must not be empty."""
         self.size -= 1
-        native.prefetch_item(self._items, max(self.size - 3, 0))
+        native.prefetch_item(self._items, max(self.size - 4, 0))
         return native.exchange(self._items, self.size, None)
 
 
 class _Call(Change):
     __slots__ = ("a", "b", "c", "function")
-    function: Callable[[Any, Any, Any], object]
+    function: Any
     a: Any
     b: Any
     c: Any
 
     def undo(self) -> None:
         self.function(self.a, self.b, self.c)
+
+    def recycle(self) -> None:
+        self.a = self.b = self.c = self.function = None
+        _SPARE.put(self)
+
+
+_SPARE = Pool()
 
 
 class Pocket:
@@ -144,7 +151,7 @@ class Journal:
 
     def record(self, function: Callable[[Any, Any, Any], object], a: Any, b: Any, c: Any) -> None:
         """Undoing the event will call ``function(a, b, c)``, with the journal off."""
-        call = _Call.__new__(_Call)
+        call: Any = _SPARE.take() if _SPARE.size else _Call.__new__(_Call)
         call.function = function
         call.a = a
         call.b = b

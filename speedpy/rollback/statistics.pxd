@@ -3,7 +3,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from speedpy.rollback.base cimport Structure
 from speedpy.rollback.clock cimport Clock
-from speedpy.rollback.journal cimport Change, Journal
+from speedpy.rollback.journal cimport Change, Journal, Pool
 
 cdef Journal JOURNAL
 cdef Clock CLOCK
@@ -31,6 +31,9 @@ cdef class _Saved(Change):
     cdef _Accumulator owner
     cdef double weight, total, spread, low, high, value, since
     cdef void undo(self)
+    cdef void recycle(self) noexcept
+
+cdef Pool _SPARE
 
 cdef class Tally(_Accumulator):
     cdef list _edges, _counts

@@ -15,7 +15,7 @@ from typing import Any
 from speedpy.errors import ParameterError
 from speedpy.rollback.base import Structure
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.journal import JOURNAL, Change
+from speedpy.rollback.journal import JOURNAL, Change, Pool
 from speedpy.rollback.refusals import locate
 
 # Weight, total, spread, lowest and highest.
@@ -60,7 +60,7 @@ class _Saved(Change):
     """An accumulator as it was before an event first changed it."""
 
     __slots__ = ("high", "low", "owner", "since", "spread", "total", "value", "weight")
-    owner: _Accumulator
+    owner: Any
     weight: float
     total: float
     spread: float
@@ -77,6 +77,13 @@ class _Saved(Change):
         self.owner._high = self.high
         self.owner._value = self.value
         self.owner._since = self.since
+
+    def recycle(self) -> None:
+        self.owner = None
+        _SPARE.put(self)
+
+
+_SPARE = Pool()
 
 
 class _Accumulator(Statistic):
@@ -102,7 +109,7 @@ class _Accumulator(Statistic):
 
     def _save(self) -> None:
         if JOURNAL.active and self._epoch != JOURNAL.epoch and self._scratch != JOURNAL.epoch:
-            saved = _Saved.__new__(_Saved)
+            saved: Any = _SPARE.take() if _SPARE.size else _Saved.__new__(_Saved)
             saved.owner = self
             saved.weight = self._weight
             saved.total = self._total

@@ -12,7 +12,7 @@ _NARROWEST = 4
 _FIRST = 64
 _WIDEST = 4096
 _ROUNDS_IN_WINDOW = 5
-_BATCH_SECONDS = 0.001
+_BATCH_SECONDS = 0.002
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
 

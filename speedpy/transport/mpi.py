@@ -202,13 +202,16 @@ class World:
 
     def _speaks(self) -> bool:
         """A rank gives way to one that failed before it, or at the same time with a lower rank."""
-        if self._control.Iprobe() or self._control.Iprobe():  # the first may only make progress
+        # A probe may only make progress, by one message, so each is repeated.
+        if any(self._control.Iprobe() for _ in range(100)):
             return False
         notices = [self._control.Isend(b"", peer) for peer in range(self.size) if peer != self.rank]
-        for _ in range(20):
+        for _ in range(40):
             MPI.Request.Testall(notices)
             time.sleep(0.01)
-        return not any(self._control.Iprobe(peer) for peer in range(self.rank))
+            if any(self._control.Iprobe(peer) for peer in range(self.rank)):
+                return False
+        return True
 
 
 def join(size: int) -> World:

@@ -65,6 +65,8 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
 
     from speedpy.models.phold import burn
 
+    # Otherwise a failure on one rank would leave the other waiting for ever.
+    sys.excepthook = lambda *error: (sys.__excepthook__(*error), MPI.COMM_WORLD.Abort(1))
     rank = MPI.COMM_WORLD.rank
     sim, rng, counts = simulus.simulator(f"half{rank}"), random.Random(rank), [0] * 1024
 
@@ -89,7 +91,7 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
         sim.sched(bounce, node, offset=lookahead + rng.expovariate(1.0))
     group = simulus.sync([sim], enable_spmd=True)
     began = perf_counter()
-    group.run(until=until)
+    group.run(until=None if rank else until)
     rate = MPI.COMM_WORLD.allreduce(sum(counts)) / (perf_counter() - began)
     return {} if rank else {"rate": rate}
 

@@ -27,7 +27,7 @@ def _speedups(work: int, lookahead: float) -> dict[str, float]:
     rates = {}
     for engine in ENGINES if lookahead else ENGINES[:3]:  # the others need a lookahead
         if engine == "simulus":
-            until = min(WORK[work], 6.0)
+            until = min(WORK[work], 4.0)
             rates[engine] = rate("simulus_phold", prefix=mpiexec.command(2), until=until, **params)
         else:
             rates[engine] = rate("speedpy_run", mode=engine, ranks=2, **case)

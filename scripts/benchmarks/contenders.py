@@ -92,7 +92,8 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
     group = simulus.sync([sim], enable_spmd=True)
     began = perf_counter()
     group.run(until=None if rank else until)
-    rate = MPI.COMM_WORLD.allreduce(sum(counts)) / (perf_counter() - began)
+    # Rank 1 stays in `run` until rank 0 exits, so rank 0's half stands for both.
+    rate = 2 * sum(counts) / (perf_counter() - began)
     return {} if rank else {"rate": rate}
 
 

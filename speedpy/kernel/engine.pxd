@@ -26,7 +26,7 @@ cdef class Engine:
     cdef readonly EventQueue queue
     cdef readonly Outbox outbox
     cdef readonly Inbox inbox
-    cdef public object topics, streams, trace
+    cdef public object topics, streams, trace, notices
     cdef public double least_delay, last_time
     cdef public bint eager, halted
     cdef public Actor actor

@@ -55,6 +55,7 @@ class Engine:
         self.inbox = Inbox(self.directory)
         self.topics: Any = None
         self.streams: Any = None
+        self.notices: Any = None
         self.trace: Any = None  # called before each event
         self.least_delay = 0.0  # between two objects; 0 unless the protocol relies on it
         self.eager = False  # whether `advance` returns as soon as there are effects

@@ -14,7 +14,7 @@ from speedpy.experiment.loading import BUNDLED
 from speedpy.experiment.parameters import convert
 from speedpy.sync import MODES
 
-EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt")
+EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt", "strict")
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,7 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
     add("--placement", metavar="P", help="block (default) or scatter")
     add("--n-risk", type=int, metavar="N", help="btw: events past GVT that send at once")
     add("--n-gvt", type=int, metavar="N", help="btw: events before a GVT round starts")
+    add("--strict", action="store_true", help="end with an error at the first notice")
     add("--json", action="store_true", help="print one JSON document and nothing else")
 
 

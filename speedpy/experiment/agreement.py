@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.notices import Notices
+from speedpy.sync.notices import exchange
 from speedpy.transport.base import Steps, Transport, wait
 
 T = TypeVar("T")
@@ -41,3 +43,10 @@ def together(transport: Transport, place: str, action: Callable[[], T]) -> Steps
             raise Agreed(value)
         values.append(value)
     return values
+
+
+def heed(transport: Transport, notices: Notices) -> Steps[None]:
+    """Tells the notices that any rank has. In a strict run, all raise ``Agreed`` for one."""
+    yield from exchange(transport, notices)
+    if (failure := notices.failure()) is not None:
+        raise Agreed(failure)

@@ -11,13 +11,14 @@ from typing import Any
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
 from speedpy.experiment.result import Presentable, Result, Stats
+from speedpy.kernel.notices import Distinct, Notice
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 
 
 @dataclass(frozen=True, repr=False)
 class Experiment(Presentable):
-    """The replications of one scenario. All but ``stats`` is the same however they were run.
+    """The replications of one scenario. The numbers are the same however they were run.
 
     Attributes:
         summary: An estimate for each number in the reports, named ``object.key``.
@@ -25,6 +26,7 @@ class Experiment(Presentable):
         mirrored: The second result of each antithetic pair; otherwise empty.
         precision_met: Whether the precision was reached; None if none was asked for.
         stats: Sums over the runs; ``run_seconds`` is the time that the whole experiment took.
+        notices: Those of all the runs, each once, and the experiment's own.
     """
 
     summary: dict[str, Estimate]
@@ -33,6 +35,7 @@ class Experiment(Presentable):
     precision_met: bool | None
     stats: Stats = field(compare=False)
     _about: dict[str, Any] = field(compare=False)
+    notices: list[str] = field(default_factory=list, compare=False, kw_only=True)
 
     @property
     def replications(self) -> int:
@@ -86,6 +89,7 @@ class Comparison(Presentable):
             taken replication by replication.
         precision_met: Whether the precision was reached; None if none was asked for.
         stats: Sums over the runs; ``run_seconds`` is the time that the whole comparison took.
+        notices: Those of all the runs, each once, and the comparison's own.
     """
 
     experiments: dict[str, Experiment]
@@ -93,6 +97,7 @@ class Comparison(Presentable):
     precision_met: bool | None
     stats: Stats = field(compare=False)
     _about: dict[str, Any] = field(compare=False)
+    notices: list[str] = field(default_factory=list, compare=False, kw_only=True)
 
     @property
     def baseline(self) -> str:
@@ -135,8 +140,12 @@ def assemble(
     precision_met: bool | None,
     ranks: int,
     seconds: float,
+    own: Notice | None = None,
 ) -> Experiment | Comparison:
-    """From ``Plan.describe()`` and the results of whole replications, in the plan's order."""
+    """From ``Plan.describe()`` and the results of whole replications, in the plan's order.
+
+    ``own`` is a notice about the whole, and not about one of its runs.
+    """
     about = {name: value for name, value in description.items() if name != "scenarios"}
     scenarios, halves = description["scenarios"], 1 + description["antithetic"]
     width = len(scenarios) * halves
@@ -149,7 +158,10 @@ def assemble(
         stats = _sum(first + mirrored, ranks, seconds)
         summary = summarise(observed[name])
         met = precision_met if len(scenarios) == 1 else None
-        experiments[name] = Experiment(summary, first, mirrored, met, stats, about | scenario)
+        notices = _notices(first + mirrored, own if len(scenarios) == 1 else None)
+        experiments[name] = Experiment(
+            summary, first, mirrored, met, stats, about | scenario, notices=notices
+        )
     baseline, *others = experiments
     if not others:
         return experiments[baseline]
@@ -157,7 +169,23 @@ def assemble(
         name: summarise(list(map(difference, observed[name], observed[baseline])))
         for name in others
     }
-    return Comparison(experiments, differences, precision_met, _sum(results, ranks, seconds), about)
+    stats, notices = _sum(results, ranks, seconds), _notices(results, own)
+    return Comparison(experiments, differences, precision_met, stats, about, notices=notices)
+
+
+def imprecise(replications: int) -> Notice:
+    return Notice(
+        f"The precision was not reached in {replications:,} replications. "
+        "Raise the maximum, or ask for less.",
+        "precision not reached",
+    )
+
+
+def _notices(results: Sequence[Result], own: Notice | None) -> list[str]:
+    distinct = Distinct(notice for result in results for notice in result._notices())
+    if own is not None:
+        distinct.add(own)
+    return distinct.texts()
 
 
 def _observe(results: list[Result], mirrored: list[Result]) -> list[Observation]:
@@ -184,4 +212,5 @@ def _totals(whole: Experiment | Comparison) -> dict[str, Any]:
         "precision_met": whole.precision_met,
         "digest": whole.digest,
         "stats": dict(whole.stats),
+        "notices": whole.notices,
     }

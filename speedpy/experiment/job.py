@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.errors import Interrupted
 from speedpy.experiment import assembly
-from speedpy.experiment.agreement import Agreed
+from speedpy.experiment.agreement import Agreed, heed
 from speedpy.experiment.agreement import share as share
 from speedpy.experiment.output import Output
 from speedpy.experiment.progress import Sampler, progress_of
@@ -20,7 +20,9 @@ from speedpy.kernel import lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
+from speedpy.kernel.notices import Notices
 from speedpy.sync import NO_ROLLBACK, ONE_RANK
+from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
 
@@ -47,6 +49,8 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
         try:
             with assembly.no_collection():
                 engine = assembly.assemble(settings, transport.rank, transport.size)
+            engine.notices = engine.notices or Notices(engine)
+            engine.notices.strict = settings.strict
             built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
             if transport.rank == 0 and keeper is None:
                 output.open()
@@ -112,9 +116,12 @@ def _run(
             for serial in [n for n, e in engine.effects.items() if e[0] == engine.event.key()]:
                 del engine.effects[serial]
         rank.commit_alone()
+        rank.notices.commit(engine.least() if engine.actor is None else engine.event.key())
+        yield from exchange(transport, rank.notices)
         return interrupted(engine.last_time, engine.committed, 2)
     seconds = perf_counter() - sampler.began
     output.flush()
+    yield from exchange(transport, rank.notices)  # they may explain a failure
     progress = progress_of(rank, seconds)
     if not rank.interrupt or rank.committed >= rank.gvt.limit:
         # Even after a signal: the last checkpoint is still to be saved, and a failure told.
@@ -158,6 +165,8 @@ def _conclude(
     mark = _first(ending.mark for ending in endings if ending.mark is not None)
     if mark is not None and mark[1] is not None:
         return mark[1]
+    rank.look_out(True)
+    yield from heed(transport, rank.notices)
     if keeper is not None:
         yield from keeper.save_last(rank)  # before report(), which may change the state
     if mark is not None and mark[0] <= engine.until:
@@ -172,6 +181,7 @@ def _conclude(
     named = [(engine.directory.ref(number).name, count) for number, count in worst]
     with assembly.no_collection():
         findings = lifecycle.report(engine, end_time)
+    yield from heed(transport, rank.notices)
     parts = yield from share(transport, _Part(findings, counts, named, output.kept))
     failures = [part.findings.failure for part in parts if part.findings.failure]
     if failures:
@@ -194,10 +204,12 @@ def _conclude(
         ),
         end_time=end_time,
         stop_reason=reason,
+        notices=rank.notices.agreed.texts(),
         _diagnostics=Diagnostics(
             timeline,
             [part.counts for part in parts],
             _top(itertools.chain(*(part.rolled_back for part in parts))),
+            {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
         ),
     )
 

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from speedpy.errors import Interrupted, SpeedpyError, UsageError
 from speedpy.experiment.estimates import observe
-from speedpy.experiment.experiments import Comparison, Experiment, assemble
+from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.job import Outcome
 from speedpy.experiment.plan import Plan
 from speedpy.experiment.precision import Watch
-from speedpy.experiment.progress import Headway, Notice
+from speedpy.experiment.progress import Headway, Remark
 from speedpy.experiment.result import Result
 from speedpy.kernel.failure import _REPORT, Failure
+from speedpy.kernel.notices import Distinct, Notice, refusal
 
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
@@ -43,13 +44,14 @@ class Ledger:
         self._trouble: Failure | None = None
         self._signal = 0
         self._reused = 0
+        self._heard = Distinct()
         self._began = self._told = perf_counter()
 
     def open(self) -> None:
         if self._store is None:
             return
         try:
-            stored = self._store.open(lambda text: self._tell(Notice(text)))
+            stored = self._store.open(lambda text: self._tell(Remark(text)))
         except SpeedpyError as error:
             self._store = None
             self._fail(error)
@@ -94,6 +96,10 @@ class Ledger:
             total = None if plan.targets else plan.most * plan.width
             self._tell(Headway(now - self._began, done, done - self._reused, total))
 
+    def hear(self, notice: Notice) -> None:
+        if self._heard.add(notice):
+            self._tell(notice)
+
     def interrupt(self, signal: int) -> None:
         if not self.over:
             self.over, self._signal = True, signal
@@ -105,9 +111,13 @@ class Ledger:
     def _judge(self) -> None:
         plan = self._plan
         while not self.over and (outcome := self._outcomes.get(self._judged)) is not None:
+            if plan.strict and isinstance(outcome, Result) and outcome.notices:
+                outcome = refusal(outcome.notices[0], "in a stored run")
             if isinstance(outcome, Failure):
                 self._fail(_named(outcome, plan, self._judged))
                 return
+            for notice in outcome._notices():  # those of a stored run are new
+                self.hear(notice)
             self._judged += 1
             count, within = divmod(self._judged, plan.width)
             if within:
@@ -136,19 +146,17 @@ class Ledger:
         plan = self._plan
         met = self._met if plan.targets else None
         seconds = perf_counter() - self._began
-        whole = assemble(plan.describe(), self._results(0), met, plan.ranks, seconds)
-        if met is False:
-            self._tell(
-                Notice(
-                    f"The precision was not reached in {plan.most:,} replications. "
-                    "Raise the maximum, or ask for less."
-                )
-            )
+        own = imprecise(plan.most) if met is False else None
+        whole = assemble(plan.describe(), self._results(0), met, plan.ranks, seconds, own)
+        if own is not None and not plan.strict:
+            self.hear(own)
         if self._store is not None:
             try:
                 self._store.finish(whole)
             except SpeedpyError as error:
                 return as_failure(error)
+        if own is not None and plan.strict:
+            return refusal(own.text, "in the experiment")
         return whole
 
     def _interruption(self) -> str:
@@ -177,6 +185,7 @@ def _named(failure: Failure, plan: Plan, number: int) -> Failure:
     options = f"--seed {settings.seed} --replication {run.replication}"
     options += f" --policy {settings.policy}" * (settings.policy != "fast")
     options += " --antithetic" * run.mirrored
+    options += " --strict" * settings.strict
     error = failure.error()
     if isinstance(error, UsageError):  # the command line shows its message alone
         error.args = (f"{error} ({note})",)

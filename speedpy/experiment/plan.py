@@ -51,6 +51,10 @@ class Plan:
     def spans_ranks(self) -> bool:
         return self.settings[0].mode not in ONE_RANK
 
+    @property
+    def strict(self) -> bool:
+        return self.settings[0].strict
+
     def run(self, number: int) -> Run:
         replication, place = divmod(number, self.width)
         scenario, half = divmod(place, 1 + self.antithetic)
@@ -103,6 +107,7 @@ def make_plan(
     placement: PlacementRule = "block",
     n_risk: int | None = None,
     n_gvt: int | None = None,
+    strict: bool = False,
 ) -> Plan:
     targets = read_targets(precision)
     replications = _common("replications", replications, scenarios, DEFAULT_REPLICATIONS)
@@ -117,6 +122,7 @@ def make_plan(
         "mode": mode,
         "placement": placement,
         "tuning": Tuning(n_risk, n_gvt),
+        "strict": bool(strict),
         "log_to_caller": True,  # who drops it: the logs of all runs would fill the memory
     }
     settings = []

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from speedpy.experiment.output import Output
 from speedpy.experiment.result import Progress
+from speedpy.kernel.notices import printable
 from speedpy.sync.rank import Rank
 from speedpy.transport.world import world_rank
 
@@ -26,13 +27,15 @@ class Headway(NamedTuple):
     total: int | None
 
 
-class Notice(NamedTuple):
+class Remark(NamedTuple):
+    """A line about the results directory. Unlike a notice, it says nothing of the result."""
+
     text: str
 
 
 def notify(text: str) -> None:
     if sys.stderr is not None and not world_rank():
-        print(text, file=sys.stderr, flush=True)
+        print(printable(text), file=sys.stderr, flush=True)
 
 
 def progress_of(rank: Rank, seconds: float) -> Progress:

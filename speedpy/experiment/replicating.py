@@ -9,11 +9,12 @@ from typing import Any
 
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.plan import Plan, make_plan
-from speedpy.experiment.progress import Headway, Notice, notify
+from speedpy.experiment.progress import Headway, Remark
 from speedpy.experiment.running import Listener, execute
 from speedpy.experiment.scenarios import gather, read_scenario
 from speedpy.experiment.settings import Build, PlacementRule, path_of
 from speedpy.experiment.sharing import conduct
+from speedpy.kernel.notices import Notice
 from speedpy.transport.world import world_rank, world_size
 
 Path = str | os.PathLike[str]
@@ -40,6 +41,7 @@ def replicate(
     out: Path | None = None,
     overwrite: bool = False,
     progress: bool | None = None,
+    strict: bool = False,
 ) -> Experiment:
     """Runs independent replications of a model, and estimates the mean of each reported number.
 
@@ -74,6 +76,7 @@ def replicate(
         placement=placement,
         n_risk=n_risk,
         n_gvt=n_gvt,
+        strict=strict,
     )
     experiment: Experiment = carry_out(plan, out, overwrite, progress)
     return experiment
@@ -101,6 +104,7 @@ def compare(
     out: Path | None = None,
     overwrite: bool = False,
     progress: bool | None = None,
+    strict: bool = False,
 ) -> Comparison:
     """Runs scenarios on common random numbers, and estimates how each differs from the first.
 
@@ -129,6 +133,7 @@ def compare(
         placement=placement,
         n_risk=n_risk,
         n_gvt=n_gvt,
+        strict=strict,
     )
     comparison: Comparison = carry_out(plan, out, overwrite, progress)
     return comparison
@@ -156,8 +161,8 @@ class _Listener(Listener):
 
     def __call__(self, message: Any) -> None:
         if isinstance(message, Notice):
-            if self._bar is not None:
-                self._bar.hide()
-            notify(message.text)
+            super().__call__(message)
+        elif isinstance(message, Remark):
+            self._say(message.text)
         elif isinstance(message, Headway) and self._bar is not None:
             self._bar.show_headway(message)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain import to_json
 
 
@@ -66,12 +67,14 @@ class Progress(NamedTuple):
 
 @dataclass
 class Diagnostics:
-    """What explains a parallel run's speed."""
+    """What explains a parallel run's speed, and what else only speedpy reads."""
 
     timeline: list[Progress] = field(default_factory=list)
     #: For each rank: objects, committed, processed, rolled_back and antimessages.
     ranks: list[dict[str, int]] = field(default_factory=list)
     most_rolled_back: list[tuple[str, int]] = field(default_factory=list)
+    #: By its text, the topic of each notice that has one of its own.
+    topics: dict[str, str] = field(default_factory=dict)
 
 
 class Presentable:
@@ -103,13 +106,14 @@ class Presentable:
 
 @dataclass(frozen=True, repr=False)
 class Result(Presentable):
-    """All but ``stats`` is the same in every mode.
+    """All but ``stats`` and ``notices`` is the same in every mode.
 
     Attributes:
         reports: What ``report()`` returned, as plain data, by object name.
         log: The log in event order; empty if the run sent it elsewhere.
         digest: A hash of the committed events, the streams' final states, the reports and the log.
         stop_reason: ``until``, ``exhausted`` or ``stopped``.
+        notices: What you should know although the run ended. A sound model gets none.
     """
 
     reports: dict[str, Any]
@@ -119,13 +123,18 @@ class Result(Presentable):
     end_time: float
     stop_reason: str
     _diagnostics: Diagnostics = field(default_factory=Diagnostics, compare=False)
+    notices: list[str] = field(default_factory=list, compare=False, kw_only=True)
 
     def to_pandas(self, table: str = "reports") -> Any:
         """A DataFrame of the ``reports``, with a row for each object; or ``values``, or ``log``."""
         return self._frame(table)
 
+    def _notices(self) -> list[Notice]:
+        return [Notice(text, self._diagnostics.topics.get(text, text)) for text in self.notices]
+
     def _document(self) -> dict[str, Any]:
-        document = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)[:-1]}
+        names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
+        document = {name: getattr(self, name) for name in names}
         return document | {"log": [e._asdict() for e in self.log], "stats": dict(self.stats)}
 
     def __repr__(self) -> str:

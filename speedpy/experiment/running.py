@@ -14,10 +14,11 @@ from typing import Any, TextIO, TypeVar
 
 from speedpy.errors import Interrupted, UsageError
 from speedpy.experiment.job import interrupted, simulate
-from speedpy.experiment.progress import Bar
+from speedpy.experiment.progress import Bar, notify
 from speedpy.experiment.result import Progress, Result
 from speedpy.experiment.settings import Build, PlacementRule, Settings, choose_mode, path_of
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.notices import Distinct, Notice
 from speedpy.sync.rank import Tuning
 from speedpy.transport.base import Job, Steps, Transport
 from speedpy.transport.local import run_local
@@ -46,6 +47,7 @@ def run(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
     progress: bool | None = None,
+    strict: bool = False,
 ) -> Result:
     """Runs a model once. An exception in the model is raised here, in every mode.
 
@@ -67,6 +69,7 @@ def run(
         checkpoint: A directory to save the run in, for ``resume``.
         checkpoint_every: The seconds of wall time between two checkpoints; 600 by default.
         progress: Whether a long run shows a bar; by default, if standard error is a terminal.
+        strict: Whether the first notice ends the run with a ``ModelError``.
     """
     mode, ranks = choose_mode(mode, ranks, world_size())
     stream: Any = log if hasattr(log, "write") else None
@@ -85,6 +88,7 @@ def run(
         log_file=None if log is None or stream else _output_path("log", log, ranks),
         log_to_caller=stream is not None,
         trace_file=None if trace is None else _output_path("trace", trace, ranks),
+        strict=bool(strict),
     )
     if checkpoint is None and checkpoint_every is not None:
         raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
@@ -107,13 +111,14 @@ def _output_path(name: str, path: Any, ranks: int) -> str | None:
 
 
 class Listener:
-    """Takes what rank 0 tells the caller: text for the log, and progress."""
+    """Takes what rank 0 tells the caller: text for the log, notices and progress."""
 
     def __init__(self, log: TextIO | None = None, progress: bool | None = None) -> None:
         self._log = log
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
         self._bar = Bar() if progress else None
+        self._told = Distinct()
         self.latest: Progress | None = None
 
     def __call__(self, message: Any) -> None:
@@ -122,11 +127,20 @@ class Listener:
             self._flush()
             if self._bar is not None:
                 self._bar.show(message)
+        elif isinstance(message, Notice):
+            if self._told.add(message):
+                self._say(f"speedpy: {message.text}")
         elif self._log is not None:
             if self._bar is not None and getattr(self._log, "isatty", bool)():
                 self._bar.hide()
             encoding = getattr(self._log, "encoding", None) or "utf-8"
             self._log.write(message.encode(encoding, "backslashreplace").decode(encoding))
+
+    def _say(self, line: str) -> None:
+        if self._bar is not None:
+            self._bar.hide()
+        self._flush()
+        notify(line)
 
     def _flush(self) -> None:
         if hasattr(self._log, "flush"):

@@ -48,6 +48,7 @@ class Settings:
     log_to_caller: bool = False  # with neither of these, the result keeps the log
     trace_file: str | None = None
     checkpoint: Checkpointing | None = None
+    strict: bool = False
 
     def __post_init__(self) -> None:
         check_parameters(self.build, self.params)

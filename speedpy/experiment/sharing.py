@@ -17,6 +17,7 @@ from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.job import Outcome, share, simulate
 from speedpy.experiment.ledger import Conclusion, Ledger
 from speedpy.experiment.plan import Plan
+from speedpy.kernel.notices import Distinct, Notice
 from speedpy.transport.base import Pending, Steps, Transport
 from speedpy.transport.local import _LocalTransport
 
@@ -84,9 +85,12 @@ class _Alone(_LocalTransport):
         return _Late([record])
 
 
-def _run_alone(plan: Plan, number: int, attend: Callable[[], bool]) -> Steps[Outcome | None]:
+def _run_alone(
+    plan: Plan, number: int, attend: Callable[[], bool], hear: Callable[[Notice], None]
+) -> Steps[Outcome | None]:
     """Calls ``attend`` between rounds, and drops the run as soon as that returns False."""
-    with closing(simulate(plan.settings_of(number), _Alone(None))) as steps:
+    alone = _Alone(lambda message: hear(message) if isinstance(message, Notice) else None)
+    with closing(simulate(plan.settings_of(number), alone)) as steps:
         while True:
             try:
                 next(steps)
@@ -114,7 +118,7 @@ class _Dealer:
         self._attend()
         while not ledger.over:
             if number is not None:
-                outcome = yield from _run_alone(self._plan, number, self._attend)
+                outcome = yield from _run_alone(self._plan, number, self._attend, ledger.hear)
                 if outcome is not None:
                     ledger.record(number, outcome)
             yield number is not None
@@ -153,6 +157,8 @@ class _Dealer:
                 del self._held[rank]
             elif isinstance(news, int):
                 self._ledger.interrupt(news)
+            elif isinstance(news, Notice):
+                self._ledger.hear(news)
             else:
                 number, outcome, seconds = news
                 self._held[rank] -= 1
@@ -162,7 +168,7 @@ class _Dealer:
 
 
 class _Hand:
-    """Any other rank. It sends each run's outcome, and a signal's number if it gets one."""
+    """Any other rank. It sends notices, each run's outcome, and the number of any signal."""
 
     def __init__(self, plan: Plan, transport: Transport) -> None:
         self._plan = plan
@@ -170,6 +176,7 @@ class _Hand:
         self._numbers: deque[int] = deque()
         self._dismissed = False
         self._signalled = False
+        self._heard = Distinct()
 
     def work(self) -> Steps[None]:
         while self._attend():
@@ -177,7 +184,7 @@ class _Hand:
                 yield False
                 continue
             number, began = self._numbers.popleft(), perf_counter()
-            outcome = yield from _run_alone(self._plan, number, self._attend)
+            outcome = yield from _run_alone(self._plan, number, self._attend, self._hear)
             if outcome is not None:
                 self._send((number, outcome, perf_counter() - began))
             yield True
@@ -192,6 +199,10 @@ class _Hand:
             self._dismissed = numbers is None
             self._numbers += numbers or ()
         return not self._dismissed
+
+    def _hear(self, notice: Notice) -> None:
+        if self._heard.add(notice):
+            self._send(notice)
 
     def _send(self, news: Any) -> None:
         self._transport.send(0, pickle.dumps((self._transport.rank, news)))

@@ -1,7 +1,5 @@
 """One rank, on which each event is run, undone and run again. See kernel/checking."""
 
-import sys
-
 from speedpy.kernel.checking.checker import Checker
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.sync.rank import Rank
@@ -27,8 +25,8 @@ def run(rank: Rank) -> Steps[None]:
         while (left > 0 or not checker.may_pause) and checker.step():
             left -= 1
     if checker.skipped:
-        print(
-            f"speedpy: {checker.skipped:,} events of objects with very large states were watched "
+        rank.notices.give(
+            f"{checker.skipped:,} events of objects with very large states were watched "
             "but not undone. Check a smaller model to cover them all.",
-            file=sys.stderr,
+            topic="watched but not undone",
         )

@@ -11,14 +11,17 @@ import msgpack
 
 from speedpy.kernel import effects, keys
 from speedpy.kernel.effects import Effect
-from speedpy.kernel.engine import Engine
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.notices import Notices
 from speedpy.sync.gvt import Gvt
+from speedpy.sync.notices import exchange
 from speedpy.transport.base import Steps, Transport
 
 # What one rank can ask of all in a GVT round.
 _SIGINT = 1
 _SIGTERM = 2
 _CHECKPOINT = 4
+_NOTICES = 8
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Rank:
         """On rank 0, ``write`` gets all output in event order and ``observe`` sees every round."""
         self.transport = transport
         self.engine = engine
+        self.notices: Notices = engine.notices
         self.tuning = tuning
         self.gvt = Gvt(transport, engine, self._take_output)
         self.checkpoints = checkpoints
@@ -72,6 +76,8 @@ class Rank:
         requests = {0: 0, 2: _SIGINT}.get(signal, _SIGTERM)
         if self.checkpoints is not None and self.checkpoints.due():
             requests |= _CHECKPOINT
+        if self.notices.fresh:
+            requests |= _NOTICES
         return self.gvt.agree(requests)
 
     def commit(self, consistent: bool = True) -> Steps[None]:
@@ -81,13 +87,16 @@ class Rank:
         """
         self._commit()
         gvt = self.gvt
+        self._commit_notices()
+        if gvt.requests & _NOTICES or (self.notices.fresh and self.transport.size == 1):
+            yield from exchange(self.transport, self.notices)
         if gvt.value >= gvt.limit:
             self.finished = True
             yield from self._quiesce()
             self._note_signal()  # a round has heard it, so nobody else will raise it
             return
         self._note_signal()
-        if gvt.requests and self.checkpoints is not None:
+        if gvt.requests & ~_NOTICES and self.checkpoints is not None:
             self.pausing = True
         if (self.pausing and consistent) or (self.interrupt and not self.pausing):
             yield from self._quiesce()
@@ -113,6 +122,17 @@ class Rank:
                 self.gvt.send_output(msgpack.packb(output, unicode_errors="surrogatepass"))
         if self.transport.rank == 0:
             self._observe(self)
+
+    def _commit_notices(self) -> None:
+        self.notices.commit(self.committed)
+        self.look_out(False)
+        # The next round hears of the mark, so it comes before a checkpoint can take it for a stop.
+        if self.committed < self.gvt.limit and (failure := self.notices.failure()) is not None:
+            self.engine.add_mark(self.committed, failure)
+
+    def look_out(self, final: bool) -> None:
+        RUNNING.engine = self.engine
+        self.notices.look_out(final)
 
     def commit_alone(self) -> None:
         """For the only rank, whose every executed event is final: does their effects at once."""

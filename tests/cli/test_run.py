@@ -50,7 +50,15 @@ def folder(tmp_path, monkeypatch):
 def test_json_is_alone_on_standard_output(folder, ranks):
     done = speedpy("run", "queue.py", "--json", "--ranks", ranks)
     document = json.loads(done.stdout, parse_constant=pytest.fail)
-    assert list(document) == ["reports", "log", "digest", "stats", "end_time", "stop_reason"]
+    assert list(document) == [
+        "reports",
+        "log",
+        "digest",
+        "stats",
+        "end_time",
+        "stop_reason",
+        "notices",
+    ]
     assert document["log"] == [{"time": 1.0, "object": "talker", "text": "[bold]grüß[/bold] dich"}]
     assert document["reports"]["talker"]["(1, 2)"] == "talker"
     assert done.stderr == "chatter\n"

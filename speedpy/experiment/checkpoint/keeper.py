@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from speedpy._version import VERSION
 from speedpy.errors import RunError, UsageError
-from speedpy.experiment.agreement import Agreed, share, together
+from speedpy.experiment.agreement import Agreed, heed, share, together
 from speedpy.experiment.assembly import no_collection
 from speedpy.experiment.checkpoint import model
 from speedpy.experiment.checkpoint.catalogue import Catalogue
@@ -22,11 +22,11 @@ from speedpy.experiment.checkpoint.objects import Objects, publications
 from speedpy.experiment.checkpoint.outputs import Outputs
 from speedpy.experiment.checkpoint.parts import Reader, Writer
 from speedpy.experiment.output import Output
-from speedpy.experiment.progress import notify
 from speedpy.experiment.settings import Settings
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
+from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
 
@@ -53,6 +53,7 @@ class Keeper:
         self._saved: tuple[Key, float] | None = None  # its GVT and end time
         self._time = 0.0  # its simulated time
         self._due = -math.inf
+        self._early: list[str] = []  # notices from before there is an engine
 
     def close(self) -> None:
         self._folder.unlock()
@@ -62,10 +63,6 @@ class Keeper:
         first = self._transport.rank == 0
         values = yield from together(self._transport, place, action if first else _nothing)
         return values[0]
-
-    def _notify(self, text: str) -> None:
-        if self._transport.rank == 0:
-            notify(f"speedpy: {text}")
 
     # Beginning
 
@@ -85,7 +82,7 @@ class Keeper:
             raise Agreed(Failure(self._folder.none_usable(causes), _OPENING))
         self._time = self._loaded["time"]
         if causes:
-            self._notify(
+            self._early.append(
                 f"{'; '.join(causes)}. Falling back to the previous checkpoint, at simulated time "
                 f"{self._time:.10g}."
             )
@@ -128,6 +125,7 @@ class Keeper:
     def begin(self, engine: Engine) -> Steps[None]:
         """Follows ``build``. The output is touched only once nothing can be refused any more."""
         yield from together(self._transport, _OPENING, partial(self._prepare, engine))
+        yield from heed(self._transport, engine.notices)
         yield from self._first(_OPENING, self._outputs.open)
 
     def _prepare(self, engine: Engine) -> None:
@@ -153,13 +151,17 @@ class Keeper:
         for name in _COUNTS:
             setattr(engine, name, sum(part[name] for part in mine))
         self._saved = saved["gvt"], saved["until"]
+        for text, topic in saved.get("notices", ()):
+            engine.notices.give(text, topic)
+        for text in self._early + self._outputs.notices:
+            engine.notices.give(text)
         if set(self._sources) != set(saved["sources"]):
-            self._notify(
+            engine.notices.give(
                 "the model's source has changed since the checkpoint. The run goes on with the "
                 "new code, so its result may be that of neither version."
             )
         for path in changed[:3]:
-            self._notify(
+            engine.notices.give(
                 f"{path} has changed since the checkpoint. The objects keep the old value."
             )
 
@@ -201,6 +203,8 @@ class Keeper:
         try:
             write = partial(self._on_disk, self._write_part, engine, writers)
             manifest["parts"] = yield from together(self._transport, _SAVING, write)
+            yield from exchange(self._transport, rank.notices)  # writing may have given some
+            manifest["notices"] = rank.notices.agreed.notices
             yield from self._first(_SAVING, partial(self._on_disk, self._publish, engine, manifest))
         except Agreed:
             if self._transport.rank == 0:
@@ -216,7 +220,7 @@ class Keeper:
         try:
             yield from self.save(rank)
         except Agreed as agreed:
-            self._notify(f"the run has finished, but is not saved. {agreed.failure.error()}")
+            rank.notices.give(f"the run has finished, but is not saved. {agreed.failure.error()}")
 
     def _on_disk(self, action: Callable[..., T], *args: Any) -> T:
         try:

@@ -10,7 +10,6 @@ import msgpack
 
 from speedpy.experiment.checkpoint.folder import Damaged, Folder, Manifest
 from speedpy.experiment.output import File, Output
-from speedpy.experiment.progress import notify
 from speedpy.experiment.result import LogEntry
 from speedpy.experiment.settings import Settings
 
@@ -21,6 +20,7 @@ class Outputs:
         self._output = output
         self._history = folder.history
         self._verified: dict[str, tuple[Any, int]] = {}  # the hasher and size of what stays
+        self.notices: list[str] = []  # about the checkpoint that was verified last
 
     def _paths(self) -> dict[str, str]:
         paths = self._output.paths()
@@ -32,7 +32,7 @@ class Outputs:
 
     def verify(self, manifest: Manifest, anew: tuple[str, ...]) -> None:
         """Raises ``Damaged`` unless the files begin as they did. It changes none."""
-        self._verified = {}
+        self._verified, self.notices = {}, []
         paths = self._output.paths() | {"history": self._history}
         for what, (_, mark) in manifest["files"].items():
             if mark is None or not mark[0] or what in anew:
@@ -41,7 +41,7 @@ class Outputs:
                 self._verified[what] = _hash_beginning(paths[what], *mark), mark[0]
             except Damaged as damage:
                 if what == "history" and "log" in paths:
-                    notify(f"speedpy: {damage}, so {paths['log']} lacks the earlier entries.")
+                    self.notices.append(f"{damage}, so {paths['log']} lacks the earlier entries.")
                     continue
                 option = "trace" if what == "trace" else "log"
                 raise Damaged(

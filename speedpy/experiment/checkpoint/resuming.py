@@ -41,11 +41,12 @@ def resume(
     trace: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
     progress: bool | None = None,
+    strict: bool = False,
 ) -> Result:
     """Goes on from a run's latest checkpoint, and gives the result of the whole run.
 
-    ``mode``, ``ranks``, ``placement``, ``n_risk``, ``n_gvt`` and ``progress`` are as in ``run``,
-    with the same defaults: they need not be what the run began with.
+    ``mode``, ``ranks``, ``placement``, ``n_risk``, ``n_gvt``, ``progress`` and ``strict`` are as in
+    ``run``, with the same defaults: they need not be what the run began with.
 
     Args:
         directory: What ``run`` was given as ``checkpoint``. Further checkpoints go there too.
@@ -70,6 +71,7 @@ def resume(
         mode=mode,
         placement=placement,
         tuning=Tuning(n_risk, n_gvt),
+        strict=bool(strict),
     )
     return run_with(settings, ranks, Listener(stream, progress))
 

@@ -13,12 +13,22 @@ from speedpy.errors import UsageError
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.files import write_whole
 from speedpy.experiment.report import contents, summaries
-from speedpy.experiment.report.markup import Markup, join, note, section, shortened, table, tag
+from speedpy.experiment.report.markup import (
+    Markup,
+    join,
+    left_out,
+    note,
+    section,
+    shortened,
+    table,
+    tag,
+)
 from speedpy.experiment.report.parallel import parallel
 from speedpy.experiment.report.style import SHEET
 from speedpy.experiment.result import Result
 from speedpy.experiment.settings import path_of
 from speedpy.experiment.wording import experiment_facts, run_facts, tabulated
+from speedpy.kernel.notices import printable
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -27,6 +37,7 @@ _HEAD = Markup(
 )
 _PAGE_ROWS, _NOTEBOOK_ROWS = 300, 60
 _MOST_PARAMETERS = 100
+_MOST_NOTICES = 50
 
 
 def check_path(path: Any, overwrite: bool, goes_on: bool = False) -> str:
@@ -81,7 +92,8 @@ def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
     header = tag("header", tag("h1", title), note(kind), typed, _pairs(_facts(whole)))
     footer = tag("footer", note(f"Made by speedpy {VERSION}."))
     head = tag("head", _HEAD, tag("title", f"{title}: speedpy"), tag("style", Markup(SHEET)))
-    document = tag("html", head, tag("body", header, tag("main", *body), footer), lang="en")
+    main = tag("main", section("Notices", _notices(whole)), *body)
+    document = tag("html", head, tag("body", header, main, footer), lang="en")
     return f"<!DOCTYPE html>\n{document}\n"
 
 
@@ -94,6 +106,8 @@ def fragment(whole: Any) -> str:
     else:
         body = summaries.estimates(whole, _NOTEBOOK_ROWS, drawn=False)
     facts = "; ".join(f"{name}: {text}" for name, text in _facts(whole).items())
+    if whole.notices:
+        body = join([tag("p", tag("b", "Notices")), _notices(whole), body])
     # MathJax would set the text between two dollar signs as a formula.
     html = tag("div", body, tag("p", tag("small", facts)), class_="tex2jax_ignore mathjax_ignore")
     return html.encode("utf-8", "backslashreplace").decode()
@@ -101,6 +115,15 @@ def fragment(whole: Any) -> str:
 
 def _facts(whole: Any) -> dict[str, str]:
     return run_facts(whole) if isinstance(whole, Result) else experiment_facts(whole)
+
+
+def _notices(whole: Any) -> Markup:
+    if not whole.notices:
+        return Markup()
+    items = [tag("li", printable(text)) for text in whole.notices[:_MOST_NOTICES]]
+    # The style is inline because a notebook has no sheet of ours.
+    listed = tag("ul", *items, style="white-space:pre-wrap;overflow-wrap:anywhere")
+    return join([listed, left_out(len(whole.notices) - _MOST_NOTICES, "notices")])
 
 
 def _pairs(pairs: Mapping[str, str]) -> Markup:

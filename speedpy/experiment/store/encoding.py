@@ -50,6 +50,7 @@ def from_result(result: Result, timeline: bool) -> dict[str, Any]:
             "timeline": [sample._asdict() for sample in diagnostics.timeline if timeline],
             "ranks": diagnostics.ranks,
             "most_rolled_back": [list(pair) for pair in diagnostics.most_rolled_back],
+            "topics": diagnostics.topics,
         }
     }
 
@@ -63,9 +64,11 @@ def to_result(document: dict[str, Any]) -> Result:
         stats=Stats(**document["stats"]),
         end_time=document["end_time"],
         stop_reason=document["stop_reason"],
+        notices=document.get("notices", []),
         _diagnostics=Diagnostics(
             [Progress(**sample) for sample in diagnostics["timeline"]],
             diagnostics["ranks"],
             [(name, count) for name, count in diagnostics["most_rolled_back"]],
+            diagnostics.get("topics", {}),
         ),
     )

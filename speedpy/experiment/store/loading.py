@@ -7,7 +7,7 @@ import os
 import warnings
 
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison, Experiment, assemble
+from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Run
 from speedpy.experiment.result import Result
 from speedpy.experiment.settings import path_of
@@ -37,7 +37,9 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
         results += [found[run] for run in wanted]
     if not results:
         raise UsageError(f"{folder} holds no finished replication. Repeat the command to go on.")
+    own = imprecise(count) if finished.get("precision_met") is False else None
     if count != finished.get("replications"):
+        own = None
         message = f"The experiment in {folder} is unfinished. These are its first {count:,}."
         warnings.warn(message, stacklevel=2)
         finished = {
@@ -47,4 +49,4 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
         }
     description = {key: stored[key] for key in manifest.DESCRIPTION}
     outcome = finished["precision_met"], finished["ranks"], finished["run_seconds"]
-    return assemble(description, results, *outcome)
+    return assemble(description, results, *outcome, own)

@@ -15,6 +15,7 @@ import numpy as np
 
 import speedpy as sp
 from speedpy.sync.rank import Tuning
+from tests.ordinary_agent import SLOW, OrdinaryValues
 from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks
 
 COMMITTED = []  # what on_commit has been called with
@@ -37,7 +38,9 @@ class Ledger(sp.RB_object):
     lines: list = field(default_factory=list)
 
 
-class Agent(sp.SimObject):
+class Behaviour:
+    """What both kinds of agent do."""
+
     def __init__(self, actions, delays, lookahead, seeds, fuel):
         self.agents = self.find_group("agent")
         self.actions = actions
@@ -61,9 +64,9 @@ class Agent(sp.SimObject):
     def start(self):
         self.log("started")
         if self.index % 2:
-            self.subscribe(0, Agent.hear)
+            self.subscribe(0, Behaviour.hear)
         if self.index < self.seeds:
-            self.schedule(self.delay(), self, Agent.act, self.fuel, None)
+            self.schedule(self.delay(), self, Behaviour.act, self.fuel, None)
 
     def note(self, *things):
         self.sum = zlib.crc32(repr(things).encode(), self.sum)
@@ -91,7 +94,9 @@ class Agent(sp.SimObject):
             parcel = Parcel(Colour(1 + self.pick(2)), [self.sum, {(1, 2): target}])
             cargo = (None, (self.sum, target), parcel, 2**70 + self.sum)[self.pick(4)]
             priority = self.pick(3) - 1
-            self.schedule(self.delay(target), target, Agent.act, share, cargo, priority=priority)
+            self.schedule(
+                self.delay(target), target, Behaviour.act, share, cargo, priority=priority
+            )
             parcel.route.clear()  # it was captured at the call
 
     def hear(self, news):
@@ -164,16 +169,16 @@ class Agent(sp.SimObject):
         self.samples.add(self.pick(100))
 
     def do_timer(self):
-        self.handles.append(self.schedule(self.delay() + 1, self, Agent.tick))
+        self.handles.append(self.schedule(self.delay() + 1, self, Behaviour.tick))
 
     def do_foreign_timer(self):
         if not self.lookahead:  # cancelling it takes no time, which a lookahead forbids
-            handle = self.schedule(self.delay(), self.other(), Agent.tick)
-            self.schedule(0, self.other(), Agent.keep, handle)
+            handle = self.schedule(self.delay(), self.other(), Behaviour.tick)
+            self.schedule(0, self.other(), Behaviour.keep, handle)
 
     def do_every(self):
         if len(self.handles) < 2:
-            self.handles.append(self.every(2.0 + self.pick(3), Agent.tick, delay=self.delay()))
+            self.handles.append(self.every(2.0 + self.pick(3), Behaviour.tick, delay=self.delay()))
 
     def do_cancel(self):
         if self.handles:
@@ -181,7 +186,7 @@ class Agent(sp.SimObject):
 
     def do_subscribe(self):
         change = (self.subscribe, self.unsubscribe)[self.pick(2)]
-        change(self.pick(2), (Agent.hear, Agent.overhear)[self.pick(2)])
+        change(self.pick(2), (Behaviour.hear, Behaviour.overhear)[self.pick(2)])
 
     def do_publish(self):
         self.publish(self.delay() + self.lookahead, self.pick(2), [self.sum], priority=self.pick(2))
@@ -213,7 +218,7 @@ class Agent(sp.SimObject):
     @sp.process
     def enquire(self):
         target = self.other()
-        self.note((yield self.ask(self.delay(target), target, Agent.answer, [self.sum])))
+        self.note((yield self.ask(self.delay(target), target, Behaviour.answer, [self.sum])))
 
     @sp.process
     def answer(self, question):
@@ -246,12 +251,21 @@ class Agent(sp.SimObject):
         return {name: value for name, value in state.items() if name not in ("agents", "worker")}
 
 
+class Agent(Behaviour, sp.SimObject):
+    pass
+
+
+class OrdinaryAgent(OrdinaryValues, Behaviour, sp.Object):
+    pass
+
+
 def record(name, time, line):
     COMMITTED.append((name, time, list(line)))
 
 
-ACTIONS = tuple(name[3:] for name in vars(Agent) if name.startswith("do_"))
+ACTIONS = tuple(name[3:] for name in vars(Behaviour) if name.startswith("do_"))
 HARMLESS = tuple(name for name in ACTIONS if name not in ("stop", "fail"))
+ORDINARY = tuple(n[3:] for n in vars(OrdinaryValues) if n.startswith("do_") and n[3:] not in SLOW)
 
 
 def build(sim, model: int = 0, lookahead: float = 0.0):
@@ -262,13 +276,18 @@ def build(sim, model: int = 0, lookahead: float = 0.0):
     sim.lookahead = lookahead
     sim.until = choose.choice([6, 15.5, 40])
     seeds = choose.randint(1, 6)  # the other objects are idle until something reaches them
-    sim.add_group("agent", Agent, count, tuple(actions), delays, lookahead, seeds, 20)
+    cls = choose.choice([Agent, OrdinaryAgent])
+    if cls is OrdinaryAgent:
+        actions = actions[:8] + choose.sample(ORDINARY, choose.randint(2, len(ORDINARY)))
+        actions += [name for name in SLOW if choose.random() < 0.04]
+    sim.add_group("agent", cls, count, tuple(actions), delays, lookahead, seeds, 20)
 
 
-def harsh(sim, fuel: int = 120):
+def harsh(sim, fuel: int = 120, ordinary: bool = False):
     """Mostly tied times and zero delays, with priorities, mutated arguments and every RB type."""
     sim.until = 60
-    sim.add_group("agent", Agent, 12, HARMLESS, (0, 0, 0, 1, 1), 0, 12, fuel)
+    cls, actions = (OrdinaryAgent, HARMLESS + ORDINARY) if ordinary else (Agent, HARMLESS)
+    sim.add_group("agent", cls, 12, actions, (0, 0, 0, 1, 1), 0, 12, fuel)
 
 
 def _outcome(run, trace):
@@ -320,6 +339,7 @@ def check_case(seed):
         assert result == expected
         return mode, ranks, None
     assert_same(result, expected)
+    assert result.notices == expected.notices == []
     assert mode != "btb" or result.stats.antimessages == 0
     assert mode != "conservative" or result.stats.rolled_back == 0
     return mode, ranks, result.stats

@@ -15,7 +15,10 @@ pytestmark = pytest.mark.mpi(min_size=2)
 PHOLD = {"objects": 16, "events": 4, "remote": 0.9, "lookahead": 0.05}
 
 
-@pytest.mark.parametrize(("build", "params"), [(phold.build, PHOLD), (harsh, {"fuel": 60})])
+@pytest.mark.parametrize(
+    ("build", "params"),
+    [(phold.build, PHOLD), (harsh, {"fuel": 60}), (harsh, {"fuel": 60, "ordinary": True})],
+)
 def test_time_warp_gives_the_sequential_result(build, params):
     expected = sp.run(build, params=params, until=40, mode="sequential")
     assert expected.stats.ranks == 1 and expected.stats.committed > 500

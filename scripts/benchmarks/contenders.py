@@ -103,6 +103,19 @@ def mm1(engine: str, customers: int) -> Figures:
     return {"rate": customers / getattr(mm1, f"{engine}_seconds")(customers)}
 
 
+def ordinary(model: str, size: int, engine: str) -> Figures:
+    """``engine`` is "simpy", or one of speedpy's modes."""
+    from benchmarks.ordinary import in_simpy, in_speedpy
+
+    return in_simpy(model, size) if engine == "simpy" else in_speedpy(model, size, engine)
+
+
+def large_state(container: str, rows: int, until: float) -> Figures:
+    from benchmarks.large_state import seconds_an_event
+
+    return {"rate": 1 / seconds_an_event(container, rows, until)}
+
+
 def footprint(objects: int, share: int) -> Figures:
     """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
     import psutil

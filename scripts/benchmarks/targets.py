@@ -48,6 +48,44 @@ def processes(rounds: int) -> Iterator[Row]:
     yield Row("M/M/1 with processes, sequential, against SimPy", ratios, 2, 4)
 
 
+def _times_as_long(rounds: int, engine: str, model: str, size: int) -> list[float]:
+    """The time that a model of ordinary.py takes in ``engine``, over its sequential time."""
+    ratios = []
+    for _ in range(rounds):
+        ours, other = (
+            start("ordinary", model=model, size=size, engine=each)()
+            for each in ("sequential", engine)
+        )
+        if ours["report"] != other["report"]:
+            raise SystemExit(
+                f"The {model} reports {ours['report']}, but in {engine} {other['report']}."
+            )
+        ratios.append(other["seconds"] / ours["seconds"])
+    return ratios
+
+
+def state(rounds: int) -> Iterator[Row]:
+    for title, model, size in (
+        ("Processes with list locals, `enumerate`, `try` and `yield from`", "workshop", 50_000),
+        ("A process that appends a dict of results at each step", "recorder", 300_000),
+        ("A clinic: a plain class, NumPy generators, three resources", "clinic", 30_000),
+    ):
+        yield Row(f"{title}, against SimPy", _times_as_long(rounds, "simpy", model, size), 1.2, 2)
+    for container, work in (("list", "appends and edits"), ("dict", "deletes and inserts")):
+        few, many = ({"container": container, "rows": n, "until": 3000} for n in (10, 100_000))
+        ratios = [rate("large_state", **few) / rate("large_state", **many) for _ in range(rounds)]
+        title = (
+            f"Time Warp: time for an event that {work}, a {container} of 100,000 rows against 10"
+        )
+        yield Row(title, ratios, 1.5, None, True)
+    for name, model, size in (
+        ("processes with list locals", "workshop", 10_000),
+        ("the clinic", "clinic", 10_000),
+    ):
+        ratios = _times_as_long(rounds, "check", model, size)
+        yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)
+
+
 def queueing(rounds: int) -> Iterator[Row]:
     case: dict[str, Any] = {"model": "queueing", "params": {}, "until": 50}
     samples: dict[str, list[float]] = {"timewarp": [], "conservative": []}
@@ -137,6 +175,6 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, queueing, replications, crowded),
+    *(phold, parallel, processes, state, queueing, replications, crowded),
     *(size, memory, startup, draws, checkpoint),
 )

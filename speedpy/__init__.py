@@ -29,7 +29,7 @@ _EXPORTS = {
     "rollback.statistics": "Level Series Tally",
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
-    "kernel.simobject": "SimObject",
+    "kernel.objects": "Object SimObject",
     "kernel.simulation": "Simulation",
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
     "PriorityStore Process Resource Signal Source Store Waitable Workstation "

@@ -24,7 +24,8 @@ from speedpy.experiment.store.loading import load_results as load_results
 from speedpy.kernel.directory import Group as Group
 from speedpy.kernel.directory import Ref as Ref
 from speedpy.kernel.event import Handle as Handle
-from speedpy.kernel.simobject import SimObject as SimObject
+from speedpy.kernel.objects import Object as Object
+from speedpy.kernel.objects import SimObject as SimObject
 from speedpy.kernel.simulation import Simulation as Simulation
 from speedpy.process import Container as Container
 from speedpy.process import FilterStore as FilterStore

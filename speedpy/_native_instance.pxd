@@ -3,7 +3,7 @@
 # Python 3.11 and 3.12 keep an instance's attributes in an array, at places that hold for its whole
 # class until the class changes. The short cuts here use that as the interpreter's own specialised
 # instructions do. On any other version they do nothing, and the ordinary calls take over.
-from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
+from cpython.object cimport PyObject
 
 cdef extern from "Python.h":
     """
@@ -102,19 +102,3 @@ cdef extern from "Python.h":
     object own_attribute "speedpy_own_attribute" (object, object, object)
     object blank "speedpy_blank" (object, object)
     int expose_field "speedpy_expose_field" (object, object, int) except -1
-    PyObject* _PyType_Lookup(PyTypeObject*, object)
-    object PyObject_GenericGetDict(object, void*)
-    int PyObject_GenericSetAttr(object, object, PyObject*) except -1
-
-
-cdef inline dict attributes(object instance):
-    return <dict>PyObject_GenericGetDict(instance, NULL)
-
-cdef inline int set_attribute(object instance, object name, object value) except -1:
-    return PyObject_GenericSetAttr(instance, name, <PyObject*>value)
-
-cdef inline int delete_attribute(object instance, object name) except -1:
-    return PyObject_GenericSetAttr(instance, name, NULL)
-
-cdef inline bint in_class(object instance, object name) noexcept:
-    return _PyType_Lookup(Py_TYPE(instance), name) != NULL

@@ -3,25 +3,12 @@
 from typing import Any
 
 
-def attributes(instance: object) -> dict[str, Any]:
-    return instance.__dict__
-
-
-def set_attribute(instance: object, name: str, value: object) -> None:
-    object.__setattr__(instance, name, value)
-
-
-def delete_attribute(instance: object, name: str) -> None:
-    object.__delattr__(instance, name)
-
-
-def in_class(instance: object, name: str) -> bool:
-    return hasattr(type(instance), name)
-
-
 def own_attribute(instance: object, name: str, absent: object) -> Any:
-    """For a name that the class lacks. Compiled, it does not make the instance a ``__dict__``."""
-    return instance.__dict__.get(name, absent)
+    """Past ``__getattr__``. Compiled, it does not make the instance a ``__dict__``."""
+    try:
+        return object.__getattribute__(instance, name)
+    except AttributeError:
+        return absent
 
 
 def blank(cls: Any, base: type) -> Any:

@@ -16,7 +16,7 @@ INTERVAL = 1.0
 SERVICE = 0.8
 
 
-class Shop(sp.SimObject):
+class Shop(sp.Object):
     def __init__(self, customers: int) -> None:
         self.customers = customers
         self.desk = sp.Resource(1)

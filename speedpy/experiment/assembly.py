@@ -11,12 +11,13 @@ from types import CoroutineType, GeneratorType
 
 from speedpy.errors import ModelError, UsageError
 from speedpy.experiment.settings import Settings
-from speedpy.kernel import effects, lifecycle
+from speedpy.kernel import custodian, effects, lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.kernel.placement import place
 from speedpy.kernel.simulation import Simulation
 from speedpy.kernel.streams import Streams
+from speedpy.model import reach
 from speedpy.rollback.clock import CLOCK
 from speedpy.sync import NO_ROLLBACK
 
@@ -35,6 +36,19 @@ def no_collection() -> Iterator[None]:
 
 def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
     """An engine with this rank's objects, not yet constructed."""
+    with custodian.custody():
+        engine = _build(settings, rank, ranks)
+        custodian.serve(engine)
+    try:
+        reach.survey(engine.directory.blocks, engine.codec.names.known())
+        lifecycle.populate(engine)
+    except BaseException:
+        engine.close()
+        raise
+    return engine
+
+
+def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
     CLOCK.warmup = settings.warmup
     sim = Simulation()
@@ -63,7 +77,6 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
         engine.least_delay = sim.lookahead
     if settings.trace_file is not None:
         engine.trace = effects.trace
-    lifecycle.populate(engine)
     return engine
 
 

@@ -20,7 +20,6 @@ from speedpy.kernel import lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
-from speedpy.kernel.notices import Notices
 from speedpy.sync import NO_ROLLBACK, ONE_RANK
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
@@ -49,7 +48,6 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
         try:
             with assembly.no_collection():
                 engine = assembly.assemble(settings, transport.rank, transport.size)
-            engine.notices = engine.notices or Notices(engine)
             engine.notices.strict = settings.strict
             built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
             if transport.rank == 0 and keeper is None:

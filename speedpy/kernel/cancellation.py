@@ -26,6 +26,9 @@ def cancel(engine: Engine, handle: Handle) -> None:
         event = marker(take(series, handle)._key())
     if not engine.event.precedes(event):
         return
+    calls = actor.extras.get("later") if actor.extras else None
+    if calls and event.sender == actor.number and event.sequence in calls:
+        take(calls, event.sequence)
     if actor.cancelled is None:
         actor.cancelled = {}
     name = event.identity()

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from speedpy import _native as native
+from speedpy.errors import StateError
 from speedpy.kernel.decoder import Decoder
 from speedpy.kernel.directory import Directory, Ref
 from speedpy.kernel.encoder import DEEPEST, Encoder
@@ -74,7 +75,9 @@ class Codec:
             return keep(part) if shared(part) else None
 
         fallback = keep if share_unknown else None
-        data = Encoder(self.names, UNLIMITED, DEEPEST, keep_if_shared, fallback).encode(value)
+        encoder = Encoder(self.names, UNLIMITED, DEEPEST, keep_if_shared, fallback)
+        encoder.is_local = True
+        data = encoder.encode(value)
         return partial(self._thaw, kept, data=data)
 
     def _thaw(self, kept: list[Any], data: bytes) -> Any:
@@ -82,6 +85,13 @@ class Codec:
 
     def encode(self, value: Any) -> bytes:
         return Encoder(self.names, UNLIMITED, DEEPEST).encode(value)
+
+    def can_encode(self, value: Any) -> bool:
+        try:
+            self.encode(value)
+        except StateError:
+            return False
+        return True
 
     def decode(self, data: bytes) -> Any:
         return Decoder(self.names, self.directory).decode(data)

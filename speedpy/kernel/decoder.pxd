@@ -8,7 +8,7 @@ cdef int _TUPLE, _LIST, _DICT, _REF, _ALIAS
 cdef class Decoder:
     cdef object _names, _external
     cdef Directory _directory
-    cdef list _met, _blanks
+    cdef list _met, _blanks, _again
 
     @cython.locals(tree=tuple, tag=int)
     cdef _build(self, node)

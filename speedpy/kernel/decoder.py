@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import enum
 import types
 from typing import Any
@@ -11,12 +12,15 @@ import msgpack
 
 from speedpy.errors import StateError
 from speedpy.kernel import encoder as tags
-from speedpy.kernel import leaves
+from speedpy.kernel import leaves, shells
 from speedpy.kernel.directory import Directory
 from speedpy.kernel.event import marker
-from speedpy.kernel.extension import HOOKS
 from speedpy.kernel.names import Names
+from speedpy.rollback import dicts
+from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.kinds import native_base
+from speedpy.rollback.sorted_sets import keep_sorted
 
 _TUPLE = tags.TUPLE
 _LIST = tags.LIST
@@ -35,13 +39,34 @@ class Decoder:
         self._external = external
         self._met: list[Any] = []
         self._blanks: list[Any] = []
+        self._again: list[tuple[Any, Any, Any]] = []
 
     def decode(self, data: bytes) -> Any:
         trees = msgpack.unpackb(data, use_list=False, unicode_errors="surrogatepass")
         value = self._build(trees[0])
         for place in range(1, len(trees)):
-            _restore(self._blanks[place - 1], self._build(trees[place]))
+            self._restore(self._blanks[place - 1], self._build(trees[place]))
+        for fill, container, content in self._again:
+            fill(container, content)
         return value
+
+    def _restore(self, value: Any, content: Any) -> None:
+        if not isinstance(value, (Rollbackable, Immutable)):
+            self._hash_in(shells.fill, value, list(content), shells.keys_in(value, list(content)))
+        elif isinstance(value, (dict, set)):
+            keys = content[0] if isinstance(value, dict) else content
+            self._hash_in(shells.set_state, value, content, keys)
+        else:
+            shells.set_state(value, content)
+
+    def _hash_in(self, fill: Any, container: Any, content: Any, keys: Any) -> None:
+        """A key that lies on a cycle may be unfinished, and its hash with it."""
+        if _hash_at_once(keys):
+            fill(container, content)
+            return
+        self._again.append((fill, container, content))
+        with contextlib.suppress(Exception):  # the second time shows any real fault
+            fill(container, content)
 
     def _build(self, node: Any) -> Any:
         if type(node) is not tuple:
@@ -74,6 +99,11 @@ class Decoder:
     def _fill_pairs(self, mapping: Any, tree: tuple[Any, ...], start: int) -> Any:
         for place in range(start, len(tree), 2):
             key = self._build(tree[place])
+            if type(key) is not str and type(key) is not int and not _hash_at_once((key,)):
+                rest = self._fill([key], tree, place + 1)
+                pairs = [*mapping.items(), *zip(rest[::2], rest[1::2], strict=True)]
+                self._hash_in(dicts.refill, mapping, pairs, (key,))
+                break
             mapping[key] = self._build(tree[place + 1])
         return mapping
 
@@ -93,14 +123,27 @@ class Decoder:
             if tag == tags.BLANK:
                 self._blanks.append(value)
             else:
-                _restore(value, self._build(tree[2]))
+                self._restore(value, self._build(tree[2]))
             return value
+        if tag == tags.EXTRAS:
+            value = self._build(tree[1])
+            if tree[1][0] == tags.STATE or tree[1][0] == tags.BLANK:
+                shells.add_extras(value, self._fill_pairs({}, tree, 2))
+                return value
+        if tag == tags.SHELL:
+            value = self._number(shells.make(self._class(tree[1], object)))
+            if len(tree) == 2:
+                self._blanks.append(value)
+            else:
+                self._restore(value, self._fill([], tree, 2))
+            return value
+        if tag == tags.NAN:
+            return tree[1]
         if tag == tags.DATACLASS:
             value = self._number(
                 object.__new__(self._class(tree[1], object, "__dataclass_fields__"))
             )
-            for name, item in self._fill_pairs({}, tree, 2).items():
-                object.__setattr__(value, name, item)
+            put_fields(value, self._fill_pairs({}, tree, 2))
             return value
         if tag == tags.ENUM:
             cls = self._class(tree[1], enum.Enum)
@@ -118,10 +161,11 @@ class Decoder:
         if tag == tags.BIG_INT:
             return int.from_bytes(tree[1], "big", signed=True)
         if tag == tags.FROZENSET:
-            return frozenset(self._fill([], tree, 1))
+            return keep_sorted(frozenset(self._fill([], tree, 1)))
         if tag == tags.SET:
             value = self._number(set())
-            value.update(self._fill([], tree, 1))
+            members = self._fill([], tree, 1)
+            self._hash_in(shells.fill_plain_set, value, members, members)
             return value
         if tag == tags.DEQUE:
             value = self._number(collections.deque(maxlen=tree[1]))
@@ -141,21 +185,24 @@ class Decoder:
         if tag == tags.EXCEPTION:
             cls = self._class(tree[1], BaseException)
             value = self._number(cls.__new__(cls))
-            value.args, fields, cause = self._fill([], tree, 2)
-            vars(value).update(fields)
+            args, fields, cause = self._fill([], tree, 2)
+            with contextlib.suppress(TypeError):  # for the likes of StopIteration.value
+                native_base(cls).__init__(value, *args)  # type: ignore[misc]
+            value.args = args
+            put_fields(value, fields)
             if cause is not None:
                 value.__cause__ = cause
             return value
         if tag == tags.METHOD:
             owner, name = self._fill([], tree, 1)
             method = getattr(owner, name)
-            if isinstance(method, types.MethodType):
+            if isinstance(method, (types.MethodType, types.BuiltinMethodType)):
                 return self._names.vet(method)
-        # Any other content would be written into the attributes of something that exists already.
-        if tag == tags.REDUCED and (tree[3] is None or tree[1] in ("closure", "manager")):
-            HOOKS.load()
-            value = self._number(HOOKS.reduction.rebuild(tree[1], self._build(tree[2])))
-            HOOKS.reduction.fill(self._names.vet(value), self._build(tree[3]))
+        if tag == tags.REDUCED:
+            from speedpy.kernel import reducing
+
+            value = self._number(reducing.rebuild(tree[1], self._build(tree[2]), self._names))
+            reducing.fill(tree[1], self._names.vet(value), self._build(tree[3]))
             return value
         if tag == tags.NAMED:
             return self._names.find(tree[1])
@@ -164,11 +211,15 @@ class Decoder:
         raise StateError(f"The encoded value is damaged: it has an unusable tag {tag!r}.")
 
 
-def _restore(value: Any, content: Any) -> None:
-    """``__setstate__``, or pickle's default for a user's class that has none."""
-    if hasattr(value, "__setstate__"):
-        value.__setstate__(content)
-        return
-    for fields in content if type(content) is tuple else (content,):
-        for name, item in (fields or {}).items():
-            object.__setattr__(value, name, item)
+def _hash_at_once(keys: Any) -> bool:
+    """Whether each one's hash is known before its parts are."""
+    for key in keys:
+        kind = type(key)
+        if kind is str or kind is int:
+            continue
+        if isinstance(key, (tuple, frozenset)):
+            if not _hash_at_once(key):
+                return False
+        elif isinstance(kind.__hash__, types.FunctionType) and not isinstance(key, enum.Enum):
+            return False
+    return True

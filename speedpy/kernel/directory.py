@@ -10,6 +10,7 @@ from typing import Any, overload
 from speedpy.errors import ModelError, suggest
 from speedpy.kernel.handlers import Kind
 from speedpy.rollback.base import Immutable
+from speedpy.rollback.walks import Cursor
 
 
 class Block:
@@ -148,7 +149,7 @@ class Group(Immutable):
         return range(self._start, self._start + self._count * self._step, self._step)
 
     def __iter__(self) -> Iterator[Ref]:
-        return map(self._block.ref, self._numbers())
+        return Cursor(self, False)
 
     def __reversed__(self) -> Iterator[Ref]:
         return iter(self[::-1])

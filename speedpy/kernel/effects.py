@@ -6,10 +6,10 @@ import contextlib
 from collections.abc import Callable
 from functools import partial
 from json.encoder import encode_basestring_ascii as _quote
+from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
 from speedpy import _native as native
-from speedpy import _native_instance as instances
 from speedpy.errors import ModelError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Event
@@ -17,11 +17,15 @@ from speedpy.kernel.handlers import text_hash
 from speedpy.kernel.keys import Key
 from speedpy.kernel.plain import to_json, to_plain
 from speedpy.kernel.topics import LEAVE
+from speedpy.rollback import adoption, routing
+from speedpy.rollback.adoption import CUSTODY
+from speedpy.rollback.attributes import replace_attributes
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.constant import is_constant
-from speedpy.rollback.immutables import is_frozen_dataclass
+from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.mutability import is_live
 
 LOG = 0  # content: the object's name and the text
 TRACE = 1  # content: a line of JSON
@@ -30,6 +34,8 @@ CALL = 2
 #: An event's key, a serial number that orders its effects, the kind and the content.
 Effect = tuple[Key, int, int, Any]
 
+_ROUTINES = (FunctionType, MethodType, BuiltinFunctionType)
+_DATA = (list, dict, set, tuple, BaseException)
 _FROZEN = (
     "An on_commit function cannot change the model: its event is over. "
     "Make the change in the handler."
@@ -65,23 +71,25 @@ def on_commit(
     def is_shared(part: Any) -> bool:
         if callable(part):
             _refuse_live_state(part, actor.instance)
-        return callable(part) or is_constant(part)
+        return callable(part) or is_constant(part) or _is_outside(engine, part)
 
     is_shared(function)
     copy = engine.codec.freeze(args, is_shared, True)
     # By the time of the call the object may be far ahead, so the function is shown the attributes
     # as they are now. Those that can change in place are hidden.
-    attributes = instances.attributes(actor.instance)
-    fixed = {name: value for name, value in attributes.items() if not _is_mutable(value)}
+    attributes = routing.attributes(actor.instance)
+    fixed = {name: value for name, value in attributes.items() if not is_live(value)}
     engine.add_effect(CALL, (actor, function, copy, fixed))
 
 
-def _is_mutable(value: Any) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return any(map(_is_mutable, value))
-    if is_frozen_dataclass(type(value)) and not is_constant(value):
-        return any(_is_mutable(getattr(value, name, None)) for name in value.__dataclass_fields__)
-    return isinstance(value, Rollbackable)
+def _is_outside(engine: Engine, part: Any) -> bool:
+    """Whether it is an instance, such as a writer, that the function is meant to get itself."""
+    kind = type(part)
+    if isinstance(part, (*_DATA, Rollbackable)) or hasattr(kind, "__dataclass_fields__"):
+        return False
+    if not has_attributes(kind) or is_live(part):
+        return False
+    return adoption.is_foreign(part) or not engine.codec.can_encode(part)
 
 
 def _refuse_live_state(function: Any, instance: Any) -> None:
@@ -90,13 +98,14 @@ def _refuse_live_state(function: Any, instance: Any) -> None:
         _refuse_live_state(function.func, instance)
         held = [*function.args, *function.keywords.values()]
     else:
-        held = [function, getattr(function, "__self__", None)]
+        held = [] if isinstance(function, _ROUTINES) else [function]
+        held.append(getattr(function, "__self__", None))
         held += getattr(function, "__defaults__", None) or ()
         for cell in getattr(function, "__closure__", None) or ():
             with contextlib.suppress(ValueError):  # it is empty
                 held.append(cell.cell_contents)
     for value in held:
-        if value is not instance and _is_mutable(value):
+        if value is not instance and is_live(value):
             kind = type(value).__name__
             raise ModelError(
                 f"The function for on_commit holds a {kind}, which may have changed by the time "
@@ -124,19 +133,17 @@ def _call(
 ) -> None:
     RUNNING.engine = engine
     CLOCK.now = key[0]
-    attributes = instances.attributes(actor.instance)
-    current = attributes.copy()
+    current = dict(routing.attributes(actor.instance))
     args = copy()
-    attributes.clear()
-    attributes.update(fixed)
+    replace_attributes(actor.instance, fixed)
     JOURNAL.freeze(_FROZEN)
     try:
         try:
-            function(*args)
+            CUSTODY.host.call_outside(function, args)
         finally:
             JOURNAL.end()
-            attributes.clear()
-            attributes.update(current)
+            adoption.forget_event()
+            replace_attributes(actor.instance, current)
     except KeyboardInterrupt:
         raise
     except BaseException as error:

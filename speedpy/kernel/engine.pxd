@@ -1,6 +1,7 @@
 cimport cython
 cimport speedpy._native as native
 cimport speedpy.kernel.event as events
+cimport speedpy.rollback.shadows as shadows
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.codec cimport Codec
 from speedpy.kernel.directory cimport Directory
@@ -9,10 +10,12 @@ from speedpy.kernel.handlers cimport Handler
 from speedpy.kernel.mailbox cimport Inbox, Outbox
 from speedpy.kernel.placement cimport Placement
 from speedpy.kernel.queue cimport EventQueue
+from speedpy.rollback.adoption cimport Custody
 from speedpy.rollback.clock cimport Clock
 from speedpy.rollback.journal cimport Journal, Pool
 
 cdef Clock CLOCK
+cdef Custody CUSTODY
 cdef Journal JOURNAL
 cdef int _PENDING, _DEAD, _SENT, _EVERYONE, _DEEP
 
@@ -26,7 +29,7 @@ cdef class Engine:
     cdef readonly EventQueue queue
     cdef readonly Outbox outbox
     cdef readonly Inbox inbox
-    cdef public object topics, streams, trace, notices
+    cdef public object topics, streams, trace, notices, on_close
     cdef public double least_delay, last_time
     cdef public bint eager, halted
     cdef public Actor actor

@@ -18,10 +18,13 @@ from speedpy.kernel.failure import Failure, Overrun
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
 from speedpy.kernel.mailbox import Inbox, Outbox
+from speedpy.kernel.notices import Notices
 from speedpy.kernel.placement import Placement
 from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
 from speedpy.kernel.tables import put, take
+from speedpy.rollback import shadows
+from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL, Pool
 
@@ -55,7 +58,8 @@ class Engine:
         self.inbox = Inbox(self.directory)
         self.topics: Any = None
         self.streams: Any = None
-        self.notices: Any = None
+        self.notices = Notices(self)
+        self.on_close: Any = None
         self.trace: Any = None  # called before each event
         self.least_delay = 0.0  # between two objects; 0 unless the protocol relies on it
         self.eager = False  # whether `advance` returns as soon as there are effects
@@ -218,22 +222,25 @@ class Engine:
             return False
         CLOCK.now = event.time
         self._executing = True
+        self.actor = actor
         args = event.args
         if type(args) is not tuple:
             args = self.codec.release(args)
         if event.handler.applies is not None and not event.handler.applies(actor.instance, *args):
             self._executing = False
+            self.actor = None
             return False
         digest = native.mix(actor.hash, native.float_bits(event.time))
         digest = native.mix(native.mix(digest, event.depth), event.priority)
         digest = native.mix(native.mix(digest, event.sender), event.sequence)
         actor.hash = native.mix(digest, event.handler.code)
-        self.actor = actor
         if self.trace is not None:
             self.trace(self, event)
         value = native.call(event.handler.function, actor.instance, args)
         if value is not None:
             handle_return(actor.instance, value)
+        if CUSTODY.fresh or actor.shadows is not None:
+            shadows.end_event(actor.shadows)
         self._executing = False
         self.actor = None
         self.processed += 1
@@ -243,9 +250,10 @@ class Engine:
         """Ends the running event, whose handler has raised."""
         self._executing = False
         event = self.event
+        shadows.break_off_event(event.actor.shadows)
+        self.actor = None
         if not isinstance(error, Overrun):  # which is about to be undone
             self.fail(error, f"{event.actor.name}.{self.describe(event)[0]}", event.key())
-        self.actor = None
         self.processed += 1
 
     def call(self, name: str, args: Any) -> None:
@@ -350,6 +358,7 @@ class Engine:
             actor.last = None
             actor.extras = None
             actor.extension = None
+            actor.shadows = None
         self.actors = []
         self.queue.replace([])
         self.event = self._bound
@@ -360,6 +369,9 @@ class Engine:
         self.marks.clear()
         if RUNNING.engine is self:
             RUNNING.engine = None
+        on_close, self.on_close = self.on_close, None
+        if on_close is not None:
+            on_close()
 
 
 def _create(

@@ -21,6 +21,7 @@ cdef class Actor:
     cdef readonly int number
     cdef public object rng
     cdef public Event last
+    cdef public object shadows
     cdef public dict extras
     cdef public object extension
 

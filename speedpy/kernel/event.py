@@ -39,6 +39,7 @@ class Actor:
         "number",
         "rng",
         "sent",
+        "shadows",
     )
 
     def __init__(self, block: Block, number: int) -> None:
@@ -51,6 +52,7 @@ class Actor:
         self.rng: Any = None
         self.cancelled: dict[int, float] | None = None  # see cancellation.py
         self.extras: dict[str, Any] | None = None
+        self.shadows: Any = None  # see rollback/shadows.py
         self.extension: Any = None  # belongs to speedpy.process, which journals it
 
     @property

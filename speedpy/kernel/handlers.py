@@ -52,7 +52,7 @@ def internal(
 
 
 class Kind:
-    """The handlers of one SimObject class."""
+    """The handlers of one Object class."""
 
     def __init__(self, cls: type) -> None:
         self.cls = cls

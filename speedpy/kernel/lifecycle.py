@@ -14,9 +14,11 @@ from speedpy.kernel.event import DEAD, EVERYONE, Actor, marker
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.layout import reserve_attributes
+from speedpy.kernel.objects import incarnate
 from speedpy.kernel.plain import to_plain
-from speedpy.kernel.simobject import incarnate
 from speedpy.kernel.topics import Topics
+from speedpy.rollback import shadows
+from speedpy.rollback.attributes import hook_class
 from speedpy.rollback.clock import CLOCK
 
 DIGEST_BYTES = 16
@@ -37,6 +39,7 @@ def populate(engine: Engine) -> None:
         engine.actors.append(actor)
         if block.kind not in kinds:
             kinds.add(block.kind)
+            hook_class(block.kind.cls)
             reserve_attributes(actor.instance)
 
 
@@ -66,9 +69,11 @@ def _call_each(engine: Engine, depth: int, name: str) -> None:
                 method(actor.instance, *args, **kwargs)  # type: ignore[misc]
             elif method is not None and (value := method(actor.instance)) is not None:
                 handle_return(actor.instance, value)
+            shadows.end_event(actor.shadows)
     except KeyboardInterrupt:
         raise
     except BaseException as error:
+        shadows.break_off_event(None)
         engine.fail(error, f"{actor.name}.{name}", event.key())
     finally:
         engine.actor = None

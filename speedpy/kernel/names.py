@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import gc
 import importlib
 import sys
@@ -9,6 +10,15 @@ import types
 from typing import Any
 
 from speedpy.errors import StateError
+
+# The names that checkpoints of format 1 know some of speedpy's classes by.
+_RENAMED = {
+    "speedpy.kernel.simobject:SimObject": "speedpy.kernel.objects:SimObject",
+    "speedpy.process.frames:Cursor": "speedpy.rollback.walks:Cursor",
+    "speedpy.process.iterators:Walk": "speedpy.rollback.walks:Walk",
+    "speedpy.process.splits:Splits": "speedpy.rollback.base:Obsolete",
+    "speedpy.process.values:UNBOUND": "speedpy.rollback.functions:UNBOUND",
+}
 
 
 class Names:
@@ -22,11 +32,16 @@ class Names:
         self.may_import = may_import
         self._by_name: dict[str, Any] = {}
         self._names: dict[Any, str] = {}
+        self._codes: list[tuple[types.CodeType, dict[str, Any]]] = []
 
     def name_of(self, thing: Any) -> str:
         name = self._names.get(thing)
         if name is None:
             name = f"{thing.__module__}:{thing.__qualname__}"
+            if is_made_on_demand(thing):  # any with these fields will do
+                name = self._names[thing] = f"{name}({' '.join(thing._fields)})"
+                self._by_name.setdefault(name, thing)
+                return name
             if self._by_name.setdefault(name, thing) is not thing:
                 raise StateError(
                     f"Two different things are named {thing.__qualname__} in {thing.__module__}, "
@@ -37,9 +52,21 @@ class Names:
 
     def find(self, name: str) -> Any:
         thing = self._by_name.get(name)
-        if thing is None:
-            thing = self._by_name[name] = self._search(name)
+        if thing is None and name.endswith(")"):
+            thing = self._by_name[name] = _named_tuple(name)
+        elif thing is None:
+            thing = self._by_name[name] = self._search(_RENAMED.get(name, name))
         return thing
+
+    def known(self) -> list[Any]:
+        """The classes and functions that have been named so far, and closures of each code."""
+        closures = [
+            types.FunctionType(
+                code, scope, closure=tuple(types.CellType() for _ in code.co_freevars)
+            )
+            for code, scope in self._codes
+        ]
+        return [*self._names, *closures]
 
     def arrange(self, members: Any) -> list[Any]:
         """If ``exact``: a set's members, in the order in which to write them."""
@@ -52,6 +79,27 @@ class Names:
     def vet(self, value: Any) -> Any:
         """Sees each method, closure and module that is decoded, and may refuse it."""
         return value
+
+    def rebuilder(self, name: str) -> Any:
+        """The function or class of this name, if a value may be rebuilt by a call of it."""
+        try:
+            return self.find(name)
+        except StateError:
+            return None
+
+    def address_of(self, function: types.FunctionType, is_local: bool) -> Any:
+        """What finds a closure's code again, if anything. ``is_local``: only in this process."""
+        if not is_local:
+            return None
+        entry = function.__code__, function.__globals__
+        for place, (code, scope) in enumerate(self._codes):
+            if code is entry[0] and scope is entry[1]:
+                return place
+        self._codes.append(entry)
+        return len(self._codes) - 1
+
+    def code_at(self, address: Any) -> tuple[types.CodeType, dict[str, Any]]:
+        return self._codes[address]  # type: ignore[no-any-return]
 
     def _search(self, name: str) -> Any:
         module, _, path = name.partition(":")
@@ -69,6 +117,31 @@ class Names:
                 "the model imports."
             )
         return thing
+
+
+def is_made_on_demand(thing: Any) -> bool:
+    """Whether it is a bare named tuple that its module lacks, as from ``frame.itertuples()``."""
+    if not (isinstance(thing, type) and thing.__bases__ == (tuple,) and hasattr(thing, "_fields")):
+        return False
+    module = thing.__module__
+    if (
+        module == "__main__"
+        or module not in sys.modules
+        or _in_module(module, thing.__qualname__) is thing
+    ):
+        return False
+    own = [name for name in vars(thing) if name not in thing._fields and name[0] != "_"]
+    return not own and thing.__repr__.__module__ == "collections"
+
+
+def _named_tuple(name: str) -> type:
+    module, _, rest = name.partition(":")
+    title, _, listed = rest[:-1].partition("(")
+    wanted = module, title, tuple(listed.split())
+    for cls in reversed(tuple.__subclasses__()):
+        if (cls.__module__, cls.__qualname__, getattr(cls, "_fields", None)) == wanted:
+            return cls
+    return collections.namedtuple(title.rpartition(".")[2], listed, rename=True, module=module)
 
 
 def _try_import(module: str) -> None:
@@ -91,7 +164,7 @@ def _anywhere(module: str, path: str) -> Any:
     seen = {id(object)}
     for cls in classes:
         below: list[type] = type.__subclasses__(cls)
-        fresh = [sub for sub in below if id(sub) not in seen]
+        fresh = [sub for sub in below if id(sub) not in seen and "_sp_real" not in vars(sub)]
         seen.update(map(id, fresh))
         classes += fresh
     local = [cls for cls in classes if cls.__module__ == module]

@@ -35,6 +35,8 @@ cdef class OptimisticEngine(Engine):
     cdef void _annihilate(self, Event event)
     @cython.locals(event=Event, start=Event)
     cpdef void retreat_to(self, key)
+    @cython.locals(event=Event, child=Event, actors=dict, sent=list)
+    cpdef tuple footprint(self)
     @cython.locals(event=Event, previous=Event, place=Py_ssize_t)
     cdef void _collect_fossils(self, Event following)
     @cython.locals(child=Event)

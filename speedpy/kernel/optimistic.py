@@ -7,6 +7,7 @@ their turn in a list, so nothing recurses.
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import Any
 
 from speedpy import _native as native
@@ -196,6 +197,22 @@ class OptimisticEngine(Engine):
                 else:
                     self._late.append(event)
         self._settle()
+
+    def footprint(self) -> tuple[list[Actor], list[Any]]:
+        """The objects that have uncommitted events, and what those events have sent."""
+        actors: dict[Actor, None] = {}
+        sent: list[Any] = []
+        for event in self._executed:
+            if event.state == _PROCESSED and event.target != _EVERYONE:
+                actors[event.actor] = None
+                child = event.children
+                while child is not None:
+                    if child.args:
+                        sent.append(child.args)
+                    if child.state != _PROCESSED:  # the hashes speak for the rest
+                        sent.append(child.key())
+                    child = child.sibling
+        return list(actors), sent + list(map(attrgetter("hash"), actors))
 
     # Committing
 

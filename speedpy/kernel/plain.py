@@ -14,8 +14,11 @@ from speedpy.errors import ModelError
 from speedpy.kernel import leaves
 from speedpy.kernel.directory import Ref
 from speedpy.kernel.event import Handle
+from speedpy.rollback.adoption import rule_of
 from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Cell, Immutable, Rollbackable
+from speedpy.rollback.immutables import fields_of, never_changes
+from speedpy.rollback.kinds import INSTANCE
 
 _SCALARS = (int, float, str, bool, bytes, type(None))
 _DEEPEST = 100
@@ -36,7 +39,7 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
 
     if type(value) is dict:
         return _pairs(value, plain)
-    if type(value) in (list, tuple):
+    if type(value) is list or type(value) is tuple:
         return type(value)(map(plain, value))
     if isinstance(value, Ref | enum.Enum):
         return value.name
@@ -58,9 +61,10 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
     if isinstance(value, tuple):
         return tuple(map(plain, value))
     if isinstance(value, Set):
-        return _sorted([plain(part) for part in value])
+        members = set.__iter__(value) if isinstance(value, set) else value  # in no order
+        return _sorted([plain(part) for part in members])
     if isinstance(value, Attributes) and not hasattr(type(value), "_rb_stays"):
-        return _pairs(vars(value), plain)
+        return _pairs(fields_of(value), plain)
     if isinstance(value, str | bytes):
         return str(value) if isinstance(value, str) else bytes(value)
     if isinstance(value, numbers.Real) or type(value).__name__ == "Decimal":
@@ -71,6 +75,10 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
         return str(value)
     if isinstance(value, Immutable) and " at 0x" not in repr(value):
         return repr(value)
+    if never_changes(type(value)) and type(value).__module__.startswith("pandas"):
+        return str(value)
+    if rule_of(type(value)) is INSTANCE and not lenient:
+        return _pairs(fields_of(value), plain)
     if lenient:
         return f"<{type(value).__name__}>"
     raise ModelError(

@@ -12,8 +12,9 @@ from speedpy.kernel.codec import Codec
 from speedpy.kernel.directory import Block, Directory, Group, Ref
 from speedpy.kernel.encoder import DEEPEST
 from speedpy.kernel.handlers import Kind
-from speedpy.rollback.base import Immutable
 from speedpy.rollback.constant import is_constant
+from speedpy.rollback.immutables import is_named
+from speedpy.rollback.kinds import is_settled_for_good
 
 MAX_OBJECTS = 2**31 - 2
 
@@ -21,10 +22,10 @@ MAX_OBJECTS = 2**31 - 2
 def _is_shared(value: Any) -> bool:
     """Whether a constructor argument never changes, so that one copy serves all objects."""
     if isinstance(value, types.FunctionType):
-        return value.__closure__ is None or is_constant(value)
+        return value.__closure__ is None or is_named(value) or is_constant(value)
     if type(value).__name__ == "ndarray" and not value.flags.writeable:
         return not value.dtype.hasobject
-    return isinstance(value, Immutable | type) or is_constant(value)
+    return is_settled_for_good(value) or is_constant(value)
 
 
 class Simulation:
@@ -91,21 +92,18 @@ class Simulation:
             try:
                 arguments = self._codec.freeze(arguments, _is_shared)
             except StateError as error:
-                raise StateError(
-                    f"The arguments of {name!r}: {error} If it never changes, pass it as "
-                    "speedpy.constant(value)."
-                ) from None
+                raise StateError(f"The arguments of {name!r}: {error}") from None
         block = Block(name, self._kind(name, cls), self._directory.size, count, grouped, arguments)
         self._directory.add(block)
         return block
 
     def _kind(self, name: str, cls: Any) -> Kind:
-        from speedpy.kernel.simobject import SimObject
+        from speedpy.kernel.objects import Object
         from speedpy.rollback.rb_object import check_class
 
-        if not (isinstance(cls, type) and issubclass(cls, SimObject)):
+        if not (isinstance(cls, type) and issubclass(cls, Object)):
             raise ModelError(
-                f"{name!r} needs a class derived from speedpy.SimObject, with the constructor's "
+                f"{name!r} needs a class derived from speedpy.Object, with the constructor's "
                 f"arguments after it; got {cls if isinstance(cls, type) else 'an instance'}."
             )
         if cls not in self._kinds:

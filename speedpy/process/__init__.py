@@ -6,13 +6,12 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from speedpy.kernel.extension import HOOKS
-from speedpy.process import agenda, asking, processes, reduction
+from speedpy.process import asking, processes, reduction
 from speedpy.process.conditions import all_of, any_of
 from speedpy.process.decorator import process
 from speedpy.process.exchange import Resource
 from speedpy.process.processes import Interrupt, Process
 from speedpy.process.waits import Signal, Waitable, wait
-from speedpy.rollback import copy_in
 
 if TYPE_CHECKING:
     from speedpy.process.priorities import Preempted, PreemptiveResource, PriorityResource
@@ -29,7 +28,6 @@ HOOKS.spawn = processes.spawn
 HOOKS.returned = processes.returned
 HOOKS.ask = asking.ask
 HOOKS.reduction = reduction
-copy_in.LISTENERS.append(agenda.note_copies)
 
 
 def __getattr__(name: str) -> Any:

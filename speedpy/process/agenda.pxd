@@ -2,6 +2,7 @@
 cimport cython
 cimport speedpy._native as native
 cimport speedpy.process.frames as frames
+cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.engine cimport Engine, Running
 from speedpy.kernel.event cimport Actor
@@ -14,7 +15,6 @@ cdef Journal JOURNAL
 cdef Clock CLOCK
 cdef Running RUNNING
 cdef Handler _WAKE
-cdef dict _COPIES
 cdef object _SEVERAL
 
 
@@ -26,13 +26,17 @@ cdef class Task(Rollbackable):
     cpdef _run(self, Agenda agenda)
     cdef _ripen(self)
 
+cdef class Taggable(Task):
+    cdef object _tags
+
+cpdef _untag(Taggable taggable, _, __)
+
 cdef class Agenda(Task):
     cdef readonly dict _due, asked
     cdef list _urgent, _ready
     cdef bint _posted, _paused, _running
     cdef int64_t _steps
     cdef public int64_t count, passed
-    cdef public object splits
     cdef public object active
 
     cdef _save(self)
@@ -51,9 +55,8 @@ cdef class Agenda(Task):
     @cython.locals(urgent=list, ready=list, first=Py_ssize_t, place=Py_ssize_t)
     cdef _work(self, Task task)
     cdef bint count_step(self) except -1
-    cpdef watcher(self)
-    cpdef hold(self, value, what)
 
+cpdef hold(value, what)
 cpdef _restore(Agenda agenda, queues, rest)
 @cython.locals(engine=Engine)
 cdef Engine _engine()

@@ -13,11 +13,13 @@ from speedpy.errors import ModelError, ScheduleError, StateError
 from speedpy.kernel import cancellation, tables
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.handlers import internal
-from speedpy.process import copies, frames, splits, values
+from speedpy.process import frames
+from speedpy.rollback import adoption, attributes, conversion
+from speedpy.rollback.adoption import Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.refusals import reason
 
 _SEVERAL = None  # in place of a timer's number
 
@@ -35,20 +37,61 @@ class Task(Rollbackable):
         self._epoch = JOURNAL.epoch
         return is_first
 
-    def _insist_on_place(self) -> None:
-        """For constructors: one made outside an object would be shared by them all."""
-        current()
-        if has_attributes(self):
-            raise StateError(
-                f"The attributes of a {type(self).__name__} would not be rolled back. Give the "
-                "class the line `__slots__ = ()`, and keep further state in a speedpy.RB_object."
-            )
-
     def _run(self, agenda: Agenda) -> None:
         raise NotImplementedError
 
     def _ripen(self) -> None:
         """Its time has come, and it has joined the queue."""
+
+
+class Taggable(Task):
+    """Takes attributes of the model's own, as in ``request.owner = patient``.
+
+    Most never get any, so they are kept in a dict that is made for the first.
+    """
+
+    __slots__ = ("_tags",)
+    _tags: Any
+
+    def _insist_on_place(self) -> None:
+        """For constructors: one made outside an object would be shared by them all."""
+        current()
+        adoption.adopt(self, None, None)  # for the attributes of a subclass
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if type(self).__dictoffset__ or hasattr(type(self), name):
+            attributes.assign(self, name, value)
+            return
+        adoption.adopt(value, self, name)
+        if self._rb_tags() is None:
+            if JOURNAL.active:
+                JOURNAL.record(_untag, self, None, None)
+            self._tags = adoption.adopt({}, None, None)
+        self._tags[name] = value
+
+    def _rb_tag(self, name: str, value: Any) -> None:
+        """For the decoder, which adopts them later."""
+        self._tags = {**(self._rb_tags() or {}), name: value}
+
+    def __delattr__(self, name: str) -> None:
+        if name in (self._rb_tags() or ()):
+            del self._tags[name]
+        else:
+            attributes.delete(self, name)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "_tags":  # interpreted, it is unset until then
+            return None
+        if name in (self._tags or ()):
+            return self._tags[name]
+        return object.__getattribute__(self, name)  # raises
+
+    def _rb_tags(self) -> Any:
+        return self._tags
+
+
+def _untag(taggable: Taggable, _: None, __: None) -> None:
+    taggable._tags = None
 
 
 class Agenda(Task):
@@ -64,7 +107,6 @@ class Agenda(Task):
         "asked",
         "count",
         "passed",
-        "splits",
     )
 
     def __init__(self) -> None:
@@ -76,10 +118,10 @@ class Agenda(Task):
             for _, (handle, number, on) in sorted(self._due.items())
         ]
         tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
-        return *tasks, self.count, self.passed, self._posted, self.splits
+        return *tasks, self.count, self.passed, self._posted, None
 
     def __setstate__(self, content: Any) -> None:
-        due, urgent, ready, asked, count, passed, posted, watcher = content
+        due, urgent, ready, asked, count, passed, posted, _ = content
         # By the bits of a time, which hash faster: the kernel event, and a number and its timer,
         # or _SEVERAL and a dict of them.
         self._due: dict[int, Any] = {}
@@ -91,7 +133,6 @@ class Agenda(Task):
         self.count: int = count  # numbers timers and questions
         self.passed: int = passed  # the zero delays up to this number have had their pause
         self._posted: bool = posted  # whether a kernel event is on its way for the queues
-        self.splits: Any = watcher or None  # None until its processes hold something plain
         self.active: Any = None  # the running process
         self._running = self._paused = False
         self._epoch = self._steps = 0
@@ -100,7 +141,7 @@ class Agenda(Task):
         """Outside ``_work`` the queues only grow, so their lengths are enough."""
         if JOURNAL.active and self._must_save():
             queues = self._urgent, len(self._urgent), self._ready, len(self._ready)
-            rest = self.count, self.passed, self._posted, self.splits
+            rest = self.count, self.passed, self._posted
             JOURNAL.record(_restore, self, queues, rest)
 
     def add(self, task: Task) -> None:
@@ -197,8 +238,6 @@ class Agenda(Task):
         finally:
             self._running = False
             self.active = None
-            if _COPIES:
-                _COPIES.clear()
         if first:
             del urgent[:]
         if self._paused:
@@ -219,38 +258,23 @@ class Agenda(Task):
             "build."
         )
 
-    def watcher(self) -> splits.Splits:
-        if self.splits is None:
-            self.splits = splits.Splits()
-        found: splits.Splits = self.splits
-        return found
 
-    def hand_over(self, held: list[Any]) -> None:
-        """These values are on their way to a process."""
-        watcher = self.watcher()
-        if self.active is None:
-            _COPIES.clear()
-            _handler(_engine()).hands(held, watcher)
-
-    def hold(self, value: Any, what: str) -> Any:
-        """What to keep of a value on its way to a process: anything that a local may hold."""
-        if frames.is_settled(value):
-            return value
-        self.hand_over([value])
-        copies.convert_sets((value,))
-        value = copies.twin(value)
-        if self.active is None:
-            _COPIES.clear()
-        try:
-            return values.check(value)
-        except values.Unfit as unfit:
-            raise StateError(f"{what} is part of the object's state, but {unfit}") from None
+def hold(value: Any, what: str) -> Any:
+    """Makes state of a value on its way to a process, and returns it."""
+    if adoption.is_settled(value):
+        return value
+    value = conversion.for_process(value)
+    try:
+        adoption.take_all([value])
+    except Refusal as refusal:
+        raise StateError(f"{what} is part of the object's state, but {reason(refusal)}") from None
+    return value
 
 
 def _restore(agenda: Agenda, queues: Any, rest: Any) -> None:
     agenda._urgent, urgent, agenda._ready, ready = queues
     del agenda._urgent[urgent:], agenda._ready[ready:]
-    agenda.count, agenda.passed, agenda._posted, agenda.splits = rest
+    agenda.count, agenda.passed, agenda._posted = rest
 
 
 def _forget(table: dict[Any, Any], key: Any, _: None) -> None:
@@ -283,26 +307,8 @@ def current() -> Agenda:
     return agenda
 
 
-def note_copies(memo: Any, count: int) -> None:
-    """Hears from admission of the plain containers that it has copied."""
-    engine = RUNNING.engine
-    if engine is None or engine.actor is None:
-        return
-    agenda, made = engine.actor.extension, copies.latest(memo, count)
-    if agenda is not None and agenda.active is not None:
-        copies.note(made)
-    else:
-        _handler(engine).stores(made, None if agenda is None else agenda.splits)
-
-
-def _handler(engine: Any) -> Any:
-    """Its argument tells one execution of a handler from every other."""
-    return splits.HANDLER.enter((engine.actor, engine.event, engine.processed, JOURNAL.epoch))
-
-
 def _wake(_: Any) -> None:
     current().wake()
 
 
-_COPIES = copies.COPIES
 _WAKE = internal("process", _wake)

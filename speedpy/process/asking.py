@@ -77,7 +77,7 @@ def _send_back(route: Return, value: Any) -> None:
 
 def _receive(_: Any, number: int, value: Any) -> None:
     agenda = agendas.current()
-    tables.take(agenda.asked, number)._trigger(agenda, agenda.hold(value, "A reply"), False)
+    tables.take(agenda.asked, number)._trigger(agenda, agendas.hold(value, "A reply"), False)
 
 
 _ASK = internal("ask", _answer, describe=lambda _, name, route, *args: (name, args))

@@ -1,7 +1,7 @@
 cimport cython
 cimport speedpy.process.agenda as agendas
 cimport speedpy.process.waits as waits
-from speedpy.process.agenda cimport Agenda, Task
+from speedpy.process.agenda cimport Agenda, Taggable, Task
 from speedpy.process.waits cimport Waitable
 from speedpy.rollback.clock cimport Clock
 from speedpy.rollback.statistics cimport Level, Tally
@@ -33,7 +33,7 @@ cdef class Claim(Waitable):
 
 cpdef key_of(Claim claim)
 
-cdef class Exchange(Task):
+cdef class Exchange(Taggable):
     cdef readonly object _capacity
     cdef readonly Line _puts, _gets
     cdef readonly list _held

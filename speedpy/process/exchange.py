@@ -12,8 +12,9 @@ from typing import Any, Self
 from speedpy.errors import ParameterError
 from speedpy.process import agenda as agendas
 from speedpy.process import waits
-from speedpy.process.agenda import Agenda, Task
+from speedpy.process.agenda import Agenda, Taggable, Task
 from speedpy.process.waits import Waitable
+from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.statistics import Level, Tally
 
@@ -37,6 +38,9 @@ class Claim(Waitable):
     def _load(self, content: tuple[Any, ...]) -> None:
         Waitable._load(self, content)
         self._exchange, self._puts, self._item, self._key, self._since = content[5:]
+
+    def _rb_held(self) -> tuple[Any, ...]:
+        return self._value, self._item, self._key
 
     def cancel(self) -> None:
         """Leaves the line, unless it has been granted."""
@@ -85,7 +89,7 @@ class Line(Task):
         self.time: Tally = content[2]
 
 
-class Exchange(Task):
+class Exchange(Taggable):
     """A subclass says in ``_grant`` whether a claim can be met, and meets it."""
 
     __slots__ = ("_capacity", "_gets", "_held", "_puts", "_usage")
@@ -107,6 +111,11 @@ class Exchange(Task):
         self._gets: Line = content[2]
         self._held: list[Any] = list(content[3])
         self._usage: Level = content[4]
+        if self._held:
+            review_later(HOLDER, self)
+
+    def _rb_held(self) -> list[Any]:
+        return self._held
 
     @property
     def capacity(self) -> float:

@@ -8,90 +8,18 @@ from types import CellType, MethodType
 from typing import Any, NoReturn
 
 from speedpy.errors import ModelError, StateError
-from speedpy.process import copies, large, program, values
+from speedpy.process import program
 from speedpy.process.program import Program
-from speedpy.rollback.admission import SETTLED_TYPES, all_settled
-from speedpy.rollback.base import Cell, Immutable, Rollbackable, Structure
-from speedpy.rollback.constant import is_constant
+from speedpy.rollback import adoption, conversion, functions, refusals
+from speedpy.rollback.adoption import HOLDER, Refusal
+from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.routing import is_marked
+from speedpy.rollback.shadows import is_watched
 
-_LARGE = values.LARGE
-_UNTOUCHED = values.EPOCH.untouched
 _NOTES: list[Any] = [None, None]  # from `again` to `mend`
 _LAST_MANAGER: list[Any] = [None]
 STAYS = "It belongs to the object that made it: keep it in an attribute, and send a key for it."
-
-
-def is_settled(value: Any) -> bool:
-    """True only if the value needs neither a check nor a copy."""
-    kind = type(value)
-    if kind is float or kind is int or value is None or kind is str:
-        return True
-    if isinstance(value, Rollbackable) and not isinstance(value, (Structure, Cell)):
-        return True
-    if kind is tuple:
-        return len(value) <= _LARGE and all_settled(value)
-    return kind is bool or isinstance(value, Immutable) or kind in SETTLED_TYPES
-
-
-def read(value: Any) -> Any:
-    """A held value, made safe for the user's code to change."""
-    if JOURNAL.active and JOURNAL._frozen is None and not is_settled(value):
-        values.keep(value)
-    return value
-
-
-class Cursor(Rollbackable):
-    """An iterator over a sequence. As with a list's own, it sees the sequence change."""
-
-    __slots__ = ("_epoch", "_place", "_source", "_step")
-
-    def __init__(self, source: Any, backwards: bool) -> None:
-        self._source = source
-        self._place = len(source) - 1 if backwards else 0  # negative at the end
-        self._step = -1 if backwards else 1
-        self._epoch = JOURNAL.epoch
-
-    def __iter__(self) -> Cursor:
-        return self
-
-    def __next__(self) -> Any:
-        place = self._place
-        if place < 0:
-            raise StopIteration
-        self._save()
-        self._place = place + self._step
-        try:
-            item = self._source[place]
-        except IndexError:
-            self._place = -1
-            raise StopIteration from None
-        return item if is_settled(item) or is_constant(self._source) else read(item)
-
-    def _save(self) -> None:
-        if JOURNAL.active and self._epoch != JOURNAL.epoch:
-            JOURNAL.record(_restore_cursor, self, self._source, self._place)
-            self._epoch = JOURNAL.epoch
-
-    def _sources(self) -> tuple[Any, ...]:
-        return (self._source,) if type(self._source) is list else ()
-
-    def _follow(self, twin: Callable[[Any], Any]) -> None:
-        if type(self._source) is list:
-            self._save()
-            self._source = twin(self._source)
-
-    def __getstate__(self) -> Any:
-        return self._source, self._place, self._step
-
-    def __setstate__(self, content: Any) -> None:
-        self._source, self._place, self._step = content
-        self._epoch = 0
-
-
-def _restore_cursor(cursor: Cursor, source: Any, place: int) -> None:
-    cursor._source = source
-    cursor._place = place
 
 
 class Call(Rollbackable):
@@ -113,6 +41,7 @@ class Call(Rollbackable):
         "_title",
     )
     _rb_stays = STAYS
+    _rb_rule = HOLDER  # one that is stored before it starts has arguments to adopt
     _caller: Any
     _cells: tuple[CellType, ...]
     _depth: int
@@ -127,18 +56,9 @@ class Call(Rollbackable):
         if JOURNAL.active and self._epoch != JOURNAL.epoch:
             JOURNAL.record(_restore_call, self, self._saved, (self._caller, self._handled))
             self._epoch = JOURNAL.epoch
-            self._keep()
-
-    def _keep(self) -> None:
-        saved = self._saved
-        for place in range(2, len(saved)):
-            if not is_settled(saved[place]):
-                large.keep_local(self._point().names[place - 2], saved[place])
-        for place in range(len(self._cells)):
-            if place in self._point().cells:
-                values.keep(self._cells[place])
-            else:
-                values.save(self._cells[place])
+            for cell in self._cells:
+                if not is_watched(cell):  # a closure may have changed it in this event already
+                    JOURNAL.record(functions.fill, cell, functions.content(cell), None)
 
     def _point(self) -> Any:
         return self._program.points[abs(self._saved[0])]
@@ -162,9 +82,6 @@ class Call(Rollbackable):
         self._save()
         saved = self._saved
         step = self._step
-        if _UNTOUCHED:
-            values.EPOCH.refresh()
-            step = self._program.watching(step) if _UNTOUCHED else step
         at = saved[0]
         try:
             if self._handled is None:
@@ -177,38 +94,47 @@ class Call(Rollbackable):
         self._saved = outcome if outcome is not None and outcome[0] else None
         return outcome
 
-    def _is_settled(self) -> bool:
+    def _adopt(self, before: tuple[Any, ...]) -> None:
+        """Makes state of the locals that cross a wait. Those that it had ``before`` are already."""
         saved = self._saved
         for place in range(2, len(saved)):
-            if not is_settled(saved[place]):
-                return False
-        return not self._cells
+            value = saved[place]
+            if not adoption.is_settled(value) and not _is_among(value, before):
+                held = self._hold(self._point().names[place - 2], value)
+                if held is not value:
+                    saved = self._saved = (*saved[:place], held, *saved[place + 1 :])
+        if self._cells:
+            self._adopt_cells()
+
+    def _adopt_cells(self) -> None:
+        """Those that it will read again, and those that a stored closure can."""
+        live = () if self._saved is None else self._point().cells
+        for place, name in enumerate(self._program.cells):
+            cell = self._cells[place]
+            if place in live or is_marked(cell):
+                functions.fill(cell, self._hold(name, functions.content(cell)))
+
+    def _hold(self, name: str, value: Any) -> Any:
+        value = conversion.for_process(value)
+        try:
+            adoption.take_all([value])
+        except Refusal as refusal:
+            at = self._saved[0] if self._saved else 0
+            role = _role(name, at) if self._saved else f"a stored closure holds the local {name}"
+            where = self._program.where(at)
+            raise StateError(f"{where}: {role}, but {refusals.reason(refusal)}") from None
+        return value
+
+    def _rb_held(self) -> Any:
+        return () if self._saved is None else self._locals().values()
 
     def _locals(self) -> dict[str, Any]:
         """The live ones, by name."""
         point, names = self._point(), list(self._program.cells)
         found = dict(zip(point.names, self._saved[2:], strict=True))
         for place in point.cells:
-            found[names[place]] = values.content(self._cells[place])
+            found[names[place]] = functions.content(self._cells[place])
         return found
-
-    def _check(self, whole: bool = False) -> None:
-        """Refuses a local that cannot be rolled back."""
-        for name, value in self._locals().items():
-            try:
-                if whole:
-                    values.survey_whole((value,), strict=True)
-                elif not is_settled(value):
-                    values.check(value)
-            except values.Unfit as unfit:
-                where = self._program.where(self._saved[0])
-                raise StateError(f"{where}: {_role(name, self._saved[0])}, but {unfit}") from None
-
-    def _follow_copies(self) -> None:
-        self._save()
-        self._saved = self._saved[:2] + tuple(map(copies.twin, self._saved[2:]))
-        for cell in self._cells:
-            values.fill(cell, copies.twin(values.content(cell)))
 
     def __iter__(self) -> NoReturn:
         raise ModelError(
@@ -237,7 +163,16 @@ class Call(Rollbackable):
             self._step = self._program.bind(self._cells)
             for local, cell in zip(self._program.cells, self._cells, strict=True):
                 if local in found:
-                    values.fill(cell, found[local])
+                    functions.fill(cell, found[local])
+            adoption.review_later(HOLDER, self)
+
+
+def _is_among(value: Any, before: tuple[Any, ...]) -> bool:
+    if len(before) > 2 and before[0]:  # its arguments have crossed no wait
+        for place in range(2, len(before)):
+            if before[place] is value:
+                return True
+    return False
 
 
 def _restore_call(call: Call, saved: Any, callers: Any) -> None:
@@ -291,7 +226,7 @@ def _escaped(raised: BaseException) -> BaseException:
 
 def _while_handling(handled: BaseException, step: Any, saved: Any, sent: Any, error: Any) -> Any:
     try:
-        raise again(read(handled))
+        raise again(handled)
     except BaseException:
         mend(handled)
         return step(abs(saved[0]), saved, sent, error)
@@ -299,6 +234,7 @@ def _while_handling(handled: BaseException, step: Any, saved: Any, sent: Any, er
 
 def again(error: BaseException) -> BaseException:
     """Raising it only to get back into its handler must not show: ``mend`` comes next."""
+    functions.before_raising(error)
     _NOTES[:] = error.__traceback__, error.__context__
     return error
 

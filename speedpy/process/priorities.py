@@ -21,7 +21,7 @@ class PriorityResource(Resource):
     def request(self, priority: Any = 0, *, preempt: bool = True) -> Claim:
         """``priority`` is a number or a tuple. ``preempt`` matters to a PreemptiveResource."""
         agenda = agendas.current()
-        key = (checked_priority(priority, agenda), CLOCK.now, not preempt)
+        key = (checked_priority(priority), CLOCK.now, not preempt)
         return self._claim(True, agenda.active, key)
 
 
@@ -58,7 +58,7 @@ def _insist_on_process(process: Process | None) -> None:
         )
 
 
-def checked_priority(priority: Any, agenda: Agenda) -> Any:
+def checked_priority(priority: Any) -> Any:
     if priority is None or priority != priority:
         raise ParameterError(f"A priority must be something to sort by; got {priority!r}.")
-    return agenda.hold(priority, "A priority")
+    return agendas.hold(priority, "A priority")

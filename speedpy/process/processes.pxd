@@ -1,12 +1,12 @@
 cimport cython
 cimport speedpy.process.agenda as agendas
 cimport speedpy.process.frames as frames
+cimport speedpy.rollback.adoption as adoption
 from speedpy.process.agenda cimport Agenda, Task
 from speedpy.process.frames cimport Call
 from speedpy.process.waits cimport Waitable
 
 cdef int _PENDING, _DONE
-cdef dict _COPIES
 
 
 cdef class Process(Waitable):
@@ -20,16 +20,11 @@ cdef class Process(Waitable):
     cpdef _load(self, tuple content)
     cpdef _run(self, Agenda agenda)
     cpdef bint _notify(self, Agenda agenda, Waitable source) except -1
-    @cython.locals(call=Call, awaited=Waitable)
+    @cython.locals(call=Call, awaited=Waitable, before=tuple)
     cdef _resume(self, Agenda agenda, sent, error)
     @cython.locals(inner=Call)
-    cdef _delegate(self, Agenda agenda, Call call, callee)
-    cdef _suspend(self, Agenda agenda, Call call)
+    cdef _delegate(self, Call call, callee, tuple before)
     cdef _finish(self, Agenda agenda, value, error)
-    @cython.locals(call=object)
-    cdef list _calls(self)
-    @cython.locals(call=Call, calls=list)
-    cdef _preview(self, Agenda agenda, sent)
 
 cdef class _Interruption(Task):
     cdef Process _process

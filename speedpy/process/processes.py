@@ -9,14 +9,16 @@ from typing import Any
 from speedpy.errors import ModelError, StateError
 from speedpy.kernel.failure import Overrun
 from speedpy.process import agenda as agendas
-from speedpy.process import copies, frames
+from speedpy.process import frames
 from speedpy.process.agenda import Agenda, Task
 from speedpy.process.frames import Call
 from speedpy.process.waits import Waitable
+from speedpy.rollback import adoption
+from speedpy.rollback.adoption import HOLDER
+from speedpy.rollback.functions import before_raising
 
 _PENDING = 0  # as in waits.py
 _DONE = 2
-_COPIES = copies.COPIES
 
 
 class Process(Waitable):
@@ -41,7 +43,7 @@ class Process(Waitable):
             raise ModelError(f"{self!r} cannot be interrupted. Test .is_alive first.")
         if agenda.active is self:
             raise ModelError(f"{self!r} cannot interrupt itself. Raise an exception instead.")
-        agenda.add_urgent(_Interruption(self, agenda.hold(cause, "The cause of an interrupt")))
+        agenda.add_urgent(_Interruption(self, agendas.hold(cause, "The cause of an interrupt")))
 
     def __repr__(self) -> str:
         return f"<Process {self._name}{'' if self._call is not None else ', ended'}>"
@@ -63,21 +65,18 @@ class Process(Waitable):
         if source._failed:
             self._resume(agenda, None, _error_of(source))
         else:
-            self._resume(agenda, frames.read(source._value), None)
+            self._resume(agenda, source._value, None)
         return True
 
     def _resume(self, agenda: Agenda, sent: Any, error: Any) -> None:
         self._save()
         self._target = None
         agenda.active = self
-        held = None if agenda.splits is None else self._preview(agenda, sent)
         while True:
             call = self._call
             if agenda.count_step():
                 raise agenda.stuck(call._program.where(call._saved[0]))
-            if _COPIES:
-                self._follow_copies()
-                sent = copies.twin(sent)
+            before = call._saved
             outcome = call._advance(sent, error)
             sent = error = None
             if call._saved is None:
@@ -87,17 +86,19 @@ class Process(Waitable):
                     error = outcome
                     if isinstance(error, (KeyboardInterrupt, Overrun)):
                         raise error
+                if call._cells:
+                    call._adopt_cells()
                 if call._caller is True:
                     self._finish(agenda, sent, error)
                     break
                 self._call = call._caller
             elif call._saved[0] < 0:
-                error = self._delegate(agenda, call, call._saved[1])
+                error = self._delegate(call, call._saved[1], before)
             else:
                 if not isinstance(call._saved[1], Waitable):
                     raise _not_waitable(call, call._saved[1])
                 awaited = call._saved[1]
-                self._suspend(agenda, call)
+                call._adopt(before)
                 if awaited._poll() != _DONE:
                     self._target = awaited
                     awaited._attach(agenda, self)
@@ -105,12 +106,10 @@ class Process(Waitable):
                 if awaited._failed:
                     error = _error_of(awaited)
                 else:
-                    sent = frames.read(awaited._value)
+                    sent = awaited._value
         agenda.active = None
-        if _COPIES or (held and agenda.splits.watched):
-            self._review(agenda, held, call._program.where(call._saved[0] if call._saved else 0))
 
-    def _delegate(self, agenda: Agenda, call: Call, callee: Any) -> BaseException | None:
+    def _delegate(self, call: Call, callee: Any, before: Any) -> BaseException | None:
         if type(callee) is not Call:
             raise _not_a_call(f"{call._program.where(call._saved[0])}: yield from", callee)
         if frames.too_deep(call):
@@ -119,57 +118,19 @@ class Process(Waitable):
         if inner._saved is not None:  # as with a spent generator, the result is otherwise None
             inner._claim(call)
             self._call = inner
-        self._suspend(agenda, call)
+        call._adopt(before)
         return None
-
-    def _suspend(self, agenda: Agenda, call: Call) -> None:
-        settled = call._is_settled()
-        if not settled:
-            held = list(call._locals().values())
-            agenda.hand_over(held)
-            copies.convert_sets(held)
-        if _COPIES:
-            self._follow_copies()
-        if not settled:
-            call._check()
 
     def _finish(self, agenda: Agenda, value: Any, error: Any) -> None:
         self._call = None
         if error is not None:
+            with contextlib.suppress(StateError):  # whatever its arguments are, it must show
+                adoption.adopt(error, None, None)
             self._trigger(agenda, error, True)
-        elif frames.is_settled(value):
+        elif adoption.is_settled(value):
             self._trigger(agenda, value, False)
         else:
-            self._trigger(agenda, agenda.hold(value, f"What {self._name} returns"), False)
-
-    def _calls(self) -> list[Call]:
-        calls, call = [], self._call
-        while type(call) is Call:
-            calls.append(call)
-            call = call._caller
-        return calls
-
-    def _preview(self, agenda: Agenda, sent: Any) -> Any:
-        """What it holds before a step, unless there is nothing to watch."""
-        calls = self._calls()
-        is_plain = agenda.splits.watched or agenda.splits.handed or not frames.is_settled(sent)
-        for call in calls:
-            is_plain = is_plain or not call._is_settled()
-        return agenda.splits.before(calls, sent) if is_plain else None
-
-    def _follow_copies(self) -> None:
-        for call in self._calls():
-            call._follow_copies()
-
-    def _review(self, agenda: Agenda, before: Any, where: str) -> None:
-        after: list[Any] = []
-        for call in self._calls():
-            after += call._locals().values()
-        try:
-            agenda.watcher().after(before or [], after)
-        except StateError as error:
-            raise StateError(f"{where}: {error}") from None
-        _COPIES.clear()
+            self._trigger(agenda, agendas.hold(value, f"What {self._name} returns"), False)
 
 
 class Interrupt(Exception):
@@ -193,18 +154,21 @@ class _Interruption(Task):
         if process._call is not None:
             target = process._target
             target._detach(agenda, process)
-            process._resume(agenda, None, Interrupt(frames.read(self._cause)))
+            process._resume(agenda, None, Interrupt(self._cause))
 
     def __getstate__(self) -> Any:
         return self._process, self._cause
 
     def __setstate__(self, content: Any) -> None:
         self._process, self._cause = content
+        adoption.review_later(HOLDER, self)
+
+    def _rb_held(self) -> tuple[Any, ...]:
+        return (self._cause,)
 
 
 def _error_of(source: Waitable) -> Any:
-    with contextlib.suppress(StateError):  # whatever its arguments are, the error itself must show
-        frames.read(source._value)
+    before_raising(source._value)
     return source._value
 
 
@@ -248,11 +212,7 @@ def spawn(_: Any, call: Any) -> Process:
         raise _not_a_call("spawn", call)
     agenda = agendas.current()
     process = create(call)
-    try:
-        process._suspend(agenda, call)
-    finally:
-        if _COPIES and agenda.active is None:
-            _COPIES.clear()
+    process._call._adopt(())
     agenda.add_urgent(process)
     return process
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable
-from types import CellType, CodeType, FunctionType
+from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
 from speedpy.errors import StateError
@@ -37,7 +36,6 @@ class Program:
         step: FunctionType,
         points: dict[int, Point],
         cells: dict[str, int],
-        watch: Callable[[FunctionType], CodeType],
         captures: str,
     ) -> None:
         self.name = name
@@ -45,8 +43,6 @@ class Program:
         self.points = points
         self.cells = cells
         self.waits_in_handler = any(_handlers(point) for point in points.values())
-        self._watch = watch
-        self._watching: CodeType | None = None
         self.captures = captures
         self._register()
 
@@ -70,12 +66,6 @@ class Program:
         for place, cell in zip(self.cells.values(), cells, strict=True):
             closure[place] = cell
         return FunctionType(self.step.__code__, self.step.__globals__, None, None, tuple(closure))
-
-    def watching(self, step: FunctionType) -> FunctionType:
-        """``step``, changed to tell large.py how it uses its locals."""
-        if self._watching is None:
-            self._watching = self._watch(self.step)
-        return FunctionType(self._watching, step.__globals__, None, None, step.__closure__)
 
     def handled(self, saved: tuple[Any, ...]) -> BaseException | None:
         """The exception whose except or finally block the call is suspended in."""

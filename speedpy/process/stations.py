@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from speedpy.errors import ParameterError
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING
-from speedpy.kernel.simobject import SimObject
+from speedpy.kernel.objects import SimObject
 from speedpy.process.decorator import process
 from speedpy.process.exchange import Resource
 from speedpy.process.waits import Waitable, wait

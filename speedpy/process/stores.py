@@ -13,7 +13,6 @@ from speedpy.process import agenda as agendas
 from speedpy.process import waits
 from speedpy.process.agenda import Agenda
 from speedpy.process.exchange import Claim, Exchange, insist_on_whole
-from speedpy.process.frames import read
 from speedpy.process.priorities import checked_priority
 from speedpy.rollback.statistics import Level, Tally
 
@@ -68,7 +67,7 @@ class Store(_Buffer):
     @property
     def items(self) -> tuple[Any, ...]:
         """What it holds, the next to go first. For their number, ``count`` is quicker."""
-        return tuple(read(item) for _, item in self._held)
+        return tuple(item for _, item in self._held)
 
     @property
     def count(self) -> int:
@@ -84,7 +83,7 @@ class Store(_Buffer):
 
     def _entry(self, item: Any) -> tuple[Any, Any]:
         """What it is sorted by, if anything, and the item."""
-        return None, agendas.current().hold(item, f"An item of a {type(self).__name__}")
+        return None, agendas.hold(item, f"An item of a {type(self).__name__}")
 
     def _add(self, entry: tuple[Any, Any]) -> None:
         held = self._held
@@ -121,7 +120,7 @@ class PriorityStore(Store):
 
     def _entry(self, item: Any, priority: Any = _ITSELF) -> tuple[Any, Any]:
         _, item = super()._entry(item)
-        key = checked_priority(item if priority is _ITSELF else priority, agendas.current())
+        key = checked_priority(item if priority is _ITSELF else priority)
         try:
             operator.lt(key, self._held[0][0] if self._held else key)
         except TypeError as error:
@@ -140,12 +139,12 @@ class FilterStore(Store):
         """Happens when ``filter(item)`` is true of an item. It does not hold up later gets."""
         if filter is not None and not callable(filter):
             raise ParameterError(f"get takes a function of an item; got {filter!r}.")
-        return self._claim(False, agendas.current().hold(filter, "A filter"), None)
+        return self._claim(False, agendas.hold(filter, "A filter"), None)
 
     def _find(self, claim: Claim) -> int | None:
-        suits = read(claim._item)
+        suits = claim._item
         for place, (_, item) in enumerate(self._held):
-            if suits is None or suits(read(item)):
+            if suits is None or suits(item):
                 return place
         return None
 
@@ -195,7 +194,7 @@ class Container(_Buffer):
 def _checked(amount: float) -> float:
     if not (hasattr(amount, "__float__") and 0 < amount < math.inf):
         raise ParameterError(f"An amount must be above 0 and finite; got {amount!r}.")
-    return agendas.current().hold(amount, "An amount")  # type: ignore[no-any-return]
+    return agendas.hold(amount, "An amount")  # type: ignore[no-any-return]
 
 
 _FIRST = operator.itemgetter(0)

@@ -1,8 +1,7 @@
 cimport cython
 cimport speedpy.process.agenda as agendas
-cimport speedpy.process.frames as frames
 from libc.stdint cimport int64_t
-from speedpy.process.agenda cimport Agenda, Task
+from speedpy.process.agenda cimport Agenda, Taggable
 from speedpy.rollback.clock cimport Clock
 from speedpy.rollback.journal cimport Journal
 
@@ -12,7 +11,7 @@ cdef int PENDING, TRIGGERED, DONE
 cdef double _NEVER
 
 
-cdef class Waitable(Task):
+cdef class Waitable(Taggable):
     cdef readonly int _state
     cdef readonly bint _failed
     cdef readonly double _time

@@ -8,8 +8,8 @@ from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.process import agenda as agendas
-from speedpy.process import frames
-from speedpy.process.agenda import Agenda, Task
+from speedpy.process.agenda import Agenda, Taggable
+from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL
 
@@ -20,7 +20,7 @@ DONE = 2
 _NEVER = math.inf
 
 
-class Waitable(Task):
+class Waitable(Taggable):
     """What a process may yield. It happens once; combine two with ``|`` or ``&``."""
 
     __slots__ = ("_failed", "_state", "_time", "_value", "_waiters")
@@ -43,7 +43,7 @@ class Waitable(Task):
         """What yielding it gives, or the exception that it raises."""
         if self._poll() == PENDING:
             raise ModelError(f"{self!r} has no value yet. Yield it first, or test .triggered.")
-        return frames.read(self._value)
+        return self._value
 
     def __or__(self, other: Waitable) -> Waitable:
         return _combine("any_of", self, other)
@@ -124,6 +124,10 @@ class Waitable(Task):
     def __setstate__(self, content: Any) -> None:
         self._epoch = 0
         self._load(content)
+        review_later(HOLDER, self)
+
+    def _rb_held(self) -> tuple[Any, ...]:
+        return (self._value,)
 
 
 def _restore(waitable: Waitable, content: tuple[Any, ...], _: None) -> None:
@@ -182,7 +186,7 @@ class Signal(Waitable):
                 "replace it with a new Signal() for the next time."
             )
         agenda = agendas.current()
-        self._trigger(agenda, agenda.hold(value, "A Signal's value"), failed)
+        self._trigger(agenda, agendas.hold(value, "A Signal's value"), failed)
         return self
 
 
@@ -236,7 +240,7 @@ def wait(delay: float, value: Any = None) -> Waitable:
     timer._begin()
     timer._time = CLOCK.now + float(delay)
     if value is not None:
-        timer._value = agenda.hold(value, "A wait's value")
+        timer._value = agendas.hold(value, "A wait's value")
     agenda.count += 1
     timer._number = agenda.count
     if timer._time == CLOCK.now:

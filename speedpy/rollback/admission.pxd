@@ -1,12 +1,14 @@
 cimport cython
-from speedpy.rollback.base cimport Immutable
+cimport speedpy._native_type as types
+cimport speedpy.rollback.adoption as adoption
+from speedpy.rollback.adoption cimport Custody
+from speedpy.rollback.base cimport Converting, Rollbackable, Tracked
 
-cdef object _copy_in
+cdef Custody CUSTODY
 
-cdef bint _is_settled(value, int depth) except -1
-cdef bint _are_settled(values, int depth) except -1
+cpdef keep(holder, value, attribute)
+cpdef list keep_each(holder, values)
+cpdef bint is_unconverted(value, int depth) except -1
 cpdef admit(value, owner, attribute)
-cpdef admit_all(value, owner, attribute, dict memo)
 @cython.locals(memo=dict)
 cpdef list admit_each(values, owner)
-cpdef bint all_settled(values) except -1

@@ -1,12 +1,18 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy._native_instance as native
-from speedpy.rollback.base cimport Cell, Rollbackable
+cimport speedpy._native_type as types
+cimport speedpy.rollback.admission as admission
+cimport speedpy.rollback.adoption as adoption
+from speedpy.rollback.adoption cimport Custody, Rule
+from speedpy.rollback.base cimport Cell, Converting, Rollbackable
 from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool
 
 cdef Journal JOURNAL
+cdef Custody CUSTODY
+cdef dict _HOOKED
 cdef Pool _SPARE
-cdef object _ABSENT, admit
+cdef object _ABSENT
 
 
 cdef class _Assignment(Change):
@@ -14,14 +20,25 @@ cdef class _Assignment(Change):
     cdef void undo(self)
     cdef void recycle(self) noexcept
 
-cdef bint _is_managed(cls, name)
-
 cdef class Attributes(Rollbackable):
     # With a field, this is the base that Python builds on even where a mixin is listed first.
     cdef object _rb_unused
 
-cdef inline _assign(Attributes instance, name, value)
-@cython.locals(cell=Cell, scalar=bint)
-cdef _assign_anything(Attributes instance, name, value)
+cdef class _Hooked:
+    pass
+
+cdef class InstanceRule(Rule):
+    cpdef bint take(self, value, list parts) except -1
+
+cpdef assign(instance, name, value)
+@cython.locals(cell=Cell, needed=bint)
+cdef _assign_anything(instance, name, value)
+cdef bint _is_field(member) except -1
+cdef _assign_managed(instance, name, value, member)
+cpdef delete(instance, name)
 @cython.locals(change=_Assignment, pocket=Pocket, is_first=bint)
-cdef _record(Attributes instance, name, old)
+cdef _record(instance, name, old)
+cdef inline bint _is_state(instance) noexcept
+cpdef _set_on(instance, name, value)
+cpdef hook_class(cls)
+cpdef mark(instance)

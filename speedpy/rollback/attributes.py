@@ -1,16 +1,29 @@
-"""Journaled attributes: the mechanism under SimObject and RB_object."""
+"""Journaled attributes: of a model's objects, of RB_objects, and of adopted instances.
+
+A plain class is hooked for the length of the run, since another ``__class__`` would break the
+equality of dataclasses. Only its instances that bear the mark are state. The other two ways to an
+attribute, ``object.__setattr__`` and the instance's ``__dict__``, lead here too.
+"""
 
 from __future__ import annotations
 
+from types import GetSetDescriptorType, MemberDescriptorType, WrapperDescriptorType
 from typing import Any
 
 from speedpy import _native_instance as native
-from speedpy.rollback.admission import admit
-from speedpy.rollback.base import Cell, Rollbackable
+from speedpy import _native_type as types
+from speedpy.rollback import admission, adoption, dicts, routing
+from speedpy.rollback.adoption import CUSTODY, Rule
+from speedpy.rollback.base import Cell, Converting, Rollbackable, is_ours
 from speedpy.rollback.journal import JOURNAL, Change, Pool
+from speedpy.rollback.twins import make_twin
 
 _ABSENT = object()
 _SPARE = Pool()
+_HOOKED: dict[int, type] = {}
+_set_on_anything = routing.raw(object, "__setattr__")
+_set_item = routing.raw(dict, "__setitem__")
+_delete_on_anything = routing.raw(object, "__delattr__")
 
 
 class _Assignment(Change):
@@ -21,30 +34,17 @@ class _Assignment(Change):
 
     def undo(self) -> None:
         if self.old is _ABSENT:
-            native.delete_attribute(self.instance, self.name)
+            types.delete_attribute(self.instance, self.name)
         else:
-            native.set_attribute(self.instance, self.name, self.old)
+            types.set_attribute(self.instance, self.name, self.old)
 
     def recycle(self) -> None:
         self.instance = self.old = None
         _SPARE.put(self)
 
 
-def _restore_all(attributes: dict[str, Any], saved: dict[str, Any], _: None) -> None:
-    attributes.clear()
-    attributes.update(saved)
-
-
-def _is_managed(cls: type, name: str) -> bool:
-    """Whether a property, or the like, takes assignments to this name."""
-    for base in cls.__mro__:
-        if name in base.__dict__:
-            return hasattr(type(base.__dict__[name]), "__set__")
-    return False
-
-
 class Attributes(Rollbackable):
-    """Admits and journals every assignment to an instance's attributes."""
+    """Adopts and journals every assignment to an instance's attributes."""
 
     __slots__ = ()
 
@@ -56,17 +56,13 @@ class Attributes(Rollbackable):
         """May raise a better error than Python's for an assignment to a read-only property."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        _assign(self, name, value)
+        assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
-        if JOURNAL.active and name in native.attributes(self):
-            attributes = native.attributes(self)
-            # All of them, so that the attribute comes back in its place.
-            JOURNAL.record(_restore_all, attributes, attributes.copy(), None)
-        native.delete_attribute(self, name)
+        delete(self, name)
 
 
-def _assign(instance: Attributes, name: str, value: Any) -> None:
+def assign(instance: Any, name: str, value: Any) -> None:
     """Most assignments replace one number with another."""
     kind = type(value)
     if (kind is int or kind is float or kind is bool or kind is str) and JOURNAL._frozen is None:
@@ -78,35 +74,70 @@ def _assign(instance: Attributes, name: str, value: Any) -> None:
     _assign_anything(instance, name, value)
 
 
-def _assign_anything(instance: Attributes, name: str, value: Any) -> None:
-    if not native.in_class(instance, name):
+def _assign_anything(instance: Any, name: str, value: Any) -> None:
+    member = types.class_attribute(type(instance), name, _ABSENT)
+    if member is _ABSENT:
         old = native.own_attribute(instance, name, _ABSENT)
-        if type(old) is type(value):
+        if type(old) is type(value) and old is not _ABSENT:
             native.learn(instance, name)
-    elif _is_managed(type(instance), name):
-        instance._rb_refuse(name)
-        attributes = native.attributes(instance)
-        if JOURNAL.active:  # a descriptor may write to the instance's dict directly
-            JOURNAL.record(_restore_all, attributes, attributes.copy(), None)
-        native.set_attribute(instance, name, value)
-        return
+        elif old is _ABSENT and JOURNAL.active and not type(instance).__dictoffset__:
+            types.set_attribute(instance, name, value)  # raises
+    elif types.class_attribute(type(member), "__set__", None) is None:
+        needed = JOURNAL.active or isinstance(instance, Attributes)
+        old = types.attributes(instance).get(name, _ABSENT) if needed else None
     else:
-        old = native.attributes(instance).get(name, _ABSENT)
-    kind = type(value)
-    scalar = kind is int or kind is float or kind is str or kind is bool or value is None
-    if not (scalar and type(old) is kind) and isinstance(old, Cell):
+        _assign_managed(instance, name, value, member)
+        return
+    if isinstance(old, Cell) and isinstance(instance, Attributes):
         if value is not old:
             cell = old
             cell._assign(value)
         return
-    if not scalar:
-        value = admit(value, instance, name)
+    value = admission.keep(instance, value, name)
     if JOURNAL.active:
         _record(instance, name, old)
-    native.set_attribute(instance, name, value)
+    types.set_attribute(instance, name, value)
 
 
-def _record(instance: Attributes, name: str, old: Any) -> None:
+def _is_field(member: Any) -> bool:
+    """Whether a descriptor itself holds the value. Any other assigns through the hooks in turn."""
+    kind = type(member)
+    if kind is not MemberDescriptorType and kind is not GetSetDescriptorType:
+        return False
+    return not is_ours(member.__objclass__)
+
+
+def _assign_managed(instance: Any, name: str, value: Any, member: Any) -> None:
+    if not _is_field(member):
+        if isinstance(instance, Attributes):
+            instance._rb_refuse(name)
+        types.set_attribute(instance, name, value)
+        return
+    value = admission.keep(instance, value, name)
+    if name == "__class__" and isinstance(value, type):
+        hook_class(value)
+    if not JOURNAL.active:
+        types.set_attribute(instance, name, value)
+        return
+    old = native.own_attribute(instance, name, _ABSENT)
+    if JOURNAL._frozen is None:  # it may be read-only, and then there is nothing to undo
+        types.set_attribute(instance, name, value)
+    _record(instance, name, old)
+
+
+def delete(instance: Any, name: str) -> None:
+    if JOURNAL.active:
+        member = types.class_attribute(type(instance), name, None)
+        if _is_field(member):
+            old = native.own_attribute(instance, name, _ABSENT)
+            if old is not _ABSENT:
+                _record(instance, name, old)
+        elif type(instance).__dictoffset__:  # all of them, so that it comes back in its place
+            dicts.save_whole(types.attributes(instance))
+    types.delete_attribute(instance, name)
+
+
+def _record(instance: Any, name: str, old: Any) -> None:
     pocket = JOURNAL.pocket
     is_first = pocket is not None and pocket.instance is None and JOURNAL.latest is None
     if pocket is not None and is_first and old is not _ABSENT:
@@ -119,3 +150,130 @@ def _record(instance: Attributes, name: str, old: Any) -> None:
     change.name = name
     change.old = old
     JOURNAL.push(change)
+
+
+def replace_attributes(instance: Any, attributes: dict[str, Any]) -> None:
+    """Past the journal."""
+    dicts.refill(types.attributes(instance), list(attributes.items()))
+
+
+def put_fields(instance: Any, fields: dict[str, Any]) -> None:
+    """Fills a new instance, past the journal and past its class's properties."""
+    for name, value in fields.items():
+        member = types.class_attribute(type(instance), name, None)
+        if _is_field(member) or types.class_attribute(type(member), "__set__", None) is None:
+            types.set_attribute(instance, name, value)
+        else:
+            _set_item(types.attributes(instance), name, value)
+
+
+# The hooks
+
+
+def _is_state(instance: Any) -> bool:
+    return types.is_marked(instance) or isinstance(instance, Attributes)
+
+
+def _set_on(instance: Any, name: str, value: Any) -> None:
+    if _is_state(instance):
+        assign(instance, name, value)
+    elif isinstance(instance, type):
+        _set_on_anything(instance, name, value)  # raises
+    else:
+        types.set_attribute(instance, name, value)
+
+
+def _delete_on(instance: Any, name: str) -> None:
+    if _is_state(instance):
+        delete(instance, name)
+    elif isinstance(instance, type):
+        _delete_on_anything(instance, name)
+    else:
+        types.delete_attribute(instance, name)
+
+
+class _Hooked:
+    """Lends its slot to plain classes."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        _set_on(self, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        _delete_on(self, name)
+
+
+class _Over(dicts.DictChanges, dict):  # type: ignore[type-arg]
+    __slots__ = ()
+
+
+_VARS = make_twin(dict, (_Over,))
+_CONVERTING_VARS = make_twin(dict, (Converting, _Over))
+
+
+class _Vars:
+    """Stands for ``__dict__`` in a hooked class, and makes that dict state when it is asked for."""
+
+    def __init__(self, usual: Any) -> None:
+        self._usual = usual
+
+    def __get__(self, instance: Any, owner: Any) -> Any:
+        if instance is None:
+            return self
+        attributes = types.attributes(instance)
+        if type(attributes) is dict and _is_state(instance):
+            types.retype(
+                attributes, _CONVERTING_VARS if isinstance(instance, Converting) else _VARS
+            )
+        return attributes
+
+    def __set__(self, instance: Any, attributes: Any) -> None:
+        if _is_state(instance):
+            adoption.adopt(attributes, instance, "__dict__")
+            if JOURNAL.active:
+                JOURNAL.record(_apply, self._usual.__set__, instance, types.attributes(instance))
+        self._usual.__set__(instance, attributes)
+
+
+def _apply(function: Any, first: Any, second: Any) -> None:
+    function(first, second)
+
+
+def hook_class(cls: type) -> None:
+    """Until the run ends."""
+    if id(cls) not in _HOOKED and CUSTODY.in_run:
+        _hook(cls)
+
+
+def _hook(cls: type) -> None:
+    _HOOKED[id(cls)] = cls
+    routing.AFTER_RUN.append(lambda: _HOOKED.pop(id(cls)))
+    is_generic = True
+    for name, replacement in (("__setattr__", _set_on), ("__delattr__", _delete_on)):
+        for base in cls.__mro__:
+            if type(base.__dict__.get(name)) is WrapperDescriptorType and not is_ours(base):
+                routing.route(base.__dict__[name], replacement)
+        is_generic = is_generic and routing.is_routed(types.class_attribute(cls, name, None))
+    if is_generic:
+        types.copy_setattr(cls, _Hooked)
+        routing.AFTER_RUN.append(lambda: types.copy_setattr(cls, object))
+    usual = types.class_attribute(cls, "__dict__", None)
+    if type(usual) is GetSetDescriptorType or type(usual) is MemberDescriptorType:
+        routing.put_in_class(cls, "__dict__", _Vars(usual))
+
+
+def mark(instance: Any) -> None:
+    """From now on its attributes are state."""
+    hook_class(type(instance))
+    types.set_mark(instance, True)
+
+
+class InstanceRule(Rule):
+    __slots__ = ()
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        mark(value)
+        self.add_parts(value, parts)
+        return True
+
+    def release(self, value: Any) -> None:
+        types.set_mark(value, False)

@@ -7,6 +7,12 @@ cdef Journal JOURNAL
 cdef class Rollbackable:
     pass
 
+cdef class Tracked:
+    pass
+
+cdef class Converting:
+    pass
+
 cdef class Structure(Rollbackable):
     cdef uint64_t _scratch
     cpdef void _fresh(self)

@@ -10,6 +10,7 @@ so its shape is part of the stored format.
 from __future__ import annotations
 
 from collections.abc import Callable
+from types import MemberDescriptorType
 from typing import Any
 
 from speedpy.errors import StateError
@@ -21,14 +22,19 @@ def _call(function: Callable[..., object], args: tuple[Any, ...], _: None) -> No
 
 
 def foreign_slots(cls: type) -> list[str]:
-    """The ``__slots__`` that classes other than speedpy's own add to ``cls``."""
-    found: list[str] = []
-    for base in cls.__mro__:
-        module = base.__module__
-        if not module.startswith("speedpy.") or module.startswith("speedpy.models."):
-            slots = base.__dict__.get("__slots__", ())
-            found += [slots] if isinstance(slots, str) else slots
-    return [name for name in found if name not in ("__dict__", "__weakref__")]
+    """The attributes that the ``__slots__`` of classes other than speedpy's own give ``cls``."""
+    return [
+        name
+        for base in cls.__mro__
+        if base.__dict__.get("__slots__") and not is_ours(base)
+        for name, member in base.__dict__.items()
+        if type(member) is MemberDescriptorType and member.__objclass__ is base
+    ]
+
+
+def is_ours(cls: type) -> bool:
+    module = str(cls.__module__)
+    return module.startswith("speedpy.") and not module.startswith("speedpy.models.")
 
 
 class Rollbackable:
@@ -50,14 +56,26 @@ class Rollbackable:
                 f"A {type(self).__name__} cannot be sent or saved: it uses __slots__. "
                 "Give it __getstate__ and __setstate__ methods."
             )
-        return self.__dict__.copy()
+        return dict(self.__dict__)
 
     def __setstate__(self, content: Any) -> None:
         self.__dict__.update(content)
 
 
+class Tracked:
+    """Marks the classes that a container or iterator is given when it becomes state."""
+
+    __slots__ = ()
+
+
+class Converting:
+    """Marks the holders that take a plain container as its RB type: see conversion.py."""
+
+    __slots__ = ()
+
+
 class Structure(Rollbackable):
-    """speedpy's containers and statistics. Their constructors call ``_fresh``.
+    """speedpy's trees, arrays and statistics. Their constructors call ``_fresh``.
 
     One made while the journal is frozen is scratch, not state, so it may change: ``report()`` can
     sort a copy of a list.
@@ -80,6 +98,15 @@ class Cell(Rollbackable):
 
     def _assign(self, value: Any) -> None:
         raise NotImplementedError
+
+
+class Obsolete(Rollbackable):
+    """Takes the place of what an old checkpoint holds, and nothing needs any more."""
+
+    __slots__ = ()
+
+    def __setstate__(self, content: Any) -> None:
+        pass
 
 
 class Immutable:

@@ -16,11 +16,11 @@ from typing import Any, TypeVar
 
 from speedpy.rollback import avl
 from speedpy.rollback.admission import admit, admit_each
+from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Structure
-from speedpy.rollback.interfaces import show
+from speedpy.rollback.explicit import show
 from speedpy.rollback.ordering import ordered, sortable
-from speedpy.rollback.table import ITEMS, KEYS, VALUES
-from speedpy.rollback.views import Items, Keys, Values
+from speedpy.rollback.views import ITEMS, KEYS, VALUES, Items, Keys, Values
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -49,14 +49,18 @@ class RB_binary_tree(Structure, MutableMapping[K, V]):
         keys, values = content
         self._fresh()
         self._root = avl.build(keys, values, 0, len(keys))
+        review_later(HOLDER, self)
+
+    def _rb_held(self) -> tuple[Any, ...]:
+        return tuple(self.range())
 
     def _become(self, root: Any) -> None:
         self._record(setattr, self, "_root", self._root)
         self._root = root
 
-    def _walk(self, part: int, backwards: bool) -> Iterator[Any]:
+    def _walk(self, part: str, backwards: bool) -> Iterator[Any]:
         items = self.range(reverse=backwards)
-        return items if part == ITEMS else map(operator.itemgetter(part), items)
+        return items if part == ITEMS else map(operator.itemgetter(int(part == VALUES)), items)
 
     def _place(self, key: K) -> int:
         place = avl.locate(self._root, sortable(key, self))

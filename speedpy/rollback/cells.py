@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from speedpy.errors import StateError
+from speedpy.rollback.explicit import show
 from speedpy.rollback.immutables import is_a
-from speedpy.rollback.interfaces import show
-from speedpy.rollback.refusals import locate
+from speedpy.rollback.paths import locate
 from speedpy.rollback.slot import Slot, unwrap
 
 T = TypeVar("T")

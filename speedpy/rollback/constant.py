@@ -57,9 +57,12 @@ def constant(value: T) -> T:
     return value
 
 
+HELD, WEAK = _REGISTRY.held, _REGISTRY.weak  # by id
+
+
 def is_constant(value: object) -> bool:
     key = id(value)
-    return key in _REGISTRY.held or key in _REGISTRY.weak
+    return key in HELD or key in WEAK
 
 
 def constants() -> list[Any]:

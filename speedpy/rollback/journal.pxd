@@ -1,7 +1,7 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy._native as native
-cimport speedpy._native_instance as instances
+cimport speedpy._native_type as types
 from libc.stdint cimport uint32_t, uint64_t
 
 cdef Py_ssize_t _POOL_SIZE
@@ -42,7 +42,8 @@ cdef class Journal:
     cdef readonly uint64_t epoch
     cdef readonly Change latest
     cdef uint64_t _epochs
-    cdef object _frozen
+    cdef readonly object _frozen
+    cdef dict scratch
 
     cpdef void begin(self) noexcept
     cpdef void freeze(self, message)
@@ -50,6 +51,8 @@ cdef class Journal:
     cdef int push(self, Change change) except -1
     @cython.locals(call=_Call)
     cpdef void record(self, function, a, b, c)
+    cpdef record_in(self, function, a, b, c)
+    cpdef note_new(self, container)
     @cython.locals(earlier=Change)
     cpdef void undo(self, Change change)
     @cython.locals(earlier=Change)

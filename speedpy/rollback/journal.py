@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 from speedpy import _native as native
-from speedpy import _native_instance as instances
+from speedpy import _native_type as types
 from speedpy.errors import StateError
 
 _POOL_SIZE = 4096
@@ -96,7 +96,7 @@ class Pocket:
     def undo_pocket(self) -> None:
         """Comes after the event's other changes are undone."""
         if self.instance is not None:
-            instances.set_attribute(self.instance, self.name, self.old)
+            types.set_attribute(self.instance, self.name, self.old)
         if self.stream is not None:
             self.stream._rewind(self.x0, self.x1, self.x2, self.y0, self.y1, self.y2, self.draws)
         self.empty_pocket()
@@ -112,7 +112,7 @@ class Journal:
     that saves its whole state once an event does so when ``active`` and the epoch is new to it.
     """
 
-    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest", "pocket")
+    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest", "pocket", "scratch")
 
     def __init__(self) -> None:
         self.active = False
@@ -121,6 +121,8 @@ class Journal:
         self.pocket: Pocket | None = None  # the running event's, if it has one
         self._epochs = 0
         self._frozen: str | None = None
+        #: By id, the containers made while frozen. They are no state, so they may change.
+        self.scratch: dict[int, Any] = {}
 
     def begin(self) -> None:
         self._epochs += 1
@@ -131,6 +133,7 @@ class Journal:
         """Until ``end``, any change to state raises a StateError with this message."""
         self.begin()
         self._frozen = message
+        self.scratch = {}
         self.pocket = None
 
     def end(self) -> Change | None:
@@ -157,6 +160,17 @@ class Journal:
         call.b = b
         call.c = c
         self.push(call)
+
+    def record_in(
+        self, function: Callable[[Any, Any, Any], object], a: Any, b: Any, c: Any
+    ) -> None:
+        """As ``record``, for a change to the container ``a``."""
+        if self._frozen is None or id(a) not in self.scratch:
+            self.record(function, a, b, c)
+
+    def note_new(self, container: Any) -> None:
+        if self._frozen is not None:
+            self.scratch[id(container)] = container
 
     def undo(self, change: Change | None) -> None:
         while change is not None:

@@ -7,8 +7,9 @@ from typing import Any, Generic, TypeVar
 
 from speedpy.rollback import avl
 from speedpy.rollback.admission import admit
+from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Structure
-from speedpy.rollback.interfaces import show
+from speedpy.rollback.explicit import show
 from speedpy.rollback.ordering import sortable
 
 T = TypeVar("T")
@@ -35,6 +36,10 @@ class RB_priority_tree(Structure, Generic[T]):
         handles, items, self._inserted = content
         self._fresh()
         self._root = avl.build(handles, items, 0, len(handles))
+        review_later(HOLDER, self)
+
+    def _rb_held(self) -> tuple[Any, ...]:
+        return tuple(self)
 
     def _restore(self, root: Any, inserted: int) -> None:
         self._root = root

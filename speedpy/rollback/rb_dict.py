@@ -2,132 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from speedpy.rollback import admission
-from speedpy.rollback.interfaces import MappingOf, show
+from speedpy.rollback.admission import admit_each
+from speedpy.rollback.dicts import DictChanges, check_key, refill
+from speedpy.rollback.explicit import Explicit, show
+from speedpy.rollback.loops import loop_over
 from speedpy.rollback.ordering import ordered
-from speedpy.rollback.table import ITEMS, KEYS, VALUES, Table
-from speedpy.rollback.views import Items, Keys, Values
+from speedpy.rollback.routing import inherit_reads
+from speedpy.rollback.views import KEYS, Items, Keys, Values
 
 K = TypeVar("K")
 V = TypeVar("V")
 
-_ABSENT: Any = object()
 
-
-class RB_dict(Table, MappingOf[K, V]):
+class RB_dict(DictChanges, Explicit, dict[K, V]):
     """A ``dict`` whose changes roll back, the order of its keys included."""
 
     __slots__ = ()
+    if not TYPE_CHECKING:
+        __new__ = dict.__new__
 
     def __init__(self, source: Mapping[K, V] | Iterable[tuple[K, V]] = (), /, **more: V) -> None:
-        self._load((), ())
-        self._merge(source, False)
-        if more:
-            self._merge(more, False)
+        self._rb_begin()
+        given: dict[Any, Any] = dict(ordered(source), **more)  # type: ignore[arg-type]
+        keys = admit_each(map(check_key, given), self)
+        self._rb_fill((keys, admit_each(given.values(), self)))
 
     @classmethod
-    def fromkeys(cls, keys: Iterable[Any], value: Any = None, /) -> Self:
+    def fromkeys(cls, keys: Iterable[Any], value: Any = None, /) -> Self:  # type: ignore[override]
         return cls(dict.fromkeys(ordered(keys), value))
 
     def __getstate__(self) -> tuple[list[K], list[V]]:
-        return list(self._walk(KEYS, False)), list(self._walk(VALUES, False))
+        return list(dict.keys(self)), list(dict.values(self))
 
-    def __setstate__(self, content: tuple[Iterable[K], Iterable[V]]) -> None:
-        self._load(content[0], content[1])
+    def _rb_fill(self, content: tuple[Iterable[K], Iterable[V]]) -> None:
+        refill(self, zip(*content, strict=True))
+
+    def _rb_held(self) -> Any:
+        return [*dict.keys(self), *dict.values(self)]
 
     def __repr__(self) -> str:
         return show(self, dict)
 
+    def _walk(self, part: str, backwards: bool) -> Iterator[Any]:
+        view = getattr(dict, part)(self)
+        return loop_over(self, reversed(view) if backwards else iter(view), part, backwards)
+
     def __iter__(self) -> Iterator[K]:
         return self._walk(KEYS, False)
 
-    def __getitem__(self, key: K) -> V:
-        entry = self._find(key)
-        if entry is not None:
-            return entry.value  # type: ignore[no-any-return]
-        if hasattr(self, "__missing__"):
-            return self.__missing__(key)  # type: ignore[no-any-return]
-        raise KeyError(key)
+    def __reversed__(self) -> Iterator[K]:
+        return self._walk(KEYS, True)
 
-    if not TYPE_CHECKING:  # typed by the base: a compiled class cannot hold overloads
+    def get(self, key: K, default: Any = None) -> Any:
+        return dict.get(self, key, default)
 
-        def get(self, key: K, default: Any = None) -> Any:
-            entry = self._find(key)
-            return default if entry is None else entry.value
-
-    def keys(self) -> KeysView[K]:
+    def keys(self) -> Keys:  # type: ignore[override]
         return Keys(self)
 
-    def values(self) -> ValuesView[V]:
+    def values(self) -> Values:  # type: ignore[override]
         return Values(self)
 
-    def items(self) -> ItemsView[K, V]:
+    def items(self) -> Items:  # type: ignore[override]
         return Items(self)
 
     def copy(self) -> RB_dict[K, V]:
-        return RB_dict(self._walk(ITEMS, False))
+        return RB_dict(dict.items(self))
 
-    def __setitem__(self, key: K, value: V) -> None:
-        self._put(key, admission.admit(value, self, None), True)
-
-    def __delitem__(self, key: K) -> None:
-        if not self._discard(key):
-            raise KeyError(key)
-
-    def setdefault(self, key: K, default: Any = None, /) -> V:
-        """Returns the stored value, so ``d.setdefault(key, []).append(x)`` works."""
-        entry = self._find(key)
-        if entry is not None:
-            return entry.value  # type: ignore[no-any-return]
-        value: V = admission.admit(default, self, None)
-        self._put(key, value, True)
-        return value
-
-    if not TYPE_CHECKING:  # typed by the base: a compiled class cannot hold overloads
-
-        def pop(self, key: K, default: Any = _ABSENT) -> Any:
-            entry = self._find(key)
-            if entry is not None:
-                self._remove(entry)
-                return entry.value
-            if default is _ABSENT:
-                raise KeyError(key)
-            return default
-
-    def popitem(self) -> tuple[K, V]:
-        if len(self._entries) == 1:
-            raise KeyError("popitem(): dictionary is empty")
-        entry = self._at(self._at(0).before)
-        self._remove(entry)
-        return entry.key, entry.value
-
-    def _merge(self, source: Any, journaled: bool) -> None:
-        if hasattr(source, "keys"):
-            keys = list(source.keys())
-            values = admission.admit_each([source[key] for key in keys], self)
-            source = zip(keys, values, strict=True)
-        for key, value in ordered(source):
-            self._put(key, admission.admit(value, self, None), journaled)
-
-    def update(self, source: Any = (), /, **more: V) -> None:
-        self._merge(source, True)
-        if more:
-            self._merge(more, True)
-
-    def __ior__(self, other: Mapping[K, V] | Iterable[tuple[K, V]]) -> Self:
-        self._merge(other, True)
-        return self
-
-    def __or__(self, other: Mapping[K, V]) -> RB_dict[K, V]:
+    def __or__(self, other: Mapping[K, V]) -> RB_dict[K, V]:  # type: ignore[override]
         return RB_dict({**self, **other}) if isinstance(other, Mapping) else NotImplemented
 
-    def __ror__(self, other: Mapping[K, V]) -> RB_dict[K, V]:
+    def __ror__(self, other: Mapping[K, V]) -> RB_dict[K, V]:  # type: ignore[override]
         return RB_dict({**other, **self}) if isinstance(other, Mapping) else NotImplemented
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Mapping):
-            return NotImplemented
-        return len(self) == len(other) and dict(self.items()) == dict(other.items())
+
+inherit_reads(RB_dict, dict)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Self
 
 from speedpy.rollback import admission
+from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Cell
 from speedpy.rollback.journal import JOURNAL
 
@@ -28,6 +29,10 @@ class Slot(Cell):
 
     def __setstate__(self, content: tuple[Any]) -> None:
         (self._value,) = content
+        review_later(HOLDER, self)
+
+    def _rb_held(self) -> tuple[Any]:
+        return (self._value,)
 
     def _convert(self, value: Any) -> Any:
         """What to hold for ``value``; raises if this kind of cell cannot hold it."""

@@ -16,7 +16,7 @@ from speedpy.errors import ParameterError
 from speedpy.rollback.base import Structure
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL, Change, Pool
-from speedpy.rollback.refusals import locate
+from speedpy.rollback.paths import locate
 
 # Weight, total, spread, lowest and highest.
 Sums = tuple[float, float, float, float, float]

@@ -7,13 +7,14 @@ from types import MappingProxyType
 from typing import Any
 
 from speedpy.rollback.rb_set import RB_set
-from speedpy.rollback.table import ITEMS, KEYS, VALUES
+
+KEYS, VALUES, ITEMS = "keys", "values", "items"
 
 
 class _View:
     __slots__ = ()
     _mapping: Any
-    _part: int
+    _part: str
 
     @property
     def mapping(self) -> MappingProxyType[Any, Any]:
@@ -34,32 +35,32 @@ class _SetView(_View):
 
     __slots__ = ()
 
-    def __and__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __and__(self, other: Iterable[Any]) -> Any:
         return RB_set(self).intersection(other)
 
-    def __rand__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __rand__(self, other: Iterable[Any]) -> Any:
         return self & other
 
-    def __or__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __or__(self, other: Iterable[Any]) -> Any:
         return RB_set(self).union(other)
 
-    def __ror__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __ror__(self, other: Iterable[Any]) -> Any:
         return RB_set(other).union(self)
 
-    def __sub__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __sub__(self, other: Iterable[Any]) -> Any:
         return RB_set(self).difference(other)
 
-    def __rsub__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __rsub__(self, other: Iterable[Any]) -> Any:
         return RB_set(other).difference(self)
 
-    def __xor__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __xor__(self, other: Iterable[Any]) -> Any:
         return RB_set(self).symmetric_difference(other)
 
-    def __rxor__(self, other: Iterable[Any]) -> RB_set[Any]:
+    def __rxor__(self, other: Iterable[Any]) -> Any:
         return RB_set(other).symmetric_difference(self)
 
 
-class Keys(_SetView, KeysView[Any]):  # type: ignore[misc]
+class Keys(_SetView, KeysView[Any]):
     __slots__ = ()
     _part = KEYS
 
@@ -69,6 +70,6 @@ class Values(_View, ValuesView[Any]):
     _part = VALUES
 
 
-class Items(_SetView, ItemsView[Any, Any]):  # type: ignore[misc]
+class Items(_SetView, ItemsView[Any, Any]):
     __slots__ = ()
     _part = ITEMS

@@ -22,11 +22,5 @@ def run(rank: Rank) -> Steps[None]:
             break
         checker.resume(has_effects)
         left = rank.tuning.batch or _EVENTS_A_ROUND
-        while (left > 0 or not checker.may_pause) and checker.step():
-            left -= 1
-    if checker.skipped:
-        rank.notices.give(
-            f"{checker.skipped:,} events of objects with very large states were watched "
-            "but not undone. Check a smaller model to cover them all.",
-            topic="watched but not undone",
-        )
+        while (left > 0 or not checker.may_pause) and (count := checker.step()):
+            left -= count

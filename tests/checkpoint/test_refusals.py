@@ -5,6 +5,7 @@ import io
 import os
 import shutil
 import sys
+import threading
 from pathlib import Path
 
 import msgpack
@@ -90,11 +91,11 @@ def test_no_change_to_a_manifest_goes_unnoticed(saved):
 
 def test_a_newer_format_is_refused_and_kept(saved, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(folders, "FORMAT", 2)
+        patch.setattr(folders, "FORMAT", 3)
         sp.run(build, until=3, checkpoint=saved / "newer")
     (saved / "newer/speedpy-000002").rename(saved / "speedpy-000004")
     before = contents(saved)
-    with pytest.raises(sp.UsageError, match="format 2, and this speedpy reads format 1"):
+    with pytest.raises(sp.UsageError, match="format 3, and this speedpy reads format"):
         sp.resume(saved)
     assert contents(saved) == before
 
@@ -215,18 +216,18 @@ def test_a_parameter_that_cannot_be_saved_is_asked_for(tmp_path):
 def test_state_that_cannot_be_made_again_is_refused(tmp_path):
     class Late(Clerk):
         def tick(self):
-            self.extra = sp.constant(works.Tariff(self.now))
+            self.extra = sp.constant(threading.Lock())
 
     class Hiding(Clerk):
         def __init__(self):
             self.extra = sp.constant(works.Tariff(self.rng))
 
-    with pytest.raises(
-        sp.StateError, match=r"a cannot be saved. It holds a Tariff .* an event made"
-    ):
-        sp.run(lambda sim: sim.add("a", Late), checkpoint=tmp_path / "a", checkpoint_every=0)
+    with pytest.raises(sp.StateError, match=r"a cannot be saved. It holds a lock .* an event made"):
+        sp.run(
+            lambda sim: sim.add("a", Late), until=1e5, checkpoint=tmp_path / "a", checkpoint_every=0
+        )
     with pytest.raises(sp.StateError, match="changing state inside"):
-        sp.run(lambda sim: sim.add("a", Hiding), checkpoint=tmp_path / "b")
+        sp.run(lambda sim: sim.add("a", Hiding), until=9, checkpoint=tmp_path / "b")
 
 
 SOURCE = """

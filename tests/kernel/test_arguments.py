@@ -131,7 +131,7 @@ def doubled(times):
         (lambda self: threading.Lock(), "A lock cannot travel"),
         (lambda self: [lambda: 1], "A function cannot travel"),
         (lambda self: self, "self.ref"),
-        (lambda self: np.array([None]), "cannot travel"),
+        (lambda self: np.array([threading.Lock()]), "cannot travel"),
         (lambda self: "x" * 2_000, "larger than 1,000 bytes.*sim.max_argument_bytes"),
         (lambda self: np.zeros(200), "larger than 1,000 bytes"),
         (lambda self: doubled(18), "larger than 1,000 bytes"),

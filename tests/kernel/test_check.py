@@ -2,6 +2,7 @@
 
 import argparse
 import collections
+import ctypes
 import datetime
 import enum
 import functools
@@ -34,6 +35,9 @@ SHARED = sp.RB_list()
 OPTIONS = argparse.Namespace(calls=0)
 LAYERS = collections.ChainMap({})
 Shift = enum.Enum("Shift", {"DAY": []})
+C_APPEND = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.py_object)(
+    ("PyList_Append", ctypes.pythonapi)
+)
 LOGGER = logging.getLogger("speedpy.test.check")
 
 
@@ -56,7 +60,7 @@ class Node(sp.SimObject):
 
     def __init__(self, act, when, table):
         self.act, self.when, self.table = act, when, table
-        self.bits = Bits()
+        self.bits, self.jobs = Bits(), []
         self.own = sp.constant({"a": [1]})
         if when == "__init__" and self.index:
             act(self)
@@ -151,7 +155,7 @@ ONCE_BUILT = {
         r"node\[1\].bits.bits\[1\] was 0 before the event and is 1 after",
     ),
     "failing undo": (lambda n: n.bits.set_and_fail_to_undo(), "raised IndexError"),
-    "behind the journal": (lambda n: vars(n).update(x=1), r"node\[1\].x was absent"),
+    "behind the journal": (lambda n: C_APPEND(n.jobs, 1), r"node\[1\].jobs\[0\] was absent"),
 }
 
 
@@ -290,7 +294,22 @@ def test_the_model_s_own_error_comes_through(when):
     assert f"node[1].{'tick' if when == 3.0 else when}" in caught.value.__notes__[0]
 
 
-def test_says_when_a_state_is_too_large_to_compare_at_every_event(monkeypatch, capsys):
-    monkeypatch.setattr(checker, "_OPENING_CREDIT", 0)
-    check(lambda node: setattr(node, "jobs", [Job(i) for i in range(1500)]), "start", until=12)
-    assert "watched but not undone" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    "fault", ["global", "random", "clock", "constant", "state", "log", "event", *ONCE_BUILT]
+)
+def test_a_span_of_events_is_checked_as_a_whole(monkeypatch, fault):
+    monkeypatch.setattr(checker, "_SINGLES_CREDIT", -1)
+    act, pattern = (FAULTS | ONCE_BUILT)[fault]
+    with pytest.raises(sp.CheckError, match=re.sub(r"\[\d", r"[\\d", pattern)) as caught:
+        check(act, 700.0, until=1000)
+    is_repeated = fault not in ("own constant", "wrong undo")  # these change nothing a second time
+    first, last = re.search(r"time (\S+)(?: to (\S+))?", str(caught.value)).groups()
+    assert (first, last) == ("700.0", None) if is_repeated else float(first) <= 700 <= float(last)
+
+
+def test_a_sound_model_passes_in_spans(monkeypatch):
+    monkeypatch.setattr(checker, "_SINGLES_CREDIT", -1)
+    options = {"until": 400, "params": {"objects": 8}}
+    result = sp.run(phold.build, mode="check", **options)
+    assert result == sp.run(phold.build, **options)
+    assert result.stats.rolled_back == result.stats.committed > 2000

@@ -46,7 +46,10 @@ def say(self, text):
         (lambda s: s.schedule(1, s, Odd.detached), "plain method"),
         (lambda s: s.schedule(1, s, Odd.other, priority=0.5), "whole number"),
         (lambda s: s.every(0, Odd.other), "interval must be above 0"),
-        (lambda s: s.cancel(None), "what schedule or every returned"),
+        (lambda s: s.cancel(None), "what schedule, later or every returned"),
+        (lambda s: s.later(1, None), "a delay, a function and then its arguments"),
+        (lambda s: s.later(-1, print), "delay must be 0 or more; got -1"),
+        (lambda s: s.later(1, print, threading.Lock()), "a lock cannot be rolled back"),
         (lambda s: s.publish(1, ["a"]), "A topic is a string"),
         (lambda s: s.on_commit(None), "takes a function"),
         (lambda s: s.find("q"), "no object named 'q'"),
@@ -68,7 +71,7 @@ def test_in_an_object(script, message):
 
 
 class Cached(sp.SimObject):
-    @functools.cached_property
+    @functools.cache  # noqa: B019
     def size(self):
         return 1
 
@@ -93,13 +96,13 @@ class Opaque(sp.SimObject):
     [
         (lambda sim: [sim.add("a", Late), sim.add("a", Late)], "'a' is taken"),
         (lambda sim: [sim.add("a[0]", Late), sim.add_group("a", Late, 1)], "member of a group"),
-        (lambda sim: sim.add("a", Late()), "class derived from speedpy.SimObject"),
+        (lambda sim: sim.add("a", Late()), "class derived from speedpy.Object"),
         (lambda sim: sim.add("", Late), "non-empty string"),
         (lambda sim: sim.add_group("a", Late, 2.5), "whole number of objects"),
         (lambda sim: sim.add_group("a", Late, 2**40), "more than 2,147,483,646 objects"),
-        (lambda sim: sim.add("a", Late, threading.Lock()), "arguments of 'a'.*speedpy.constant"),
+        (lambda sim: sim.add("a", Late, threading.Lock()), "arguments of 'a'.*lock cannot travel"),
         (lambda sim: setattr(sim, "lookahead", -1), "sim.lookahead must be a number of 0 or more"),
-        (lambda sim: sim.add("a", Cached), "cached_property"),
+        (lambda sim: sim.add("a", Cached), "cache of a method"),
         (lambda sim: sim.add("a", Lazy), "never ran"),
         (lambda sim: sim.add("a", Late), "not in report"),
         (lambda sim: sim.add("a", Opaque), "lock cannot be in a report"),

@@ -217,6 +217,14 @@ def a_dict_may_not_grow_under_its_loop(self):
 
 
 @case
+def a_dict_may_not_grow_before_its_loop_first_waits(self):
+    table = {1: 1, 2: 2}
+    for key in table:
+        table[key + 2] = 0
+        yield self.pause()
+
+
+@case
 def a_dict_may_not_swap_a_key_under_its_loop(self):
     table = {1: 1, 2: 2}
     for key in table:

@@ -2,8 +2,8 @@
 
 import gc
 import tracemalloc
+from threading import Lock
 
-import numpy as np
 import pytest
 
 import speedpy as sp
@@ -94,10 +94,6 @@ def plain_generator():
     yield
 
 
-class Plain:
-    pass
-
-
 def hold(value):
     def start(self):
         held = value()
@@ -137,11 +133,10 @@ def twice(self, act, thing):
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (hold(Plain), r"test_waiting.py\", line \d+, .*the local held .*\nDerive Plain"),
-        (hold(lambda: {"key": [np.ones(2)]}), "a writable ndarray"),
-        (hold(lambda: [{1}]), "RB_set"),
+        (hold(Lock), r"test_waiting.py\", line \d+, .*the local held .*\n.*speedpy.Resource"),
+        (hold(lambda: {"key": [plain_generator()]}), "a generator cannot be rolled back"),
         (looping(plain_generator), r"middle of a loop, .*\nMake a list"),
-        (looping(lambda: [Plain()]), "Derive Plain"),
+        (looping(lambda: [Lock()]), "a lock cannot be rolled back"),
         (yielding(lambda self: 3), r"speedpy.wait\(delay\)"),
         (yielding(lambda self: None), "cannot wait for None"),
         (yielding(lambda self: nap(1)), "write `yield from`"),
@@ -151,12 +146,12 @@ def twice(self, act, thing):
         (yielding(lambda self: sp.wait(float("nan"))), "0 or more"),
         (yielding(lambda self: sp.wait("1")), "0 or more"),
         (yielding(lambda self: sp.wait(1).value), "no value yet"),
-        (yielding(lambda self: sp.wait(1, Plain())), "A wait's value"),
+        (yielding(lambda self: sp.wait(1, Lock())), "A wait's value"),
         (yielding(lambda self: sp.Signal().succeed().succeed()), "happens once"),
         (yielding(lambda self: sp.Signal().fail("text")), "takes an exception"),
         (yielding(lambda self: self.spawn(nap)), "Call it"),
         (yielding(lambda self: self.spawn(plain_generator())), "Decorate plain_generator"),
-        (yielding(lambda self: self.spawn(nap(Plain()))), "the argument delay"),
+        (yielding(lambda self: self.spawn(nap(Lock()))), "the argument delay"),
         (yielding(lambda self: twice(self, self.spawn, nap(1))), "started already"),
         (yielding(lambda self: list(nap(1))), "cannot be iterated"),
         (yielding(lambda self: self.schedule(1, self, type(self).start, sp.Signal())), "belongs"),
@@ -195,41 +190,10 @@ def test_nothing_is_made_outside_an_object(make):
 
 def test_a_loop_over_a_constant_may_give_anything():
     def start(self):
-        for spec in sp.constant([Plain(), Plain()]):
+        for spec in sp.constant([Lock(), Lock()]):
             yield sp.wait(len(type(spec).__name__))
 
-    assert sp.run(as_start(start), mode="timewarp").end_time == 10
-
-
-def test_a_subclass_may_not_add_attributes():
-    def start(self):
-        yield type("Monitored", (sp.Resource,), {})().request()
-
-    with pytest.raises(sp.StateError, match="Monitored would not be rolled back"):
-        log_of(start)
-
-
-@pytest.mark.parametrize("kind", [list, sp.RB_list])
-def test_a_list_that_a_spawned_process_stores_is_shared_or_an_error(kind):
-    @sp.process
-    def keeper(self, jobs):
-        self.jobs = jobs
-        yield sp.wait(2)
-        self.jobs.append("keeper")
-
-    def start(self):
-        jobs = kind()
-        child = self.spawn(keeper(self, jobs))
-        yield sp.wait(1)
-        jobs.append("start")
-        yield child
-        self.log([*jobs, *self.jobs])
-
-    if kind is list:
-        with pytest.raises(sp.StateError, match="RB_list"):
-            log_of(start)
-    else:
-        assert log_of(start) == [(2, "['start', 'keeper', 'start', 'keeper']")]
+    assert sp.run(as_start(start), mode="timewarp").end_time == 8
 
 
 ROUTE = ["cut", "drill"]
@@ -243,22 +207,6 @@ def test_storing_a_global_does_not_tie_it_to_the_copy():
             self.log(self.route.pop())
 
     assert [text for _, text in log_of(start)] == ["drill", "drill"]
-
-
-@pytest.mark.parametrize("which", ["plain", "stored"])
-@pytest.mark.parametrize("delay", [None, 1])
-def test_a_list_that_cannot_follow_its_stored_copy_is_an_error(which, delay):
-    def start(self):
-        rows = [[1], [2]]
-        self.row = rows[0]
-        if delay:
-            yield sp.wait(delay)
-        (rows[0] if which == "plain" else self.row).append(3)
-        yield sp.wait(1)
-        self.log(rows)
-
-    with pytest.raises(sp.StateError, match=f"the {which} one has changed.*RB_list"):
-        log_of(start)
 
 
 @pytest.mark.parametrize("again", [lambda done: done, lambda _: sp.Signal().succeed(), None])

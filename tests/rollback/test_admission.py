@@ -1,4 +1,4 @@
-"""Safe-by-default state: what is let through, copied in and refused."""
+"""What a SimObject or an RB type stores as it is, copies, and refuses."""
 
 import collections
 import dataclasses
@@ -11,16 +11,18 @@ import pathlib
 import random
 import subprocess
 import sys
+import threading
 import typing
 
 import numpy as np
 import pytest
 
 from speedpy.errors import StateError
-from speedpy.rollback.admission import admit, admit_all
+from speedpy.kernel.custodian import custody
+from speedpy.rollback.admission import admit
 from speedpy.rollback.binary_tree import RB_binary_tree
 from speedpy.rollback.cells import RB_ref, RB_str
-from speedpy.rollback.constant import _REGISTRY, constant, constants, is_constant
+from speedpy.rollback.constant import HELD, constant, constants, is_constant
 from speedpy.rollback.priority_tree import RB_priority_tree
 from speedpy.rollback.rb_array import RB_array
 from speedpy.rollback.rb_deque import RB_deque
@@ -98,35 +100,20 @@ def test_what_cannot_change_unseen_is_stored_as_it_is(value):
 
 
 @pytest.mark.parametrize(
-    ("value", "fix"),
+    "value",
     [
-        (Timetable(), "Derive Timetable from speedpy.RB_object"),
-        (Thawed(1), "Derive Thawed"),
-        (bytearray(), "bytes"),
-        (random.Random(), "self.rng"),
-        (np.random.default_rng(), "self.rng"),
-        (np.zeros(2), "RB_array"),
-        (read_only(np.array([None])), "array of objects"),
-        (read_only(np.ma.array([1])), "MaskedArray"),
-        (np.zeros(1, "i4,i4")[0], "item"),
-        (collections.defaultdict(list), "setdefault"),
-        (collections.Counter(), "get"),
-        (collections.OrderedDict(), "Use a dict"),
-        *((subclass(base)(), "__slots__") for base in (int, str, tuple, np.float64, RB_list)),
-        (subclass(list)(), "RB_object"),
-        ((lambda seen: lambda: seen)([]), "captures seen"),
-        (lambda seen=[]: seen, "default argument"),
-        ([].append, "bound to a list"),
-        (Timetable().next, "bound to a Timetable"),
-        (iter([]), "Store a list"),
-        (RB_dict().keys(), "Store a list"),
+        *(Timetable(), Thawed(1), bytearray(), random.Random(), np.random.default_rng()),
+        *(np.zeros(2), read_only(np.array([None])), np.ma.array([1])),
+        *(collections.defaultdict(list), collections.Counter(), collections.OrderedDict()),
+        *(subclass(base)() for base in (int, str, tuple, np.float64, list, RB_list)),
+        *((lambda seen: lambda: seen)([]), lambda seen=[]: seen, [].append, Timetable().next),
+        *(iter([]), RB_dict().keys()),
     ],
     ids=lambda value: type(value).__name__,
 )
-def test_the_rest_is_refused_with_the_attribute_and_the_fix(value, fix):
-    with pytest.raises(StateError, match=r"^Airport\.board: ") as refusal:
-        store(value)
-    assert fix in str(refusal.value)
+def test_what_is_no_plain_container_is_not_copied(value):
+    with custody():
+        assert store(value) is value
 
 
 def test_every_rb_type_is_stored_as_it_is():
@@ -136,15 +123,15 @@ def test_every_rb_type_is_stored_as_it_is():
 
 
 def test_a_refusal_gives_the_path_within_the_value():
-    with pytest.raises(StateError, match=r"Airport\.board\[1\]\['a'\]\.value\[0\]: a Timetable"):
-        store([0, {"a": Frozen((Timetable(),))}])
+    with pytest.raises(StateError, match=r"Airport\.board\[1\]\['a'\]\.value\[0\]: a lock"):
+        store([0, {"a": Frozen((threading.Lock(),))}])
 
 
 def test_a_refusal_by_a_container_names_its_attribute():
     airport = Airport()
     airport.board = {"today": []}
-    with pytest.raises(StateError, match=r"Airport\.board\['today'\]: a Timetable"):
-        airport.note(Timetable())
+    with pytest.raises(StateError, match=r"Airport\.board\['today'\]: a lock"):
+        airport.note(threading.Lock())
 
 
 def test_plain_containers_are_copied_at_any_depth():
@@ -162,7 +149,7 @@ def test_plain_containers_are_copied_at_any_depth():
 def test_a_record_type_seen_before_is_still_examined(cls):
     store(cls(1))
     with pytest.raises(StateError):
-        store(cls(Timetable()))
+        store(cls(threading.Lock()))
 
 
 def test_sharing_and_cycles_are_kept():
@@ -174,14 +161,6 @@ def test_sharing_and_cycles_are_kept():
     assert stored[0][0] is stored
     for made in (RB_list([row, row]), list(RB_dict(a=row, b=row).values())):
         assert made[0] is made[1]
-
-
-def test_a_memo_keeps_sharing_across_calls_and_forgets_a_refused_value():
-    row, bad, memo = [], [Timetable()], {}
-    assert admit_all(row, None, "a", memo) is admit_all((row,), None, "b", memo)[0]
-    for _ in range(2):
-        with pytest.raises(StateError):
-            admit_all(bad, None, "c", memo)
 
 
 def test_endless_nesting_is_refused():
@@ -214,7 +193,7 @@ def test_dropped_constants_are_forgotten():
     for _ in range(2000):
         constant([])
         cycle = constant(Timetable())
-    assert len(_REGISTRY.held) <= 2 * before + 16
+    assert len(HELD) <= 2 * before + 16
     assert len(constants()) <= before + 1
     assert is_constant(kept) and is_constant(cycle)
 

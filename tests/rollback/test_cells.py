@@ -1,6 +1,7 @@
 import math
 import operator as op
 import random
+import threading
 
 import numpy as np
 import pytest
@@ -97,5 +98,5 @@ def test_a_ref_admits_its_value():
         ref.value = [1]
         assert type(ref.value) is RB_list
         with pytest.raises(StateError):
-            ref.value = bytearray()
+            ref.value = threading.Lock()
     assert ref.value is None

@@ -1,4 +1,4 @@
-"""Ways of writing a class that would put its state out of the journal's reach."""
+"""Ways of writing a class that reach its attributes indirectly, or share them."""
 
 from dataclasses import dataclass, field
 
@@ -35,9 +35,6 @@ def raw_setattr(self, name, value):
         ({"stock": sp.RB_int(0)}, "Shop.stock: .* shared by all"),
         ({"stock": field(default=sp.Tally())}, "Shop.stock: .* shared by all"),
         ({"fill": lambda self, into=sp.RB_list(): None}, "Shop.fill: .* shared by all"),  # noqa: B008
-        ({"stock": Validated()}, "Shop.stock: .* cannot be rolled back"),
-        ({"stock": property(None, Validated.__set__)}, "Shop.stock: .* cannot be rolled back"),
-        ({"__setattr__": raw_setattr}, r"super\(\).__setattr__"),
     ],
 )
 def test_refused(base, members, message):
@@ -75,6 +72,26 @@ class Shop(Options, sp.SimObject):
 
     def report(self):
         return self.sales, self.shelf.items, self._stock
+
+
+class Direct(Shop):
+    stock = Validated()
+    sold = property(lambda self: vars(self).get("stock"), Validated().__set__)
+    __setattr__ = raw_setattr
+
+    def sell(self):
+        self.count = getattr(self, "count", 0) + 1
+        self.sold = (self.sold or 0) + 1
+        self.stock = self.sold + 1
+        self.schedule(self.rng.exponential(1), self.rng.choice(self.find_group("shop")), Shop.sell)
+
+    def report(self):
+        return self.count, self.sold
+
+
+def test_writes_past_setattr_roll_back():
+    result = same_in_every_mode(lambda sim: sim.add_group("shop", Direct, 4), until=10, ranks=[2])
+    assert all(sold == 2 * count for count, sold in result.reports.values())
 
 
 def test_what_a_constructor_puts_in_its_dict_rolls_back():

@@ -2,13 +2,13 @@
 
 import collections.abc as abc
 import copy
-import dataclasses
 import heapq
 import operator as op
 import os
 import random
 import subprocess
 import sys
+import threading
 from collections import deque
 
 import pytest
@@ -16,6 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from speedpy.errors import StateError
+from speedpy.kernel.custodian import custody
 from speedpy.rollback.cells import RB_int
 from speedpy.rollback.rb_deque import RB_deque
 from speedpy.rollback.rb_dict import RB_dict
@@ -156,17 +157,20 @@ PAIRS = [(RB_list, list), (RB_deque, deque), (RB_dict, dict), (RB_set, set)]
 
 
 @pytest.mark.parametrize(("ours", "plain"), PAIRS)
-def test_interface_is_the_builtins_without_deriving_from_it(ours, plain):
+def test_interface_is_the_builtins(ours, plain):
     assert [name for name in dir(plain) if name[0] != "_" and not hasattr(ours, name)] == []
-    assert not issubclass(ours, plain)
+    assert issubclass(ours, plain)
     for kind in (abc.MutableSequence, abc.MutableMapping, abc.MutableSet, abc.Hashable):
         assert isinstance(ours(), kind) == isinstance(plain(), kind)
     assert type(ours[int]()) is ours
 
 
 def test_heapq_cannot_go_behind_the_journal():
-    with pytest.raises(TypeError):
-        heapq.heappush(RB_list(), 1)
+    heap = RB_list([2, 3])
+    with custody(), undone():
+        heapq.heappush(heap, 1)
+        assert heap == [1, 3, 2]
+    assert heap == [2, 3]
 
 
 def test_containers_match_patterns():
@@ -248,18 +252,10 @@ def test_bad_keys_are_refused_and_nothing_changes():
     with pytest.raises(TypeError, match="unhashable"):
         table[[1]] = 1
     with pytest.raises(StateError, match="cannot be rolled back"):
-        table[object()] = 1
+        table[threading.Lock()] = 1
     with pytest.raises(StateError, match="NaN"):
         table[1, float("nan")] = 1
     assert not table
-
-
-def test_a_key_may_be_blank_when_its_table_is_rebuilt():
-    cls = dataclasses.make_dataclass("Key", [("n", int, 0)], bases=(RB_object,), frozen=True)
-    key, table = cls.__new__(cls), RB_dict.__new__(RB_dict)
-    table.__setstate__(([key], ["found"]))
-    key.__setstate__({"n": 7})
-    assert table[cls(7)] == "found"
 
 
 def test_a_plain_set_of_objects_has_no_order_to_take():

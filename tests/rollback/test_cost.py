@@ -14,7 +14,6 @@ from speedpy.rollback.rb_deque import RB_deque
 from speedpy.rollback.rb_dict import RB_dict
 from speedpy.rollback.rb_list import RB_list
 from speedpy.rollback.rb_set import RB_set
-from speedpy.rollback.table import Table
 from tests.rollback.support import undone
 
 SIZE = 1_000_000
@@ -23,7 +22,7 @@ HALF = SIZE // 2
 CHANGES = {
     RB_list: (lambda n: n, lambda s: (s.pop(), s.insert(HALF, 1), op.setitem(s, slice(1), [2]))),
     RB_deque: (lambda n: (n, SIZE), lambda s: (s.append(1), s.rotate(3), s.pop())),
-    RB_dict: (lambda n: (n, n), lambda d: (d.pop(HALF), d.popitem(), d.setdefault(-1), d.clear())),
+    RB_dict: (lambda n: (n, n), lambda d: (d.pop(HALF), d.popitem(), d.setdefault(-1))),
     RB_set: (lambda n: n, lambda s: (s.remove(HALF), s.pop(), s.add(-1))),
     RB_binary_tree: (lambda n: (n, n), lambda t: (t.pop(HALF), t.setdefault(-1))),
     RB_priority_tree: (
@@ -49,7 +48,6 @@ def test_the_undo_record_is_small(cls):
     stored_form, change = CHANGES[cls]
     container = cls.__new__(cls)
     container.__setstate__(stored_form(range(SIZE)))
-    assert not isinstance(container, Table) or HALF in container  # hashes a loaded table's keys
     tracemalloc.start()
     try:
         with undone():

@@ -3,10 +3,12 @@
 import dataclasses
 import functools
 import heapq
+import threading
 
 import pytest
 
 from speedpy.errors import StateError
+from speedpy.kernel.custodian import custody
 from speedpy.rollback.admission import admit
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.rb_list import RB_list
@@ -72,25 +74,27 @@ def test_a_frozen_dataclass_admits_its_fields(cls):
     assert dataclasses.replace(ticket, number=2).number == 2
     with pytest.raises(dataclasses.FrozenInstanceError):
         ticket.number = 2
-    with pytest.raises(StateError, match="stamps: a bytearray"):
-        cls(1, bytearray())
+    with pytest.raises(StateError, match="stamps: a lock"):
+        cls(1, threading.Lock())
 
 
-def test_a_frozen_dataclass_may_not_write_past_the_journal():
+def test_a_frozen_dataclass_may_set_a_field_of_its_own():
     @dataclasses.dataclass(frozen=True)
     class Derived(RB_object):
         def __post_init__(self):
             object.__setattr__(self, "items", [])
 
-    with pytest.raises(StateError, match="behind the journal"):
-        Derived()
+    with custody():
+        derived = Derived()
+        with undone():
+            derived.items.append(1)
+        assert derived.items == []
 
 
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
         ({"__slots__": ("x",)}, "__slots__"),
-        ({"x": functools.cached_property(len)}, "cached_property"),
         ({"x": functools.cache(len)}, "cache of a method"),
     ],
 )

@@ -23,6 +23,18 @@ def Store():
     return simpy.Store(_env)
 
 
+def by_value(args):
+    """A deep copy, but for the calls that ``deepcopy`` makes to fill a subclass of dict."""
+    memo = {}
+    copied = copy.deepcopy(args, memo)
+    for original in memo.get(id(memo), ()):
+        if hasattr(original, "calls"):
+            vars(memo[id(original)]).pop("calls", None)
+            if "calls" in vars(original):
+                memo[id(original)].calls = original.calls
+    return copied
+
+
 class Object:
     def log(self, text):
         _env.lines.append((_env.now, text))
@@ -36,7 +48,7 @@ class Object:
         return handle
 
     def schedule(self, delay, target, handler, *args):
-        return self.later(delay, handler, target, *copy.deepcopy(args))
+        return self.later(delay, handler, target, *by_value(args))
 
     def cancel(self, handle):
         if not handle.processed:

@@ -1,9 +1,12 @@
 """Generated programs mean in speedpy what they mean in Python. For more: python -m tests.state"""
 
+import math
 from collections import Counter
 
 import pytest
 
+from speedpy.kernel import shells
+from speedpy.rollback import adoption, arrays, functions, generators, heaps, iterators
 from tests.state import oracle, programs
 
 PROGRAMS, CHUNK = 1000, 125
@@ -31,3 +34,45 @@ def test_every_template_runs_to_its_end_in_some_program():
         for number in oracle.run_in_python(lines).passed:
             unused.difference_update(lines[number].shows)
     assert unused == set()
+
+
+def forget_cells(monkeypatch):
+    monkeypatch.setattr(functions.CellRule, "take", adoption.Rule.take)
+
+
+def forget_generators(monkeypatch):
+    monkeypatch.setattr(generators.GeneratorRule, "take", lambda *_: False)
+
+
+def forget_arrays(monkeypatch):
+    monkeypatch.setattr(arrays.ArrayRule, "take", lambda *_: False)
+
+
+def forget_heaps(monkeypatch):
+    monkeypatch.setattr(heaps, "route_heapq", lambda: None)
+
+
+def forget_iterators(monkeypatch):
+    monkeypatch.setattr(iterators.IteratorRule, "take", lambda *_: False)
+
+
+def copy_lists_in_checkpoints(monkeypatch):
+    content_of = shells.content_of
+
+    def split(value):
+        return [part[:] if isinstance(part, list) else part for part in content_of(value)]
+
+    monkeypatch.setattr(shells, "content_of", split)
+
+
+FAULTS = [forget_cells, forget_generators, forget_arrays, forget_heaps, forget_iterators]
+
+
+@pytest.mark.parametrize("plant", [*FAULTS, copy_lists_in_checkpoints])
+def test_a_planted_fault_is_found(monkeypatch, plant):
+    monkeypatch.setattr(oracle, "CHECKED", math.inf)
+    plant(monkeypatch)
+    with pytest.raises(oracle.Mismatch) as found:
+        for seed in range(1, CHUNK):
+            oracle.check(programs.generate(seed), seed)
+    assert found.value.way == ("with rollbacks" if plant in FAULTS else "through checkpoints")

@@ -9,32 +9,20 @@ import itertools
 import linecache
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from hashlib import sha256
-from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from speedpy.errors import StateError
-from speedpy.experiment.progress import notify
 from speedpy.kernel.checking.sources import Sources, bodies_of
 from speedpy.kernel.directory import Block, Ref
-from speedpy.kernel.names import Names
-from speedpy.rollback import immutables
-from speedpy.rollback.ordering import ordered
+from speedpy.rollback.unbound import codes_in
 
 _PLAIN = frozenset({int, float, str, bytes, bool, type(None), Ref})
 # The parts of a named value have paths too, within these bounds.
 _MOST_ITEMS = 1000
 _DEEPEST = 3
 _MOST_PATHS = 100_000
-_OUR_VALUES = ("speedpy.rollback.", "speedpy.random.", "speedpy.process.", "speedpy.errors")
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _codes(inner)
 
 
 class Catalogue:
@@ -55,6 +43,8 @@ class Catalogue:
         self.nested_paths: dict[int, str] = {}  # by the id of the code
         self.mentioned: set[str] = set()
         self.texts: dict[str, str] = {}
+        self.types: set[type] = set()  # of all those values
+        self.packages: set[str] = set()  # that they come from
         self._files: set[str] = set()
         self._todo: deque[tuple[str, Any, int]] = deque()
         for block in blocks:
@@ -78,13 +68,20 @@ class Catalogue:
     def _add(self, path: str, value: Any, depth: int) -> None:
         if type(value) is str:
             self.texts.setdefault(value, value)
-        if type(value) in _PLAIN or self.by_path.setdefault(path, value) is not value:
+        is_nan = type(value) is float and value != value
+        if (type(value) in _PLAIN and not is_nan) or self.by_path.setdefault(
+            path, value
+        ) is not value:
             return
         if id(value) not in self.paths:
             self.paths[id(value)] = path
             self._todo.append((path, value, depth))
 
     def _open(self, path: str, value: Any, depth: int) -> None:
+        self.types.add(type(value))
+        home = value if isinstance(value, type | FunctionType) else type(value)
+        module = value.__name__ if isinstance(value, ModuleType) else str(home.__module__)
+        self.packages.add(module.partition(".")[0])
         if isinstance(value, FunctionType):
             self._function(path, value)
         elif isinstance(value, type):
@@ -144,7 +141,7 @@ class Catalogue:
         ]
         for key, value in defaults:
             self._add(f"{path}/default {key}", value, 0)
-        codes = list(_codes(code))
+        codes = list(codes_in(code))
         inner = [c for c in codes[1:] if c.co_name == "<lambda>" or c.co_name.isidentifier()]
         for number, nested in enumerate(inner):
             if self.nested.setdefault(f"{path}#{number}", (nested, scope))[0] is nested:
@@ -167,117 +164,3 @@ class Catalogue:
                 if value is sys.modules["speedpy"]:  # its exports appear on first use
                     members = {n: getattr(value, n) for n in names if n in members["__all__"]}
                 found += [(f"{path}.{n}", members[n]) for n in names if n in members]
-
-
-class Trusted(Names):
-    """Finds the model's own classes and functions, those that its code mentions, speedpy's values,
-    and enums, named tuples and exceptions. It imports nothing but speedpy's own modules."""
-
-    exact = True
-
-    def __init__(self, catalogue: Catalogue) -> None:
-        super().__init__(may_import=False)
-        self._catalogue = catalogue
-        self._warned = False
-        self._catalogued = {
-            f"{thing.__module__}:{thing.__qualname__}": thing
-            for thing in reversed(catalogue.by_path.values())
-            if isinstance(thing, type | BuiltinFunctionType)
-            or (isinstance(thing, FunctionType) and immutables.is_global(thing))
-        }
-
-    def trusts(self, thing: Any) -> bool:
-        if not isinstance(thing, type | FunctionType | BuiltinFunctionType):
-            return False
-        module = str(thing.__module__)
-        if id(thing) in self._catalogue.paths or self._catalogue.sources.is_model(module):
-            return True
-        if not isinstance(thing, type):
-            return module.rpartition(".")[0] == "speedpy.process"
-        harmless = issubclass(thing, enum.Enum | BaseException | tuple)
-        return harmless or module == "builtins" or module.startswith(_OUR_VALUES)
-
-    def name_of(self, thing: Any) -> str:
-        if thing not in self._names and not self.trusts(thing):
-            raise _stranger(f"{thing.__module__}.{thing.__qualname__}")
-        return super().name_of(thing)
-
-    def _search(self, name: str) -> Any:
-        if name in self._catalogued:
-            return self._catalogued[name]
-        module, _, path = name.partition(":")
-        if module.startswith(_OUR_VALUES) or self._catalogue.sources.is_model(module):
-            thing = super()._search(name)
-        elif module not in sys.modules:
-            raise StateError(f"{module} is not imported. Import it at the top of the model.")
-        else:
-            thing = sys.modules[module]
-            for part in path.split("."):  # not getattr, which may run a library's code
-                thing = getattr(thing, "__dict__", {}).get(part)
-        if not self.trusts(thing):
-            raise _stranger(name.replace(":", "."))
-        return thing
-
-    def allows(self, value: Any) -> bool:
-        """For a method, closure or module."""
-        catalogue = self._catalogue
-        if id(value) in catalogue.paths:
-            return True
-        if isinstance(value, ModuleType):
-            return catalogue.sources.is_model(value.__name__)
-        if isinstance(value, FunctionType):
-            module = str(value.__globals__.get("__name__"))
-            return catalogue.sources.is_model(module) or module.startswith(_OUR_VALUES)
-        if isinstance(value, MethodType | BuiltinFunctionType):
-            if isinstance(value.__self__, ModuleType):
-                return False
-            function = getattr(value, "__func__", None)
-            ours = isinstance(function, FunctionType) and self.allows(function)
-            return ours or value.__name__ in catalogue.mentioned
-        return True
-
-    def text(self, text: str) -> str:
-        """The model's own string, so that ``state is IDLE`` holds; or as a literal would be."""
-        known = self._catalogue.texts.get(text)
-        return known or (sys.intern(text) if len(text) <= 64 and text.isidentifier() else text)
-
-    def vet(self, value: Any) -> Any:
-        if not self.allows(value):
-            raise _stranger(getattr(value, "__qualname__", value.__name__))
-        return value
-
-    def arrange(self, members: Any) -> list[Any]:
-        """Numbers iterate in an order that depends on how their set was built, so this looks for
-        a way to build it again."""
-        found = list(members)
-        try:
-            usual = list(ordered(members))
-        except StateError:  # their order goes by their addresses, so the model cannot rely on it
-            return found
-        if not all(map(_hashes_alike_everywhere, found)):
-            return usual
-        others = itertools.permutations(usual) if len(found) <= 5 else (found, found[::-1])
-        for order in itertools.chain([usual], others):
-            if list(frozenset(order)) == found:
-                return list(order)
-        if not self._warned:
-            self._warned = True
-            notify(
-                f"speedpy: a {type(members).__name__} of {len(found)} members will come back from "
-                "the checkpoint in another order. If the model loops over it, use sorted() or an "
-                "RB_set."
-            )
-        return usual
-
-
-def _hashes_alike_everywhere(value: Any) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return all(map(_hashes_alike_everywhere, value))
-    return isinstance(value, int | float | Ref) or immutables.is_a(value, "numpy", "number")
-
-
-def _stranger(name: str) -> StateError:
-    return StateError(
-        f"{name} is neither defined nor mentioned by the model's code, so a checkpoint cannot hold "
-        "it. Keep plain data in its place, or use it by name in the model."
-    )

@@ -16,7 +16,7 @@ from speedpy.errors import UsageError
 from speedpy.experiment.progress import notify
 
 MAGIC = "speedpy checkpoint"
-FORMAT = 1
+FORMAT = 2  # it only adds to format 1
 _NAME = re.compile(r"speedpy-([0-9]{6,})(\.partial)?")
 _FILE = re.compile(r"manifest|part-[0-9]+")
 _LOCK_SECONDS = 2.0  # for the ranks of a run that was just killed
@@ -98,7 +98,7 @@ class Folder:
             raise Damaged(f"{path} is truncated or altered") from None
         if not sound:
             raise Damaged(f"{path} was altered: its checksum is wrong")
-        if version != FORMAT:
+        if version not in range(1, FORMAT + 1):
             raise UsageError(
                 f"{self.place(number)} has format {version}, and this speedpy reads format "
                 f"{FORMAT}. Resume it with the newer speedpy that wrote it."

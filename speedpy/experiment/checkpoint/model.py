@@ -9,7 +9,8 @@ from itertools import zip_longest
 from typing import Any
 
 from speedpy.errors import StateError, UsageError
-from speedpy.experiment.checkpoint.catalogue import Catalogue, Trusted
+from speedpy.experiment.checkpoint.catalogue import Catalogue
+from speedpy.experiment.checkpoint.trust import Trusted
 from speedpy.experiment.checkpoint.values import decode_alone, encode_alone
 from speedpy.experiment.loading import load_model
 from speedpy.experiment.settings import Build, Checkpointing, time_span
@@ -26,8 +27,13 @@ def checkpointing(
 ) -> Checkpointing:
     seconds = DEFAULT_SECONDS if every is None else time_span("checkpoint_every", every)
     names = Trusted(Catalogue(build))
-    saved = {name: (encode_alone(names, v), is_constant(v)) for name, v in params.items()}
+    saved = {name: (_encode(names, v), is_constant(v)) for name, v in params.items()}
     return Checkpointing(directory, seconds, {"build": address_of(build), "params": saved})
+
+
+def _encode(names: Trusted, value: Any) -> bytes | None:
+    basic = encode_alone(names, value)
+    return basic if basic or is_constant(value) else encode_alone(names, value, False)
 
 
 def address_of(build: Build) -> tuple[str, str | None, str] | None:
@@ -84,7 +90,7 @@ def saved_params(
     for name, value in given.items():
         if name not in model["params"] or model["params"][name][0] not in (
             None,
-            encode_alone(names, value),
+            _encode(names, value),
         ):
             raise UsageError(
                 f"The run had another value for the parameter {name!r}, and cannot go on with "

@@ -9,21 +9,25 @@ from functools import partial
 from typing import Any
 
 from speedpy.errors import ScheduleError, StateError, UsageError
-from speedpy.experiment.checkpoint.catalogue import Catalogue, Trusted
+from speedpy.experiment.checkpoint.catalogue import Catalogue
 from speedpy.experiment.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Writer
+from speedpy.experiment.checkpoint.trust import Trusted
 from speedpy.experiment.checkpoint.values import Finder, Packer, Path, Unpacker, state_of
 from speedpy.kernel import lifecycle
-from speedpy.kernel.engine import Engine
+from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import DEAD, EVERYONE, Actor, Event, new_event
 from speedpy.kernel.handlers import Handler, text_hash
 from speedpy.kernel.keys import Key
+from speedpy.kernel.objects import give_stream, incarnate
 from speedpy.kernel.placement import Placement
-from speedpy.kernel.simobject import give_stream, incarnate
 from speedpy.kernel.topics import DELIVER, Topics
+from speedpy.rollback import adoption, routing, shadows
+from speedpy.rollback.adoption import CUSTODY
+from speedpy.rollback.attributes import put_fields, replace_attributes
 
 # The last argument of these handlers is the model's arguments, captured.
 _CARRIERS = ("<deliver>", "<recur>")
-_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension"])
+_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension", "shadows"])
 
 
 def publications(engine: Engine) -> list[Key]:
@@ -90,11 +94,13 @@ class Objects:
             blocks = engine.directory.blocks
             actor = Actor(blocks[bisect_right(blocks, number, key=lambda b: b.first) - 1], number)
             incarnate(actor, stage.streams.default(actor))
-        attributes = vars(actor.instance).copy()
+        attributes = dict(routing.attributes(actor.instance))
         kept = {name: getattr(actor, name) for name in _BLANK}
         rng = actor.rng
         _become(actor, {}, _BLANK, stage.streams.default(actor))
         stage.actors = [actor]
+        running, fresh = RUNNING.engine, CUSTODY.fresh[:]  # another object is half restored
+        CUSTODY.fresh.clear()
         try:
             lifecycle.construct(stage)
             lifecycle.start(stage)
@@ -105,13 +111,14 @@ class Objects:
         finally:
             stage.actors = []
             stage.close()
+            RUNNING.engine, CUSTODY.fresh[:] = running, fresh
             _become(actor, attributes, kept, rng)
 
     # Saving
 
     def write(self, writer: Writer, everywhere: dict[Key, int]) -> None:
         """``everywhere`` has the publications that are open on any rank, and who writes each."""
-        engine = self._engine
+        engine = RUNNING.engine = self._engine
         packer = Packer(
             self._catalogue, self._beginnings, lambda key, record: writer.add(VALUES, key, *record)
         )
@@ -178,9 +185,19 @@ class Objects:
         self, unpacker: Unpacker, actor: Actor, sent: int, digest: int, state: bytes, events: Any
     ) -> None:
         actor.sent, actor.hash = sent, digest
-        attributes, rng, actor.extras, actor.extension = unpacker.unpack(state, actor.instance)
-        give_stream(actor, rng or self._engine.streams.default(actor))
-        vars(actor.instance).update(attributes)
+        engine = self._engine
+        RUNNING.engine, engine.actor = engine, actor  # what is adopted is this object's
+        try:
+            attributes, rng, actor.extras, actor.extension = unpacker.unpack(state, actor.instance)
+            give_stream(actor, rng or engine.streams.default(actor))
+            put_fields(actor.instance, attributes)
+            for name, value in attributes.items():
+                adoption.adopt(value, actor.instance, name)
+            adoption.adopt_each((actor.extras or {}).get("later", {}).values(), actor.instance)
+            shadows.end_event(actor.shadows)
+        finally:
+            engine.actor = None
+            adoption.forget_event()
         for topic in (actor.extras or {}).get("subscriptions", ()):
             self._engine.topics.join(actor, topic)
         for saved in events:
@@ -205,8 +222,7 @@ class Objects:
 
 def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any], rng: Any) -> None:
     give_stream(actor, rng)
-    vars(actor.instance).clear()
-    vars(actor.instance).update(attributes)
+    replace_attributes(actor.instance, attributes)
     for name, value in fields.items():
         setattr(actor, name, value)
 

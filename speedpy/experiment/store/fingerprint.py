@@ -172,7 +172,7 @@ class Fingerprint:
             if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
         }
         init: Any = members.get("__init__")
-        if hasattr(init, "_rb_sweeps") or hasattr(init, "_rb_admits"):  # wrapped on first use
+        if hasattr(init, "_rb_admits"):  # wrapped on first use
             members["__init__"] = init.__wrapped__
             if any(base.__init__ is init.__wrapped__ for base in cls.__mro__):  # type: ignore[misc]
                 del members["__init__"]

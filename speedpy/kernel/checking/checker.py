@@ -1,29 +1,39 @@
-"""Runs each event, undoes it and runs it again, and compares all that should be the same."""
+"""Runs each event, undoes it and runs it again, and compares all that should be the same.
+
+Comparing costs far more than an event. So once the first events have been checked one by one, the
+rest go in spans, and a span that shows a fault is gone through again one by one to name the event.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from speedpy.errors import CheckError
 from speedpy.kernel import keys
 from speedpy.kernel.checking import surroundings
-from speedpy.kernel.checking.compared import outcome_of, state_of
+from speedpy.kernel.checking.compared import outcome_of, output_of, state_of
 from speedpy.kernel.checking.portrait import Difference, Portrait
-from speedpy.kernel.checking.sources import Sources
+from speedpy.kernel.checking.sources import Sources, may_read_clock
 from speedpy.kernel.checking.surroundings import Surroundings
 from speedpy.kernel.effects import Effect
+from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.event import EVERYONE, Actor, Event
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.objects import Object
 from speedpy.kernel.optimistic import OptimisticEngine
-from speedpy.kernel.simobject import SimObject
+from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.base import Rollbackable
 
 # Looking at large values is rationed. The units are about ten nanoseconds, but are counted, not
 # timed, so that a check can be repeated.
 _OPENING_CREDIT = 200_000_000
 _CREDIT_AN_EVENT = 30_000
-_SMALL_STATE = 300_000
+_SINGLES_CREDIT = 15_000_000
+_SINGLE_COST = 8_000  # beside its portraits
+_SPAN_INCOME = 40  # what each event of a span pays towards one round of portraits
+_SHORTEST_SPAN, _LONGEST_SPAN = 512, 500_000
 _FIRST_CALLS = 3  # of each handler: these get the full check, whatever it costs
 
 _OUTSIDE = (
@@ -32,7 +42,7 @@ _OUTSIDE = (
 )
 _UNDO_FIX = (
     "A Rollbackable must call on_undo, before each change, with what reverses it exactly; "
-    "nothing may write to an object's __dict__."
+    "compiled code may not change a stored list, dict or instance."
 )
 _FIXES = {
     surroundings.GENERATOR: "No rollback restores that. Draw from self.rng or self.stream(name).",
@@ -46,9 +56,12 @@ class Checker:
         classes = [block.kind.cls for block in engine.directory.blocks]
         self._sources = Sources(classes)
         self._outside = Surroundings(self._sources, classes)
-        self._credit = self._state_credit = _OPENING_CREDIT
+        self._may_read_clock = any(map(may_read_clock, CUSTODY.roots.values()))
+        self._credit = _OPENING_CREDIT
+        self._singles_credit = _SINGLES_CREDIT
+        self._span = _SHORTEST_SPAN
+        self._suspicion: tuple[CheckError | None, int] | None = None  # and the events left to try
         self._calls: Counter[tuple[type, str]] = Counter()
-        self._state_costs: dict[Actor, int] = {}
         self._owners: dict[int, Actor] = {}  # of the rollback-able values, by id
         self._latest: dict[Actor, Portrait] = {}
         self._owned: dict[Actor, list[Any]] = {}
@@ -56,31 +69,34 @@ class Checker:
         self._unswept: dict[str, None] = {}  # the handlers since the large values were last seen
         self._since = ""
         self._effects: list[Effect] = []
-        self.skipped = 0  # events that were not undone, since their object is so large
 
     @property
     def may_pause(self) -> bool:
         """Whether a look at all the surroundings is affordable."""
         return self._credit > 0
 
-    def step(self) -> bool:
-        """Checks and commits the next event, if there is one."""
-        engine = self._engine
+    def step(self) -> int:
+        """Checks and commits the next event, or span of them. Returns how many there were."""
+        engine = RUNNING.engine = self._engine
         key = engine.least()
         if key >= engine.limit():
-            return False
-        event = engine.queue.first()
+            return 0
+        event, count = engine.queue.first(), 1
         try:
-            if event.target == EVERYONE:
-                engine.advance(1)
-            elif key[1] < 0:
+            if key[1] < 0:
                 self._check_beginning(event)
+            elif self._singles_credit < 0 and self._suspicion is None:
+                count = self._check_span()
+            elif event.target == EVERYONE:
+                engine.advance(1)
             else:
                 self._check(event)
+            if key[1] >= 0 and self._suspicion is not None:
+                self._count_down()
         except CheckError as error:
             self._fail(error, key)
         self._effects += engine.commit(min(engine.least(), engine.limit()))
-        return True
+        return count
 
     def pause(self) -> bool:
         """Hands the committed effects back to the engine; returns whether there are any.
@@ -114,14 +130,14 @@ class Checker:
 
     def _check_beginning(self, event: Event) -> None:
         engine = self._engine
-        kept = engine.trace, engine.processed, engine.rolled_back
+        kept = engine.trace, engine.processed, engine.rolled_back, self._singles_credit
         engine.trace = None
         event.args = (event.actor.hash,)
         try:
             self._check(event)
             engine.committed -= 1
         finally:
-            engine.trace, engine.processed, engine.rolled_back = kept
+            engine.trace, engine.processed, engine.rolled_back, self._singles_credit = kept
             engine.rolled_back_by_object.clear()
 
     def _check(self, event: Event) -> None:
@@ -136,35 +152,79 @@ class Checker:
         self._since = self._since if self._unswept else self._place
         self._unswept[f"{actor.block.kind.cls.__name__}.{handler}"] = None
         self._credit += _CREDIT_AN_EVENT
-        self._state_credit += 4 * _CREDIT_AN_EVENT
-        cost = self._state_costs.get(actor, 0)
-        if cost <= _SMALL_STATE or is_first or self._state_credit > 0:
-            self._state_credit -= 4 * cost if cost > _SMALL_STATE else 0
-            self._run_twice(event, is_first)
-        else:
-            self.skipped += 1
-            self._latest.pop(actor, None)
-            self._run(is_first)
+        self._run_twice(event, is_first)
 
-    def _run_twice(self, event: Event, is_first: bool) -> None:
-        actor = event.actor
-        before = self._latest.pop(actor, None) or self._portrait(state_of(actor))
-        marks = set(self._engine.marks)
-        self._run(is_first)
-        first = self._portrait(state_of(actor)), self._outcome(event, marks)
+    def _check_span(self) -> int:
+        """If it finds anything amiss, it leaves the events to be checked singly."""
+        engine = self._engine
+        self._sweep()
+        for actor in engine.actors if len(self._latest) < len(engine.actors) else ():
+            if actor not in self._latest:
+                self._latest[actor] = self._portrait(state_of(actor))
+        began, marks = engine.least()[0], len(engine.marks)
+        with self._sources.listening() if self._may_read_clock else nullcontext():
+            count = engine.advance(self._span)
+        self._place = f"One of the events from simulated time {began!r} to {engine.event.time!r}"
+        try:
+            if len(engine.marks) > marks or self._sources.reading:
+                self._sources.reading = None
+                engine.retreat()
+                self._suspicion = None, count + 1
+                return 1
+            self._repeat_span(count)
+        except CheckError as error:
+            with suppress(Exception):  # the events will raise it again
+                engine.retreat()
+            self._latest.clear()
+            self._outside.survey()
+            self._suspicion = error, count + 1
+            return 1
+        return count
+
+    def _repeat_span(self, count: int) -> None:
+        engine, outside = self._engine, self._outside
+        outside.take_in_imports()
+        actors, sent = engine.footprint()
+        first = [self._portrait(state_of(actor)) for actor in actors]
+        output = self._portrait(output_of(sorted(engine.effects.values())))
+        self._undo([(actor, self._latest[actor]) for actor in actors])
+        engine.advance(count)
+        if found := outside.small_change() or outside.change(outside.large):
+            raise _changed(self._place, *found)
+        cost = outside.large_cost
+        for actor, portrait in zip(actors, first, strict=True):
+            after = self._portrait(state_of(actor))
+            self._insist_on_repeat(portrait.difference(after))
+            self._take_stock(actor, after)
+            cost += after.cost
+        again = self._portrait(output_of(sorted(engine.effects.values())))
+        self._insist_on_repeat(output.difference(again))
+        if engine.footprint()[1] != sent:
+            self._insist_on_repeat(Difference("an event that it sent", "one thing", "another"))
+        self._span = min(max(_SHORTEST_SPAN, cost // _SPAN_INCOME), _LONGEST_SPAN)
+
+    def _count_down(self) -> None:
+        assert self._suspicion is not None
+        error, left = self._suspicion
+        self._suspicion = (error, left - 1) if left > 1 else None
+        is_over = left <= 1 or self._engine.least() >= self._engine.limit()
+        if is_over and error is not None:  # it showed only once
+            raise error
+
+    def _undo(self, before: list[tuple[Actor, Portrait]]) -> None:
         try:
             self._engine.retreat()
         except Exception as error:
             raise CheckError(f"Undoing {self._place} raised {error!r}. {_UNDO_FIX}") from error
-        if found := before.difference(self._portrait(state_of(actor))):
-            raise CheckError(
-                f"{self._place} was not undone: {found.path} was {found.first} before the event "
-                f"and is {found.second} after undoing it.\n{_UNDO_FIX}"
-            )
-        self._engine.advance(1)
-        self._look_outside()
-        after = self._portrait(state_of(actor))
-        if found := first[0].difference(after) or first[1].difference(self._outcome(event, marks)):
+        for actor, portrait in before:
+            if found := portrait.difference(self._portrait(state_of(actor))):
+                raise CheckError(
+                    f"{self._place} was not undone: {found.path} was {found.first} before the "
+                    f"event and is {found.second} after undoing it.\n{_UNDO_FIX}"
+                )
+
+    def _insist_on_repeat(self, found: Difference | None) -> None:
+        if found:
             self._sweep()
             raise CheckError(
                 f"{self._place} does not repeat itself: {found.path} is {found.first} after its "
@@ -172,6 +232,20 @@ class Checker:
                 "than the object's state and the arguments: an unseeded generator, a file, id(), "
                 "or state that a library keeps."
             )
+
+    def _run_twice(self, event: Event, is_first: bool) -> None:
+        actor = event.actor
+        before = self._latest.pop(actor, None) or self._portrait(state_of(actor))
+        marks = set(self._engine.marks)
+        self._run(is_first)
+        first = self._portrait(state_of(actor)), self._outcome(event, marks)
+        self._undo([(actor, before)])
+        self._engine.advance(1)
+        self._look_outside()
+        after = self._portrait(state_of(actor))
+        outcome = self._outcome(event, marks)
+        self._insist_on_repeat(first[0].difference(after) or first[1].difference(outcome))
+        self._singles_credit -= _SINGLE_COST + 3 * after.cost
         self._take_stock(actor, after)
 
     def _outcome(self, event: Event, marks: set[int]) -> Portrait:
@@ -179,7 +253,7 @@ class Checker:
 
     def _portrait(self, roots: dict[str, Any]) -> Portrait:
         try:
-            return Portrait(roots, self._outside.knows)
+            return Portrait(roots, self._outside.named)
         except Exception as error:
             raise CheckError(
                 f"The state around {self._place} cannot be read: {error!r}. Mend the __getstate__ "
@@ -222,15 +296,15 @@ class Checker:
 
     def _take_stock(self, actor: Actor, portrait: Portrait) -> None:
         """Notes the object's constants, and that its rollback-able values are its alone."""
-        self._state_costs[actor] = portrait.cost
-        # It serves for the next event, unless the kernel may forget a cancellation meanwhile.
-        if not actor.cancelled:
-            self._latest[actor] = portrait
+        self._latest[actor] = portrait
         for value in self._owned.get(actor, ()):
             del self._owners[id(value)]
         owned = self._owned[actor] = []
-        for number, value in enumerate(portrait.values):
-            if isinstance(value, Rollbackable) and not isinstance(value, SimObject):
+        for number in portrait.notable:
+            value = portrait.values[number]
+            if isinstance(value, Object):
+                continue
+            if isinstance(value, Rollbackable):
                 if (owner := self._owners.setdefault(id(value), actor)) is not actor:
                     raise CheckError(
                         f"{self._place} leaves {portrait.path(number)} holding the very "
@@ -239,7 +313,7 @@ class Checker:
                         "own, or let one own it and send it events."
                     )
                 owned.append(value)
-            elif self._outside.is_unnamed_constant(value):
+            elif not self._outside.knows(value):
                 self._outside.add_constant(value, portrait.path(number))
                 self._latest.pop(actor, None)  # from now on it is not looked into
 

@@ -9,6 +9,7 @@ from typing import Any
 from speedpy.kernel import effects
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import EVERYONE, Actor, Event
+from speedpy.rollback.routing import attributes
 
 
 def outcome_of(engine: Engine, event: Event, earlier_marks: set[int]) -> dict[str, Any]:
@@ -19,11 +20,8 @@ def outcome_of(engine: Engine, event: Event, earlier_marks: set[int]) -> dict[st
             outcome["the call of stop"] = True
         else:
             outcome["the exception"] = re.sub(r" at 0x\w+", "", repr(failure.error()))
-    done = [effect for effect in engine.effects.values() if effect[0] == event.key()]
-    outcome["the log"] = [e[3][1] for e in done if e[2] == effects.LOG]
-    outcome["the on_commit calls"] = [
-        (getattr(e[3][1], "__name__", ""), *e[3][2]()) for e in done if e[2] == effects.CALL
-    ]
+    outcome |= output_of([effect for effect in engine.effects.values() if effect[0] == event.key()])
+    outcome["the cancellations"] = sorted(event.actor.cancelled or ())
     sent = outcome["the events sent"] = []
     child = event.children
     while child is not None:
@@ -31,6 +29,11 @@ def outcome_of(engine: Engine, event: Event, earlier_marks: set[int]) -> dict[st
         child = child.sibling
     sent.reverse()
     return {name: part for name, part in outcome.items() if part}
+
+
+def output_of(done: list[effects.Effect]) -> dict[str, Any]:
+    calls = [(getattr(e[3][1], "__name__", ""), *e[3][2]()) for e in done if e[2] == effects.CALL]
+    return {"the log": [e[3][1] for e in done if e[2] == effects.LOG], "the on_commit calls": calls}
 
 
 def _as_sent(engine: Engine, event: Event) -> Any:
@@ -46,12 +49,12 @@ def _as_sent(engine: Engine, event: Event) -> Any:
 
 def state_of(actor: Actor) -> dict[str, Any]:
     name = actor.name
-    state = {f"{name}.{key}": value for key, value in vars(actor.instance).items()}
+    state = {f"{name}.{key}": value for key, value in attributes(actor.instance).items()}
     if actor.rng.draws:  # an unused stream is as good as none
         state[f"{name}.rng"] = f"at draw {actor.rng.draws}, state {hash(actor.rng.state):x}"
     state[f"{name}'s processes"] = actor.extension
     # The order of the kernel's tables does not matter, and an empty one is as good as none.
-    for title, table in sorted({"cancelled": actor.cancelled, **(actor.extras or {})}.items()):
+    for title, table in sorted((actor.extras or {}).items()):
         if table:
             state[f"{name}'s {title}"] = {key: table[key] for key in sorted(table, key=repr)}
     return state

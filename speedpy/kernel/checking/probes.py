@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from speedpy.kernel.checking.portrait import Difference, Portrait, brief, fields_of
+from speedpy.kernel.checking.portrait import Difference, Portrait, brief
 from speedpy.rollback.base import Rollbackable, foreign_slots
-from speedpy.rollback.immutables import is_a
+from speedpy.rollback.immutables import fields_of, is_a
 
 Reader = Callable[[], Any]
 #: The path of the holder, a format for the step from it, and what fills that. Formatted on need.
@@ -133,7 +133,7 @@ class _Contents:
 
 
 def _portrait(value: Any) -> Portrait:
-    return Portrait({"": value}, lambda _: False)
+    return Portrait({"": value}, {})
 
 
 def generator_state(generator: Any) -> str:

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from types import FrameType, FunctionType
+from types import BuiltinFunctionType, FrameType, FunctionType
 from typing import Any
 
 from speedpy.kernel.failure import is_kernel_file
@@ -30,6 +30,15 @@ _CONVERTERS = {time.localtime: 0, time.gmtime: 0, time.ctime: 0, time.asctime: 0
 _CALLS = {opcode.opmap.get("CALL"), opcode.opmap.get("PRECALL")}
 _WATCHED = {function.__name__ for function in (*_READERS, *_CONVERTERS)}
 _WATCHED |= {"now", "utcnow", "today"}
+
+
+def may_read_clock(thing: Any) -> bool:
+    """Whether code that mentions it is worth listening to."""
+    if isinstance(thing, type):
+        return any(
+            base.__module__ == "datetime" and hasattr(base, "today") for base in thing.__mro__
+        )
+    return isinstance(thing, BuiltinFunctionType) and thing.__name__ in _WATCHED
 
 
 def bodies_of(function: FunctionType) -> list[FunctionType]:

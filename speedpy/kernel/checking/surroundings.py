@@ -11,13 +11,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from speedpy.kernel.checking import probes
-from speedpy.kernel.checking.portrait import SCALARS, Difference, fields_of
+from speedpy.kernel.checking.portrait import SCALARS, Difference
 from speedpy.kernel.checking.probes import Path, Probe
 from speedpy.kernel.checking.sources import Sources, bodies_of
-from speedpy.kernel.simobject import SimObject
+from speedpy.kernel.objects import Object
 from speedpy.rollback.base import Immutable, Rollbackable
 from speedpy.rollback.constant import constants, is_constant
-from speedpy.rollback.immutables import is_a
+from speedpy.rollback.immutables import fields_of, is_a
 
 GLOBAL, CLASS, CAPTURED = "the global", "the class attribute", "the captured variable"
 DEFAULT, CONSTANT, GENERATOR = "the default of", "the constant", "the generator of"
@@ -31,7 +31,7 @@ class Surroundings:
         self._sources = sources
         self._classes = list(classes)
         # The constants that objects hold, and the path to each.
-        self._names: dict[int, tuple[Any, str]] = {}
+        self.named: dict[int, tuple[Any, str]] = {}
         self.survey()
 
     def survey(self) -> None:
@@ -46,7 +46,7 @@ class Surroundings:
         self._code: list[Any] = list(self._classes)
         self._drain()
         for value in constants():
-            name = self._names[id(value)][1] if self.knows(value) else type(value).__name__
+            name = self.named[id(value)][1] if self.knows(value) else type(value).__name__
             self._watch(CONSTANT, name, value)
         self._drain()
         self._file()
@@ -70,13 +70,10 @@ class Surroundings:
         ]
 
     def knows(self, value: Any) -> bool:
-        return id(value) in self._names
-
-    def is_unnamed_constant(self, value: Any) -> bool:
-        return is_constant(value) and id(value) not in self._names
+        return id(value) in self.named
 
     def add_constant(self, value: Any, name: str) -> None:
-        self._names[id(value)] = value, name
+        self.named[id(value)] = value, name
         self._watch(CONSTANT, name, value)
         probe = self._constants.setdefault(id(value), Probe(CONSTANT, name))
         if probe.kind == CONSTANT:
@@ -199,7 +196,7 @@ class Surroundings:
     ) -> list[tuple[str, Any]]:
         """Adds one level of a value to the probe; returns its parts, with the step to them."""
         kind = type(value)
-        if isinstance(value, SimObject | Immutable) or is_a(value, "logging", "Filterer"):
+        if isinstance(value, Object | Immutable) or is_a(value, "logging", "Filterer"):
             return []
         found: list[tuple[str, Any]] = []
         if isinstance(value, _CONTAINERS):

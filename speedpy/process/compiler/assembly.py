@@ -4,18 +4,16 @@ from __future__ import annotations
 import __future__
 
 import ast
-import copy
 import functools
 import linecache
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
 from speedpy.errors import ModelError
-from speedpy.process import support, values
+from speedpy.process import support
 from speedpy.process.compiler import source
 from speedpy.process.compiler.emission import Emitter
 from speedpy.process.compiler.hoisting import Hoister
-from speedpy.process.compiler.rewriting import Watcher
 from speedpy.process.compiler.screening import screen
 from speedpy.process.compiler.syntax import (
     Unsupported,
@@ -27,6 +25,7 @@ from speedpy.process.compiler.syntax import (
 )
 from speedpy.process.frames import starter
 from speedpy.process.program import Program
+from speedpy.rollback.functions import content
 
 _GENERATOR, _ASYNCHRONOUS = 0x20, 0x80 | 0x200  # flags of a code object
 _STEP = "def _sp_function(_sp_at, _sp_saved, _sp_sent, _sp_error): BODY"
@@ -71,7 +70,6 @@ def _compile(function: FunctionType) -> FunctionType:
         step=step,
         points=emitter.points,
         cells={name: step.__code__.co_freevars.index(source.mangle(name, owner)) for name in cells},
-        watch=functools.partial(_watching, tree, owner, names.difference(cells)),
         captures=_captures(function),
     )
 
@@ -109,7 +107,7 @@ def _captures(function: FunctionType) -> str:
     """Tells apart, by their numbers and strings, the closures that one factory makes."""
     cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
     cells.pop("__class__", None)
-    held = {name: values.content(cell) for name, cell in cells.items()}
+    held = {name: content(cell) for name, cell in cells.items()}
     return ",".join(
         f"{n}={v!a}" if type(v) in (int, float, str, bool) else n for n, v in held.items()
     )
@@ -121,14 +119,6 @@ def _bare(arguments: ast.arguments) -> ast.arguments:
     for node in ast.iter_child_nodes(arguments):
         vars(node)["annotation"] = None
     return arguments
-
-
-def _watching(tree: ast.FunctionDef, owner: str | None, names: set[str], step: Any) -> CodeType:
-    """The code of ``step`` as the Watcher rewrites it; it takes the same closure."""
-    tree = copy.deepcopy(tree)
-    Watcher(names).generic_visit(tree)
-    closure = dict(zip(step.__code__.co_freevars, step.__closure__, strict=True))
-    return _make(tree, owner, step, closure).__code__
 
 
 def _make(

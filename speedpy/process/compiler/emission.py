@@ -17,7 +17,7 @@ from typing import Any, TypeGuard
 
 from speedpy.process.compiler import templates
 from speedpy.process.compiler.liveness import Liveness, assigned, is_wait
-from speedpy.process.compiler.rewriting import adapt_iterators, lazily, may_store
+from speedpy.process.compiler.rewriting import adapt_iterators, lazily
 from speedpy.process.compiler.syntax import (
     TRIES,
     blocks,
@@ -89,7 +89,7 @@ class Emitter:
             if isinstance(statement, ast.Assign):
                 context = context.binding(assigned(*statement.targets))
             if not own:
-                plain += emitted + self._follow_copies(statement, context)
+                plain += emitted
                 continue
             if _is_unless_resuming(first := emitted[0]):
                 first.body[:0] = plain
@@ -148,19 +148,6 @@ class Emitter:
 
     def _is_bound(self, name: str, context: _Context) -> bool:
         return name in context.certain and name not in self._deleted
-
-    def _follow_copies(self, node: ast.stmt, context: _Context) -> list[ast.stmt]:
-        """State takes an RB copy of a plain container; from then on its names mean the copy."""
-        names = sorted(self._live[node] & self._names)
-        if not names or not may_store(node, self._names):
-            return []
-        lines = [
-            f" {name} = _sp.twin({name})"
-            if self._is_bound(name, context)
-            else f" try: {name} = _sp.twin({name})\n except _sp.NameError: pass"
-            for name in names
-        ]
-        return write("\n".join(["if _sp.COPIES:", *lines]), node)
 
     def _loop(self, node: ast.While | ast.For, context: _Context) -> list[ast.stmt]:
         inside = replace(context, in_loop=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ast
 from typing import Any
 
-from speedpy.process.compiler.rewriting import may_store
 from speedpy.process.compiler.syntax import (
     PREFIX,
     Unsupported,
@@ -16,11 +15,9 @@ from speedpy.process.compiler.syntax import (
     used,
     waits,
     walk,
-    write,
 )
 
 _BEFORE = "Wait in a statement of its own, before it."
-_CONTAINERS = ("list", "dict", "set", "deque")
 
 
 def screen(definition: ast.FunctionDef, *, has_class_cell: bool) -> None:
@@ -30,7 +27,7 @@ def screen(definition: ast.FunctionDef, *, has_class_cell: bool) -> None:
     for node in walk(*definition.body):
         _refuse(node, names)
     positional = [*definition.args.posonlyargs, *definition.args.args]
-    respeller = _Respeller(positional[0].arg if positional and has_class_cell else None, names)
+    respeller = _Respeller(positional[0].arg if positional and has_class_cell else None)
     definition.body = respeller.visit(ast.Module(definition.body, [])).body
 
 
@@ -82,9 +79,8 @@ def _defines_process(node: ast.AST) -> bool:
 
 
 class _Respeller(ast.NodeTransformer):
-    def __init__(self, instance: str | None, names: set[str]) -> None:
+    def __init__(self, instance: str | None) -> None:
         self.instance = instance
-        self.names = names
 
     def visit_FunctionDef(self, node: ast.AST) -> ast.AST:
         return node
@@ -96,38 +92,9 @@ class _Respeller(ast.NodeTransformer):
         plain = ast.Assign([node.target], node.value) if node.value else ast.Pass()
         return self.visit(place(plain, node))
 
-    def visit_Assign(self, node: ast.Assign) -> Any:
-        """Locals follow a stored copy between statements, so each store gets one of its own."""
-        self.generic_visit(node)
-        if sum(not isinstance(target, ast.Name) for target in node.targets) < 2:
-            return node
-        stores = [write("T = _sp_value0", node, T=target)[0] for target in node.targets]
-        return [*write("_sp_value0 = V", node, V=node.value), *stores]
-
-    def visit_If(self, node: ast.If) -> Any:
-        """So does a test such as ``self.accept(jobs)``."""
-        is_storing = may_store(ast.Expr(node.test), self.names)
-        self.generic_visit(node)
-        if not is_storing:
-            return node
-        first = write("_sp_value0 = True if T else False", node.test, T=node.test)
-        node.test = expression("_sp_value0", node.test)
-        return [*first, node]
-
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
         match node:
             case ast.Call(func=ast.Name(id="super"), args=[]) if self.instance:
                 node.args = expression(f"__class__, {self.instance}", node).elts
-            case ast.Call(func=ast.Name(id="isinstance"), args=[_, kinds]) if any(
-                getattr(part, "id", getattr(part, "attr", None)) in _CONTAINERS
-                for part in ast.walk(kinds)
-            ):
-                node.args[1] = expression("_sp.with_twins(KINDS)", kinds, KINDS=kinds)
-        return node
-
-    def visit_MatchClass(self, node: ast.MatchClass) -> ast.AST:
-        self.generic_visit(node)
-        if isinstance(node.cls, ast.Name) and node.cls.id in _CONTAINERS:
-            node.cls = expression(f"_sp.any_{node.cls.id}", node.cls)
         return node

@@ -112,8 +112,9 @@ class Sources(Loop):
         jobs = [1, 2]
         for job in jobs:
             yield sp.wait(1)
-            if job == 2:
+            if job == 1:
                 self.jobs = jobs
+            if job == 2:
                 self.jobs.extend(range(3, 8))
             self.show(job)
 

@@ -14,23 +14,23 @@ cdef Running RUNNING
 cdef object _DEFAULT_PRIORITY
 
 
-cdef class SimObject(Attributes):
+cdef class Object(Attributes):
     cdef Actor _sp_actor
     cdef object _sp_rng
 
-@cython.locals(instance=SimObject)
+@cython.locals(instance=Object)
 cpdef give_stream(Actor actor, stream)
-@cython.locals(instance=SimObject)
+@cython.locals(instance=Object)
 cpdef void incarnate(Actor actor, stream)
-cdef inline Actor _actor_of(SimObject instance)
+cdef inline Actor _actor_of(Object instance)
 @cython.locals(engine=Engine)
 cdef Engine _any_engine()
 @cython.locals(engine=Engine)
-cdef Engine _engine_of(SimObject instance)
+cdef Engine _engine_of(Object instance)
 @cython.locals(span=double)
 cdef inline double _after(delay) except -1
 @cython.locals(span=double)
 cdef double _span(delay) except -1
-cdef Ref _address(SimObject instance, target)
+cdef Ref _address(Object instance, target)
 @cython.locals(engine=Engine, block=Block, number=int, ref=Ref, order=int64_t, handler=Handler)
-cdef inline Handle _schedule(SimObject instance, double time, target, method, tuple args, priority)
+cdef inline Handle _schedule(Object instance, double time, target, method, tuple args, priority)

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
 from speedpy import _native as native
 from speedpy import _native_instance as instances
 from speedpy.errors import ModelError, ScheduleError
-from speedpy.kernel import cancellation, effects, keys, recurrence, topics
+from speedpy.kernel import cancellation, deferral, effects, keys, recurrence, topics
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.extension import HOOKS
+from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import Attributes
+from speedpy.rollback.base import Converting
 from speedpy.rollback.clock import CLOCK
 
 if TYPE_CHECKING:
@@ -25,16 +27,18 @@ Ts = TypeVarTuple("Ts")
 _READ_ONLY = ("name", "index", "ref", "now", "rng")
 
 
-class SimObject(Attributes):
+class Object(Attributes):
     """A logical process: state that rolls back, and methods that handle events.
 
-    Define ``start(self)`` to schedule the first events, and ``report(self)`` to return results.
+    Whatever it holds stays itself, and is part of that state. Define ``start(self)`` to schedule
+    the first events, and ``report(self)`` to return results.
     """
 
     __slots__ = ("_sp_actor", "_sp_rng")
     _sp_actor: Actor
     _sp_rng: Stream
     _rb_stays = "Send its address, self.ref."
+    _sp_is_object = True
 
     @property
     def name(self) -> str:
@@ -74,7 +78,7 @@ class SimObject(Attributes):
     def schedule(
         self,
         delay: float,
-        target: SimObject | Ref,
+        target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
         priority: int = 0,
@@ -85,7 +89,7 @@ class SimObject(Attributes):
     def schedule_at(
         self,
         time: float,
-        target: SimObject | Ref,
+        target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
         priority: int = 0,
@@ -98,6 +102,12 @@ class SimObject(Attributes):
                 "For a delay from now, use schedule."
             )
         return _schedule(self, when or 0.0, target, handler, args, priority)  # never -0.0
+
+    def later(
+        self, delay: float, function: Callable[[Unpack[Ts]], object], /, *args: Unpack[Ts]
+    ) -> Handle:
+        """Calls ``function(*args)`` within this object after ``delay``. Nothing is copied."""
+        return deferral.defer(_engine_of(self), _after(delay), function, args)
 
     def every(
         self,
@@ -118,12 +128,16 @@ class SimObject(Attributes):
         first = _after(step if delay is None else delay)
         resolved = self._sp_actor.block.kind.resolve(handler)
         captured = engine.codec.capture(args)
+        if captured is not args:
+            CUSTODY.host.sent_to_self(resolved.name, args)
         return recurrence.begin(engine, first, step, _priority(priority), resolved, captured)
 
     def cancel(self, handle: Handle) -> None:
         """Withdraws an event that has not run. For another object's, this is a zero-delay event."""
         if type(handle) is not Handle:
-            raise ScheduleError(f"cancel takes what schedule or every returned; got {handle!r}.")
+            raise ScheduleError(
+                f"cancel takes what schedule, later or every returned; got {handle!r}."
+            )
         cancellation.cancel(_engine_of(self), handle)
 
     def subscribe(self, topic: Any, handler: Callable[..., object]) -> None:
@@ -142,7 +156,7 @@ class SimObject(Attributes):
         engine.broadcast(_after(delay), _priority(priority), topics.DELIVER, message)
 
     def trigger(
-        self, delay: float, target: SimObject | Ref, topic: Any, *args: Any, priority: int = 0
+        self, delay: float, target: Object | Ref, topic: Any, *args: Any, priority: int = 0
     ) -> Handle:
         """Like ``publish``, to one object alone."""
         engine = _engine_of(self)
@@ -164,7 +178,7 @@ class SimObject(Attributes):
     def ask(
         self,
         delay: float,
-        target: SimObject | Ref,
+        target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
         reply_delay: float | None = None,
@@ -212,24 +226,30 @@ class SimObject(Attributes):
         return f"<{type(self).__name__} {self.name}>"
 
 
+class SimObject(Object, Converting):
+    """An Object that stores a plain list, dict, set or deque as a copy, of its RB type."""
+
+    __slots__ = ()
+
+
 # Python reads a slot ten times as fast as it calls a property.
-instances.expose_field(SimObject, "rng", 2)
+instances.expose_field(Object, "rng", 2)
 
 
 def give_stream(actor: Actor, stream: Stream) -> None:
-    instance: SimObject = actor.instance
+    instance: Object = actor.instance
     actor.rng = instance._sp_rng = stream
 
 
 def incarnate(actor: Actor, stream: Stream) -> None:
     """Gives an actor its object, not yet constructed."""
-    instance: SimObject = instances.blank(actor.block.kind.cls, SimObject)
+    instance: Object = instances.blank(actor.block.kind.cls, Object)
     instance._sp_actor = actor
     actor.instance = instance
     give_stream(actor, stream)
 
 
-def _actor_of(instance: SimObject) -> Actor:
+def _actor_of(instance: Object) -> Actor:
     # Interpreted, the slot of an object outside a run is unset; compiled, it holds None.
     if not (native.is_compiled() or hasattr(instance, "_sp_actor")) or instance._sp_actor is None:
         raise _outside_a_run(type(instance).__name__)
@@ -250,7 +270,7 @@ def _any_engine() -> Engine:
     return engine
 
 
-def _engine_of(instance: SimObject) -> Engine:
+def _engine_of(instance: Object) -> Engine:
     """The engine, provided that it is this object's turn to act."""
     engine = RUNNING.engine
     if engine is None or engine.actor is not _actor_of(instance):
@@ -288,7 +308,7 @@ def _priority(priority: Any) -> int:
     raise ScheduleError(f"A priority is a whole number that fits in 64 bits; got {priority!r}.")
 
 
-def _address(instance: SimObject, target: Any) -> Ref:
+def _address(instance: Object, target: Any) -> Ref:
     if target is instance:
         return _actor_of(instance).block.ref(instance._sp_actor.number)
     if type(target) is not Ref:
@@ -301,7 +321,7 @@ def _address(instance: SimObject, target: Any) -> Ref:
 
 
 def _schedule(
-    instance: SimObject, time: float, target: Any, method: Any, args: Any, priority: Any
+    instance: Object, time: float, target: Any, method: Any, args: Any, priority: Any
 ) -> Handle:
     engine = RUNNING.engine
     if engine is None or engine.actor is None or engine.actor.instance is not instance:
@@ -318,6 +338,8 @@ def _schedule(
     if method is not block.kind._last_method:
         handler = block.kind.resolve(method)
     captured = engine.codec.capture(args) if args else args
+    if captured is not args and number == instance._sp_actor.number:
+        CUSTODY.host.sent_to_self(handler.name, args)
     return engine.send(time, order, number, handler, captured).handle()
 
 

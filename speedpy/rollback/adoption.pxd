@@ -1,0 +1,49 @@
+cimport cython
+cimport speedpy._native_type as types
+from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
+
+cdef dict HELD, WEAK
+cdef Py_ssize_t _SHORT_WALK
+
+
+cdef class Rule:
+    cpdef bint take(self, value, list parts) except -1
+    cpdef add_parts(self, value, list parts)
+    cpdef review(self, value, list parts)
+
+cdef class Settled(Rule):
+    cpdef add_parts(self, value, list parts)
+
+cdef class _Holder(Rule):
+    cpdef add_parts(self, value, list parts)
+
+cdef class _LastingHolder(_Holder):
+    cpdef bint take(self, value, list parts) except -1
+    cpdef review(self, value, list parts)
+
+@cython.final
+cdef class Custody:
+    cdef public object host, classify, convert, explain
+    cdef public bint in_run
+    cdef readonly dict foreign, roots, rules, copied
+    cdef readonly list fresh, disowned
+
+cdef Custody _CUSTODY
+cdef Rule _SETTLED
+cdef set _SETTLED_TYPES
+
+cpdef Rule rule_of(kind)
+cpdef bint is_settled(value) except -1
+cpdef bint is_foreign(value) except -1
+@cython.locals(foreign=dict, todo=list, found=dict, rule=Rule)
+cpdef list disown(root, name)
+cpdef adopt(value, owner=*, attribute=*)
+cpdef adopt_each(values, owner)
+@cython.locals(fresh=list, start=Py_ssize_t)
+cpdef take_all(list todo)
+@cython.locals(rule=Rule, unsettled=Py_ssize_t, seen=dict)
+cdef _walk(list todo, list fresh)
+cpdef review_later(Rule rule, value)
+@cython.locals(fresh=list, todo=list, place=Py_ssize_t, rule=Rule)
+cpdef review()
+cpdef forget_event()

@@ -1,0 +1,315 @@
+"""Adoption: what becomes of a value when state comes to hold it.
+
+The value stays the very object that it was. Its kind's ``Rule`` makes it journal its changes from
+then on, and the same is done to all that it holds. Every change to state passes what it stores
+through ``adopt``, so state is closed: all that it reaches is adopted, constant or unchanging.
+
+This happens in every mode, whether or not the journal is on, so that no mode can differ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from types import FunctionType, ModuleType
+from typing import Any
+
+from speedpy import _native_type as types
+from speedpy.rollback.base import Immutable, Rollbackable, Tracked
+from speedpy.rollback.constant import HELD, WEAK
+
+#: The classes found so far whose instances need nothing done: they never change, or journal.
+_SETTLED_TYPES: set[type] = set()
+_MOST_TYPES = 4096  # classes made at run time must not pile up
+_SHORT_WALK = 32
+
+
+class Refusal(Exception):
+    """A value cannot be state. Whoever was to hold it adds where it was going."""
+
+    def __init__(self, value: Any, reason: str) -> None:
+        self.value = value
+        self.reason = reason
+
+
+class Rule:
+    """How the values of one kind become state. This one is for those that only hold others."""
+
+    __slots__ = ()
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        """Adopts the value, and adds what it holds to ``parts``. May raise a Refusal.
+
+        Returns whether it is settled from now on, and so is owed a ``review``.
+        """
+        self.add_parts(value, parts)
+        return False
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        types.add_referents(value, parts)
+
+    def review(self, value: Any, parts: list[Any]) -> None:
+        """A second look as the event ends, for what reached it by a way opened before ``take``."""
+        self.add_parts(value, parts)
+
+    def release(self, value: Any) -> None:
+        """Reverses ``take``, since something that came with the value was refused."""
+
+    def reading(self, value: Any) -> Any:
+        """What can change in it apart from its parts, in a form that ``==`` compares."""
+        return None
+
+
+class Settled(Rule):
+    __slots__ = ()
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        pass
+
+
+class _Holder(Rule):
+    """For speedpy's own types, which list the model's values in them with ``_rb_held``."""
+
+    __slots__ = ()
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        parts.extend(value._rb_held())
+
+
+class _LastingHolder(_Holder):
+    """For those that adopt for themselves once they bear the mark."""
+
+    __slots__ = ()
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        types.set_mark(value, True)
+        self.add_parts(value, parts)
+        return True
+
+    def review(self, value: Any, parts: list[Any]) -> None:
+        pass
+
+    def release(self, value: Any) -> None:
+        types.set_mark(value, False)
+
+
+class Host:
+    """What adoption asks of a run. This one stands in outside of any."""
+
+    __slots__ = ()
+
+    def owner(self) -> Any:
+        """The kernel's record of the object whose event is running, if any."""
+        return None
+
+    def conversion(self) -> int:
+        """What an RB type does with a plain container: see conversion.py."""
+        return COPY
+
+    def meet(self, value: Any) -> None:
+        """State now holds a value that belongs to no object."""
+
+    def notice(self, text: str) -> None:
+        """Tells the user, if the running event commits."""
+
+    def undoes(self) -> bool:
+        """Whether an event may be rolled back."""
+        return False
+
+    def sent_to_self(self, handler: str, args: tuple[Any, ...]) -> None:
+        """The running object is sending itself copies of these."""
+
+    def call_outside(self, function: Any, args: tuple[Any, ...]) -> None:
+        """Calls an on_commit function, which may change what belongs to no object."""
+        function(*args)
+
+    def charge(self, value: Any, seconds: float) -> None:
+        """Copying this value, so that it can be rolled back, has taken so long."""
+
+
+class Custody:
+    """The process's one record of adoption."""
+
+    __slots__ = (
+        "classify",
+        "convert",
+        "copied",
+        "disowned",
+        "explain",
+        "foreign",
+        "fresh",
+        "host",
+        "in_run",
+        "roots",
+        "rules",
+    )
+
+    def __init__(self) -> None:
+        self.host = Host()
+        self.in_run = False
+        #: By id, what the model's globals, class attributes and defaults reach: their names.
+        self.foreign: dict[int, str] = {}
+        self.roots: dict[str, Any] = {}  # by those names
+        self.disowned: list[Any] = []  # keeps those ids from being reused
+        #: Rules and values by turns: what the running event has adopted.
+        self.fresh: list[Any] = []
+        self.copied: dict[int, Any] = {}  # by the running event: see originals.py
+        self.rules: dict[type, Rule] = {}
+        # kinds.py fills these in: a class's rule, and the error for a refusal.
+        self.classify: Any = None
+        self.explain: Any = None
+        self.convert: Any = None  # from conversion.py
+
+
+ADOPT, IN_PLACE, COPY = range(3)
+SETTLED = _SETTLED = Settled()
+HOLDER = _Holder()
+LASTING_HOLDER = _LastingHolder()
+CUSTODY = _CUSTODY = Custody()
+
+
+def rule_of(kind: type) -> Rule:
+    rule = _CUSTODY.rules.get(kind)
+    if rule is None:
+        if len(_CUSTODY.rules) > _MOST_TYPES:
+            _CUSTODY.rules.clear()
+            _SETTLED_TYPES.clear()
+        rule = _CUSTODY.rules[kind] = _CUSTODY.classify(kind)
+        if rule is _SETTLED:
+            _SETTLED_TYPES.add(kind)
+    return rule
+
+
+def is_settled(value: Any) -> bool:
+    """True only if ``adopt`` would do nothing."""
+    kind = type(value)
+    if kind is float or kind is int or kind is str or value is None or kind is bool:
+        return True
+    if kind is list or kind is dict or kind is tuple:
+        return False
+    return (
+        types.is_marked(value) or isinstance(value, (Tracked, Immutable)) or kind in _SETTLED_TYPES
+    )
+
+
+def is_foreign(value: Any) -> bool:
+    """Whether it belongs to no object."""
+    key = id(value)
+    return key in _CUSTODY.foreign or key in HELD or key in WEAK
+
+
+def disown(root: Any, name: str) -> list[Any]:
+    """Notes that a value, and all that it holds, belongs to no object.
+
+    Returns the functions, classes and sets that it came across.
+    """
+    foreign, todo = _CUSTODY.foreign, [root]
+    found: dict[int, Any] = {}
+    while todo:
+        value = todo.pop()
+        kind = type(value)
+        if kind is float or kind is int or kind is str or value is None or id(value) in foreign:
+            continue
+        if kind is not list and kind is not dict and kind is not tuple:
+            if isinstance(value, (type, FunctionType, ModuleType, set, frozenset)):
+                found[id(value)] = value
+            else:
+                found[id(kind)] = kind
+            if isinstance(value, (type, ModuleType, Rollbackable)):
+                continue
+        rule = rule_of(kind)
+        if rule is not _SETTLED or kind is object:
+            foreign[id(value)] = name
+            _CUSTODY.disowned.append(value)
+            if kind is not FunctionType:
+                rule.add_parts(value, todo)
+    return list(found.values())
+
+
+def adopt(value: Any, owner: Any = None, attribute: str | None = None) -> Any:
+    """Makes the value state and returns it, or raises a StateError.
+
+    ``owner`` is what stores it, and ``attribute`` the name, if it has one.
+    """
+    if not is_settled(value):
+        try:
+            take_all([value])
+        except Refusal as refusal:
+            raise _CUSTODY.explain(refusal, value, owner, attribute) from None
+    return value
+
+
+def adopt_each(values: Iterable[Any], owner: Any) -> None:
+    for value in values:
+        adopt(value, owner, None)
+
+
+def take_all(todo: list[Any]) -> None:
+    """Adopts these values, or raises a Refusal and adopts none of them. It empties the list."""
+    fresh = _CUSTODY.fresh
+    start = len(fresh)
+    try:
+        _walk(todo, fresh)
+    except BaseException:
+        while len(fresh) > start:
+            value = fresh.pop()
+            fresh.pop().release(value)
+        raise
+    if not _CUSTODY.in_run:
+        del fresh[:]
+
+
+def _walk(todo: list[Any], fresh: list[Any]) -> None:
+    unsettled = 0
+    seen: dict[int, Any] | None = None
+    while todo:
+        value = todo.pop()
+        if is_settled(value):
+            continue
+        rule = rule_of(type(value))
+        if rule is _SETTLED:
+            continue
+        if is_foreign(value):
+            _CUSTODY.host.meet(value)
+        elif seen is not None and id(value) in seen:
+            continue
+        elif rule.take(value, todo):
+            fresh.append(rule)
+            fresh.append(value)
+        else:  # such as a tuple, which many others may hold
+            unsettled += 1
+            if unsettled > _SHORT_WALK:
+                if seen is None:
+                    seen = {}
+                seen[id(value)] = value
+
+
+def review_later(rule: Rule, value: Any) -> None:
+    """Has what the value holds adopted as the running event ends."""
+    if _CUSTODY.host.owner() is not None:
+        _CUSTODY.fresh.append(rule)
+        _CUSTODY.fresh.append(value)
+
+
+def review() -> None:
+    """Ends an event's adoptions."""
+    fresh = _CUSTODY.fresh
+    todo: list[Any] = []
+    place = 0
+    try:
+        while place < len(fresh):
+            rule = fresh[place]
+            value = fresh[place + 1]
+            place += 2
+            rule.review(value, todo)
+            if todo:
+                take_all(todo)
+    except Refusal as refusal:
+        raise _CUSTODY.explain(refusal, value, None, None) from None
+    finally:
+        del fresh[:]
+
+
+def forget_event() -> None:
+    """In place of ``review``, where no event is ending, or it has failed."""
+    del _CUSTODY.fresh[:]
+    _CUSTODY.copied.clear()

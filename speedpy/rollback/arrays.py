@@ -1,0 +1,143 @@
+"""Adopting NumPy arrays, bytearrays and arrays: the memory under them is shadowed."""
+
+from __future__ import annotations
+
+import sys
+import zlib
+from typing import Any
+
+from speedpy.rollback import attributes, shadows
+from speedpy.rollback.adoption import Rule
+from speedpy.rollback.immutables import fields_of, has_attributes
+from speedpy.rollback.shadows import Shadow
+
+
+def _numpy() -> Any:
+    return sys.modules["numpy"]
+
+
+def _bare(array: Any) -> Any:
+    """A subclass, such as a masked array, has its own ideas of reading and writing."""
+    ndarray = _numpy().ndarray
+    return array if type(array) is ndarray else ndarray.view(array, ndarray)
+
+
+def _memory(array: Any) -> Any:
+    """Its bytes in the order of ``tobytes("A")``, uncopied if they lie that way."""
+    flags = array.flags
+    return array if flags.c_contiguous else array.T if flags.f_contiguous else array.tobytes()
+
+
+def _overwrite(array: Any, shape: tuple[int, ...], content: Any) -> None:
+    if array.shape != shape:
+        array.resize(shape, refcheck=False)
+    is_writable = array.flags.writeable
+    array.flags.writeable = True
+    _bare(array)[...] = content
+    array.flags.writeable = is_writable
+
+
+class _Numbers(Shadow):
+    def read(self) -> Any:
+        return self.value.shape, _bare(self.value).tobytes("A")
+
+    def has_changed(self) -> bool:
+        shape, data = self.kept
+        return self.value.shape != shape or not data.startswith(_memory(_bare(self.value)))
+
+    def write(self, reading: Any) -> None:
+        array, (shape, data) = self.value, reading
+        flat = _numpy().frombuffer(data, array.dtype)
+        _overwrite(array, shape, flat.reshape(shape, order="F" if array.flags.fnc else "C"))
+
+
+class _Objects(Shadow):
+    def read(self) -> Any:
+        return _bare(self.value).copy()
+
+    def has_changed(self) -> bool:
+        array = _bare(self.value)
+        if array.dtype.kind == "T":
+            return bool(array.tolist() != self.kept.tolist())
+        return bool(array.shape != self.kept.shape or array.tobytes() != self.kept.tobytes())
+
+    def write(self, reading: Any) -> None:
+        _overwrite(self.value, reading.shape, reading)
+
+    def add_parts(self, parts: list[Any]) -> None:
+        parts += _bare(self.value).ravel().tolist()
+
+
+class _Bytes(Shadow):
+    def read(self) -> Any:
+        return bytes(self.value)
+
+    def has_changed(self) -> bool:
+        return bool(bytes(self.value) != self.kept)
+
+    def write(self, reading: Any) -> None:
+        value = self.value
+        value[:] = (
+            reading if isinstance(value, bytearray) else type(value[:0])(value.typecode, reading)
+        )
+
+
+def base_of(value: Any) -> Any:
+    """The array whose memory this array, or this record of one, is a view of."""
+    return value.base if isinstance(value.base, _numpy().ndarray) else None
+
+
+def can_change(array: Any) -> bool:
+    base = base_of(array)
+    return array.flags.writeable or (base is not None and can_change(base))
+
+
+class _Extensible(Rule):
+    """The instances of a subclass may have attributes too."""
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        if shadow := self.shadow(value):
+            shadows.watch(shadow)
+        self.add_parts(value, parts)
+        if has_attributes(type(value)):
+            attributes.mark(value)
+        return False
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        if has_attributes(type(value)):
+            parts += fields_of(value).values()
+
+    def shadow(self, value: Any) -> Shadow | None:
+        raise NotImplementedError
+
+
+class ArrayRule(_Extensible):
+    def shadow(self, value: Any) -> Shadow | None:
+        if base_of(value) is not None or not isinstance(value, _numpy().ndarray):
+            return None
+        if not value.flags.writeable:
+            return None
+        has_objects = value.dtype.hasobject
+        return (_Objects if has_objects else _Numbers)(value, has_objects, value.nbytes)
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        if (base := base_of(value)) is not None:
+            parts.append(base)
+        elif value.dtype.hasobject:
+            parts += _numpy().asarray(value).ravel().tolist()
+        if not hasattr(value, "_mmap"):  # a memmap's attributes only describe its file
+            super().add_parts(value, parts)
+
+    def reading(self, value: Any) -> Any:
+        array = _numpy().asarray(value)
+        if array.dtype.hasobject or base_of(value) is not None or not array.flags.writeable:
+            return None
+        return array.shape, zlib.crc32(_memory(array))
+
+
+class BytesRule(_Extensible):
+    def shadow(self, value: Any) -> Shadow | None:
+        return _Bytes(value, False, len(value) * getattr(value, "itemsize", 1))
+
+    def reading(self, value: Any) -> Any:
+        return zlib.crc32(value)

@@ -1,0 +1,268 @@
+"""Adopting Python's own iterators.
+
+Their positions cannot be set back. So an adopted one stays where it is, and its twin takes the
+items from a Walk that began there. The names of the classes are in checkpoints.
+"""
+
+from __future__ import annotations
+
+import array
+import copy
+import functools
+import gc
+import itertools
+import operator
+import struct
+import warnings
+from collections import OrderedDict, deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from speedpy.rollback import adoption, loops, routing
+from speedpy.rollback.adoption import Refusal, Rule
+from speedpy.rollback.shadows import Span
+from speedpy.rollback.twins import make_twin
+from speedpy.rollback.walks import Cursor, Walk, cursor_at, members
+
+_WITH_CURSOR = ("members", "deque")
+_WALKS: dict[int, Any] = {}  # by the id of the iterator
+
+
+def _spent() -> Cursor:
+    return Cursor((), False)
+
+
+def _over_sequence(native: Any) -> Any:
+    _, (source,), *place = native.__reduce__()
+    return (
+        cursor_at(source, place[0] or 0, "reverse" in type(native).__name__) if place else _spent()
+    )
+
+
+def _source(native: Any) -> Any:
+    """An iterator holds its container until it has raised StopIteration."""
+    held = gc.get_referents(native)
+    return held[0] if held and isinstance(held[0], dict | set | frozenset) else {}
+
+
+def _left(native: Any) -> list[Any]:
+    """The items still to come. It raises what ``next`` would, if the container has changed."""
+    return list(native.__reduce__()[1][0])
+
+
+def _over_dict(native: Any) -> Any:
+    name, source = type(native).__name__, _source(native)
+    part = "keys" if "key" in name else "values" if "value" in name else "items"
+    return members(source, part, "reverse" in name, len(source) - len(_left(native)))
+
+
+def _over_ordered_dict(native: Any) -> Any:
+    (flags,) = struct.unpack("i", Span(native, object.__basicsize__, 4).read())
+    left = len(_left(native))
+    source = _source(native) if left else {}  # its own ends with the last item
+    part = {2: "keys", 4: "values", 6: "items"}[flags & 6]
+    return members(source, part, bool(flags & 1), len(source) - left)
+
+
+def _over_set(native: Any) -> Any:
+    left, source = _left(native), _source(native)
+    if len(left) < len(source):  # it has begun in the table's order
+        return Cursor(tuple(left), False)
+    return members(adoption.adopt(source), "keys", False, 0)
+
+
+def _over_deque(native: Any) -> Any:
+    source, taken = native.__reduce__()[1]
+    return members(source, "deque", "reverse" in type(native).__name__, taken)
+
+
+def _over_loop(loop: Any) -> Any:
+    if loop.taken < 0:
+        return _spent()
+    if loop.version.is_stale:
+        next(loop)
+    return members(loop.container, loop.part, loop.backwards, loop.taken)
+
+
+def _reduced(native: Any) -> tuple[Any, Any]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        _, arguments, *state = native.__reduce__()
+    return arguments, state[0] if state else None
+
+
+def _by_arguments(kind: str, *defaults: Any) -> Callable[[Any], Any]:
+    def read(native: Any) -> Any:
+        arguments = _reduced(native)[0]
+        return Walk(kind, *arguments, *defaults[len(arguments) :])
+
+    return read
+
+
+def _zip(native: Any) -> Any:
+    sources, strict = _reduced(native)
+    return Walk("zip", bool(strict), *sources)
+
+
+def _calls(native: Any) -> Any:
+    arguments = _reduced(native)[0]
+    return Walk("calls", *arguments) if len(arguments) == 2 else _spent()
+
+
+def _cycle(native: Any) -> Any:
+    (items,), (seen, is_whole) = _reduced(native)
+    if is_whole:  # `items` goes over `seen`
+        return Walk("cycle", None, list(seen), -operator.length_hint(items) % max(len(seen), 1))
+    return Walk("cycle", items, list(seen), 0)
+
+
+def _chain(native: Any) -> Any:
+    sources, *current = _reduced(native)[1] or (iter(()),)
+    if not hasattr(sources, "__length_hint__"):
+        raise TypeError
+    return Walk("chain", *current or [_spent()], *copy.copy(sources))
+
+
+def _islice(native: Any) -> Any:
+    (items, *bounds), taken = _reduced(native)
+    return Walk("islice", items, taken, *bounds) if len(bounds) == 3 else _spent()
+
+
+@functools.cache
+def _kinds() -> dict[str, tuple[Callable[[], Any], Callable[[Any], Any]]]:
+    """By the name of its class: what makes an iterator, and what reads one as a Walk."""
+    mapping: dict[Any, Any] = {}
+    views = mapping.keys(), mapping.values(), mapping.items()
+    sequences: list[Any] = [[], (), "", "\xff", b"", bytearray(), range(0), range(2**64)]
+    sequences += [array.array("b"), _Indexed()]
+    makers: list[Any] = [
+        *((_over_sequence, iter, source) for source in sequences),
+        *((_over_sequence, reversed, source) for source in sequences[:2]),
+        *((_over_dict, make, view) for make in (iter, reversed) for view in views),
+        *((_over_deque, make, deque()) for make in (iter, reversed)),
+        (_over_ordered_dict, iter, OrderedDict()),
+        (_over_set, iter, set()),
+        (_over_loop, loops.loop_over, (), iter(()), "keys", False),
+        (_calls, iter, int, 0),
+        (_by_arguments("enumerate"), enumerate, ()),
+        (_by_arguments("map"), map, int, ()),
+        (_by_arguments("filter"), filter, None, ()),
+        (_by_arguments("count", 0, 1), itertools.count),
+        (_by_arguments("repeat", None, None), itertools.repeat, None),
+        (_zip, zip),
+        (_cycle, itertools.cycle, ()),
+        (_chain, itertools.chain),
+        (_islice, itertools.islice, (), 0),
+    ]
+    made = [(functools.partial(*maker[1:]), maker[0]) for maker in makers]
+    return {type(make()).__name__: (make, read) for make, read in made}
+
+
+class _Indexed:
+    def __getitem__(self, index: int) -> Any:
+        raise IndexError
+
+
+def is_known(cls: type) -> bool:
+    kind = _kinds().get(cls.__name__) if hasattr(cls, "__next__") else None
+    return kind is not None and type(kind[0]()) is cls.__dict__.get("_sp_real", cls)
+
+
+def _next(iterator: Any) -> Any:
+    return next(_WALKS[id(iterator)])
+
+
+def _forget(iterator: Any, walks: dict[int, Any] = _WALKS) -> None:
+    walks.pop(id(iterator), None)
+
+
+def _reduce(iterator: Any, protocol: Any) -> Any:
+    return revive, (type(iterator).__name__, _WALKS[id(iterator)])
+
+
+def _copy(iterator: Any) -> Any:
+    kind, state = (walk := _WALKS[id(iterator)]).__class__, walk.__getstate__()
+    if kind is Walk and state[0] in _WITH_CURSOR:
+        state = state[0], (*state[1][:-1], copy.copy(state[1][-1]))
+    made = kind.__new__(kind)
+    made.__setstate__(state)
+    return revive(type(iterator).__name__, made)
+
+
+def _show(iterator: Any) -> str:
+    real = iterator.__class__
+    if real not in (itertools.count, itertools.repeat):
+        return str(real.__repr__(iterator))
+    first, second = _WALKS[id(iterator)].__getstate__()[1]
+    return repr(real(first) if second is None else real(first, second))
+
+
+def _hint(iterator: Any) -> Any:
+    state = _WALKS[id(iterator)].__getstate__()
+    if len(state) == 2 and state[0] in _WITH_CURSOR:
+        state = state[1][-1].__getstate__()
+    if len(state) != 3:
+        return NotImplemented
+    source, place, step = state
+    return place + 1 if step < 0 or place < 0 else max(len(source) - place, 0)
+
+
+@functools.cache
+def _twin(real: type) -> type:
+    members: dict[str, Any] = {"__next__": _next, "__length_hint__": _hint, "__repr__": _show}
+    members |= {"__reduce_ex__": _reduce, "__copy__": _copy, "__del__": _forget}
+    twin: type = make_twin(real, (real,), **members)
+    return twin
+
+
+def disguise(native: Any, walk: Any) -> Any:
+    """Makes ``native`` give the items of ``walk``."""
+    if forget_walks not in routing.AFTER_RUN[:1]:
+        routing.AFTER_RUN.insert(0, forget_walks)
+    _WALKS[id(native)] = walk
+    routing.retype(native, _twin(native.__class__))
+    return native
+
+
+def forget_walks() -> None:
+    """For the end of a run. A Walk may lead back to its iterator, and so keep a model alive."""
+    walks = list(_WALKS.values())  # freeing one may free an iterator, which takes out its entry
+    _WALKS.update(dict.fromkeys(_WALKS, _spent()))
+    del walks
+
+
+def revive(name: str, walk: Any) -> Iterator[Any]:
+    made: Iterator[Any] = disguise(_kinds()[name][0](), walk)
+    return made
+
+
+def walk_of(iterator: Any) -> Any:
+    """What gives its items from here on; None if that cannot be told."""
+    if id(iterator) in _WALKS:
+        return _WALKS[id(iterator)]
+    try:
+        return _kinds()[type(iterator).__name__][1](iterator)
+    except TypeError:
+        return None
+    except RuntimeError as error:
+        return Walk("broken", str(error))
+
+
+class IteratorRule(Rule):
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        if (walk := walk_of(value)) is None:
+            raise Refusal(value, "Make a list of its items, with list(...).")
+        if id(value) not in _WALKS:
+            disguise(value, walk)
+        parts.append(walk)
+        return False
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        if id(value) in _WALKS:
+            parts.append(_WALKS[id(value)])
+        else:
+            super().add_parts(value, parts)
+
+    def reading(self, value: Any) -> Any:
+        is_counted = isinstance(value, itertools.count)
+        return repr(value) if is_counted else operator.length_hint(value)

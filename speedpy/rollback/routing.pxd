@@ -1,0 +1,1 @@
+cimport speedpy._native_type as types

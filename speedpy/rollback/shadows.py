@@ -1,0 +1,168 @@
+"""Values that can change with nothing to hear of it: arrays, generators of random numbers, cells.
+
+Each has a shadow, a copy of it as its object's last event left it. As an event ends, the two are
+compared; if they differ, the old copy becomes the undo record.
+"""
+
+from __future__ import annotations
+
+import sys
+from time import perf_counter
+from typing import Any
+
+from speedpy import _native_type as types
+from speedpy.rollback import adoption
+from speedpy.rollback.adoption import CUSTODY, Rule
+from speedpy.rollback.journal import JOURNAL
+
+_SWEEP_EVERY = 256  # events
+_WORTH_TIMING = 32_768  # bytes
+_OVERHEAD = 256  # of a comparison, in bytes
+
+
+class Shadow:
+    """``holds_values`` says that what is put in the value must be adopted, in every mode."""
+
+    __slots__ = ("holds_values", "kept", "size", "value")
+
+    def __init__(self, value: Any, holds_values: bool, size: int) -> None:
+        self.value = value
+        self.holds_values = holds_values
+        self.size = size
+        self.kept: Any = None
+
+    def read(self) -> Any:
+        raise NotImplementedError
+
+    def has_changed(self) -> bool:
+        raise NotImplementedError
+
+    def write(self, reading: Any) -> None:
+        raise NotImplementedError
+
+    def add_parts(self, parts: list[Any]) -> None:
+        types.add_referents(self.value, parts)
+
+
+class Span(Shadow):
+    """For a value whose state is some bytes of its own structure, with no references among them."""
+
+    __slots__ = ("offset",)
+
+    def __init__(self, value: Any, offset: int, size: int) -> None:
+        Shadow.__init__(self, value, False, size)
+        self.offset = offset
+
+    def read(self) -> Any:
+        return types.read_span(self.value, self.offset, self.size)
+
+    def has_changed(self) -> bool:
+        return not types.has_span(self.value, self.offset, self.kept)
+
+    def write(self, reading: Any) -> None:
+        types.write_span(self.value, self.offset, reading)
+
+
+class Shadows:
+    """One object's. ``compared`` are those that this mode has a need to."""
+
+    __slots__ = ("compared", "known", "size", "sweep_at", "sweep_in")
+
+    def __init__(self) -> None:
+        self.known: dict[int, Shadow] = {}
+        self.compared: list[Shadow] = []
+        self.size = 0
+        self.sweep_at = 2
+        self.sweep_in = _SWEEP_EVERY
+
+    def sweep(self) -> None:
+        """Drops the values that nothing else holds, not even an undo record."""
+        alone = _holders(Shadow([], False, 0))
+        self.known = {key: each for key, each in self.known.items() if _holders(each) > alone}
+        self.compared = [each for each in self.compared if id(each.value) in self.known]
+        self.size = sum([each.size + _OVERHEAD for each in self.compared])
+        self.sweep_at = 2 * len(self.known) + 2
+        self.sweep_in = _SWEEP_EVERY + len(self.known)
+
+
+def _holders(shadow: Shadow) -> int:
+    return sys.getrefcount(shadow.value)
+
+
+def is_watched(value: Any) -> bool:
+    owner = CUSTODY.host.owner()
+    return owner is not None and owner.shadows is not None and id(value) in owner.shadows.known
+
+
+def watch(shadow: Shadow) -> None:
+    """For the running object."""
+    owner = CUSTODY.host.owner()
+    if owner is None:
+        return
+    if owner.shadows is None:
+        owner.shadows = Shadows()
+    shadows = owner.shadows
+    if shadows.known.setdefault(id(shadow.value), shadow) is not shadow:
+        return
+    if shadow.holds_values or CUSTODY.host.undoes():
+        shadow.kept = shadow.read()
+        shadows.compared.append(shadow)
+        shadows.size += shadow.size + _OVERHEAD
+        if shadow.holds_values and JOURNAL.active:  # a cell may be older than its closure
+            JOURNAL.record(_unwatch, shadows, shadow, None)
+
+
+def _unwatch(shadows: Shadows, shadow: Shadow, _: None) -> None:
+    if shadows.known.get(id(shadow.value)) is shadow:
+        del shadows.known[id(shadow.value)]
+        shadows.compared.remove(shadow)
+
+
+def _put_back(shadow: Shadow, reading: Any, _: None) -> None:
+    shadow.write(reading)
+    shadow.kept = reading
+
+
+def _compare(shadows: Shadows) -> None:
+    began = perf_counter() if shadows.size > _WORTH_TIMING else 0.0
+    for shadow in shadows.compared:
+        if shadow.has_changed():
+            if JOURNAL.active:
+                JOURNAL.record(_put_back, shadow, shadow.kept, None)
+            shadow.kept = shadow.read()
+            if shadow.holds_values:
+                adoption.review_later(_CHANGED, shadow)
+    if began:
+        largest = shadows.compared[0]
+        for shadow in shadows.compared:
+            if shadow.size > largest.size:
+                largest = shadow
+        CUSTODY.host.charge(largest.value, perf_counter() - began)
+
+
+class _Changed(Rule):
+    __slots__ = ()
+
+    def review(self, value: Any, parts: list[Any]) -> None:
+        value.add_parts(parts)
+
+
+_CHANGED = _Changed()
+
+
+def end_event(shadows: Shadows | None) -> None:
+    """The last step of an event of the running object, whose shadows these are."""
+    if shadows is not None:
+        _compare(shadows)
+        shadows.sweep_in -= 1
+    if CUSTODY.fresh:
+        adoption.review()
+    if shadows is not None and (shadows.sweep_in < 0 or len(shadows.known) >= shadows.sweep_at):
+        shadows.sweep()
+
+
+def break_off_event(shadows: Shadows | None) -> None:
+    """The event has failed: it ends the run, or is about to be undone."""
+    if shadows is not None:
+        _compare(shadows)
+    adoption.forget_event()

@@ -70,7 +70,18 @@ def extensions() -> list[Extension]:
     return compiled
 
 
+def drop_stale_copies() -> None:
+    """What an earlier build left of a module that has gone would be installed, and hide others."""
+    for copy in list(Path("build").glob("lib*/speedpy/**/*.*")):
+        source = Path(*copy.parts[3 if copy.parts[3] == "models" else 2 :])
+        if copy.suffix == ".so":
+            source = source.with_name(f"{source.name.partition('.')[0]}.pxd")
+        if not source.exists():
+            copy.unlink()
+
+
 if __name__ == "__main__":
+    drop_stale_copies()
     setup(
         packages=[
             *find_packages(include=["speedpy", "speedpy.*"]),

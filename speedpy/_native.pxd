@@ -17,9 +17,34 @@ cdef extern from "Python.h":
         PyList_SET_ITEM(items, i, Py_NewRef(value));
         return old;
     }
+
+    /* These never give memory back, so a list that fills and empties needs no allocator. */
+    static inline int speedpy_push(PyObject* items, PyObject* value) {
+        Py_ssize_t size = Py_SIZE(items);
+        if (size == ((PyListObject*)items)->allocated) return PyList_Append(items, value);
+        Py_SET_SIZE(items, size + 1);
+        PyList_SET_ITEM(items, size, Py_NewRef(value));
+        return 0;
+    }
+
+    static inline PyObject* speedpy_pop(PyObject* items) {
+        PyObject* last = PyList_GET_ITEM(items, Py_SIZE(items) - 1);
+        Py_SET_SIZE(items, Py_SIZE(items) - 1);
+        return last;
+    }
+
+    static inline PyObject* speedpy_send(PyObject* generator, PyObject* value) {
+        PyObject* result;
+        PyIter_Send(generator, value, &result);
+        return result;
+    }
     """
+    object send "speedpy_send" (object, object)
+    int push "speedpy_push" (object, object) except -1
+    object pop "speedpy_pop" (object)
     object speedpy_exchange(object, Py_ssize_t, object)
     Py_ssize_t Py_REFCNT(object)
+    Py_ssize_t Py_SIZE(object)
     void SPEEDPY_PREFETCH(char*)
     int PyObject_GetBuffer(object, Py_buffer*, int) except -1
     void PyBuffer_Release(Py_buffer*)
@@ -31,6 +56,9 @@ cdef extern from "Python.h":
 cdef inline uint64_t mix(uint64_t state, uint64_t word) noexcept:
     state = (state ^ word) * 0x9E3779B97F4A7C15ULL
     return state ^ (state >> 29)
+
+cdef inline Py_ssize_t spread(uint64_t word) noexcept:
+    return (word ^ word >> 32) * 0x9E3779B97F4A7C15ULL >> 33
 
 cdef inline uint64_t float_bits(double value) noexcept:
     cdef uint64_t bits
@@ -92,6 +120,15 @@ cdef inline long long floor(double value) noexcept:
 
 cdef inline object exchange(list items, Py_ssize_t i, object value):
     return speedpy_exchange(items, i, value)
+
+cdef inline Py_ssize_t bucket(object value, Py_ssize_t mask) noexcept:
+    return (<size_t><PyObject*>value >> 4 ^ <size_t><PyObject*>value >> 10) & mask
+
+cdef inline object item(object items, Py_ssize_t i):
+    return <object>PySequence_Fast_ITEMS(items)[i]
+
+cdef inline Py_ssize_t size(object items) noexcept:
+    return Py_SIZE(items)
 
 cdef inline bint is_unshared(object value, Py_ssize_t known) noexcept:
     return Py_REFCNT(value) == known

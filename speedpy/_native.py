@@ -22,6 +22,11 @@ def mix(state: int, word: int) -> int:
     return state ^ (state >> 29)
 
 
+def spread(word: int) -> int:
+    """A hash whose low bits depend on all of the word's."""
+    return (word ^ word >> 32) * 0x9E3779B97F4A7C15 % 2**64 >> 33
+
+
 def float_bits(value: float) -> int:
     return int.from_bytes(_DOUBLE.pack(value), "little")
 
@@ -77,6 +82,39 @@ def exchange(items: list[Any], i: int, value: Any) -> Any:
     """Compiled, it does not touch the old item's memory."""
     old, items[i] = items[i], value
     return old
+
+
+def push(items: list[Any], value: Any) -> None:
+    """The built-in's own ``append``, whatever the list's class, and even while that is routed."""
+    list.__iadd__(items, (value,))
+
+
+def pop(items: list[Any]) -> Any:
+    """It must not be empty."""
+    return items.pop()
+
+
+def send(generator: Any, value: Any) -> Any:
+    """What the generator yields next, or returns."""
+    try:
+        return generator.send(value)
+    except StopIteration as end:
+        return end.value
+
+
+def bucket(value: object, mask: int) -> int:
+    """A hash of its address."""
+    return (id(value) >> 4 ^ id(value) >> 10) & mask
+
+
+def item(items: Any, i: int) -> Any:
+    """Of a list or tuple, whatever its class says. ``i`` must be in range."""
+    return (list if isinstance(items, list) else tuple).__getitem__(items, i)
+
+
+def size(items: Any) -> int:
+    """Likewise."""
+    return (list if isinstance(items, list) else tuple).__len__(items)
 
 
 def is_unshared(value: object, known: int) -> bool:

@@ -67,18 +67,30 @@ cdef extern from "Python.h":
         return speedpy_is_collected(value) && SPEEDPY_BITS(value) & SPEEDPY_MARK;
     }
 
+    static inline int speedpy_matters(PyObject* part, void* unused) {
+        return !(PyFloat_CheckExact(part) || PyLong_CheckExact(part) || PyUnicode_CheckExact(part)
+            || part == Py_None || PyBool_Check(part) || PyType_Check(part));
+    }
+
     static inline int speedpy_visit(PyObject* part, void* found) {
-        if (PyFloat_CheckExact(part) || PyLong_CheckExact(part) || PyUnicode_CheckExact(part)
-                || part == Py_None || PyBool_Check(part) || PyType_Check(part))
-            return 0;
-        return PyList_Append((PyObject*)found, part);
+        return speedpy_matters(part, NULL) ? PyList_Append((PyObject*)found, part) : 0;
+    }
+
+    static inline int speedpy_is_flat(PyObject* value) {
+        return !Py_TYPE(value)->tp_traverse(value, speedpy_matters, NULL);
     }
 
     static inline int speedpy_add_referents(PyObject* value, PyObject* found) {
         traverseproc traverse = Py_TYPE(value)->tp_traverse;
         return traverse && speedpy_is_collected(value) ? traverse(value, speedpy_visit, found) : 0;
     }
+
+    static inline int speedpy_add_items(PyObject* value, PyObject* builtin, PyObject* found) {
+        return ((PyTypeObject*)builtin)->tp_traverse(value, speedpy_visit, found);
+    }
     """
+    int add_items "speedpy_add_items" (object, object, object) except -1
+    bint is_flat "speedpy_is_flat" (object)
     void retype "speedpy_retype" (object, object)
     void allow_subclasses "speedpy_allow_subclasses" (object, bint)
     void match_allocation "speedpy_match_allocation" (object, object)

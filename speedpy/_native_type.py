@@ -97,6 +97,18 @@ def is_marked(value: object) -> bool:
     return gc.is_finalized(value)
 
 
+def is_flat(container: object) -> bool:
+    """Whether ``add_referents`` would find nothing."""
+    found: list[Any] = []
+    add_referents(container, found)
+    return not found
+
+
+def add_items(value: object, builtin: type, found: list[Any]) -> None:
+    """As ``add_referents``, for a container that is no more than its built-in."""
+    add_referents(value, found)
+
+
 def add_referents(value: object, found: list[Any]) -> None:
     """Appends what the value refers to, but for classes, numbers and strings."""
     for part in gc.get_referents(value):

@@ -8,6 +8,7 @@ import heapq
 import itertools
 import random
 from collections import Counter, OrderedDict, defaultdict, deque
+from dataclasses import is_dataclass
 from functools import cached_property, partial
 from types import SimpleNamespace
 
@@ -128,7 +129,7 @@ class OrdinaryValues:
         thing.a += 1
         if self.pick(2):
             thing.b = self.recent
-        elif hasattr(thing, "b"):
+        elif hasattr(thing, "b") and not is_dataclass(thing):  # whose repr needs it
             del thing.b
         self.note(thing.a, thing.parts, getattr(thing, "b", None), getattr(thing, "writes", 0))
 

@@ -6,22 +6,22 @@ the rest. It costs one kernel event for each object and time, not one for each w
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.errors import ModelError, ScheduleError, StateError
 from speedpy.kernel import cancellation, tables
 from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import Event, Handle, marker
 from speedpy.kernel.handlers import internal
-from speedpy.process import frames
+from speedpy.process import frames, timetable
+from speedpy.process.timetable import Due, Timetable
 from speedpy.rollback import adoption, attributes, conversion
 from speedpy.rollback.adoption import Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.refusals import reason
-
-_SEVERAL = None  # in place of a timer's number
 
 
 class Task(Rollbackable):
@@ -114,19 +114,17 @@ class Agenda(Task):
 
     def __getstate__(self) -> Any:
         due = [
-            (handle._key()[0], handle, sorted(on.items()) if number is _SEVERAL else [(number, on)])
-            for _, (handle, number, on) in sorted(self._due.items())
+            (each.time, _handle_of(each), sorted(_timers_of(each).items()))
+            for each in sorted(self._due.entries(), key=attrgetter("time"))
         ]
         tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
         return *tasks, self.count, self.passed, self._posted, None
 
     def __setstate__(self, content: Any) -> None:
         due, urgent, ready, asked, count, passed, posted, _ = content
-        # By the bits of a time, which hash faster: the kernel event, and a number and its timer,
-        # or _SEVERAL and a dict of them.
-        self._due: dict[int, Any] = {}
-        for time, handle, timers in due:
-            self._due[native.float_bits(time)] = handle, _SEVERAL, dict(timers)
+        self._due = Timetable()
+        for _, handle, timers in due:
+            timetable.link(self._due, _due_for(marker(handle._key()), 0, dict(timers)), None)
         self._urgent: list[Task] = list(urgent)
         self._ready: list[Task] = list(ready)
         self.asked: dict[int, Any] = dict(asked)  # the replies to come, by number
@@ -165,43 +163,38 @@ class Agenda(Task):
         self._paused = True
 
     def arm(self, timer: Task, time: float, number: int) -> None:
-        at = native.float_bits(time)
-        batch = self._due.get(at)
-        if batch is None:
-            batch = _engine().post(time, 0, _WAKE, ()).handle(), number, timer
-            if JOURNAL.active:
-                JOURNAL.record(_forget, self._due, at, None)
-            self._due[at] = batch
-        elif batch[1] is _SEVERAL:
-            tables.put(batch[2], number, timer)
+        due = self._due.find(time)
+        if due is None:
+            self._due.add(_due_for(_engine().post(time, 0, _WAKE, ()), number, timer))
+        elif type(due.on) is dict:
+            tables.put(due.on, number, timer)
         else:
-            tables.put(self._due, at, (batch[0], _SEVERAL, {batch[1]: batch[2], number: timer}))
+            self._due.remove(due)
+            self._due.add(_due_for(_event_of(due), 0, {due.number: due.on, number: timer}))
 
     def disarm(self, time: float, number: int) -> None:
-        at = native.float_bits(time)
-        batch = self._due[at]
-        if batch[1] is _SEVERAL and len(batch[2]) > 1:
-            tables.take(batch[2], number)
+        due = self._due.find(time)
+        assert due is not None
+        if type(due.on) is dict and len(due.on) > 1:
+            tables.take(due.on, number)
         else:
-            tables.take(self._due, at)
-            cancellation.cancel(_engine(), batch[0])
+            self._due.remove(due)
+            cancellation.cancel(_engine(), _handle_of(due))
 
     def wake(self) -> None:
         self._posted = False
         self._own_queues()
-        now = native.float_bits(CLOCK.now)
-        batch = self._due.pop(now, None)
-        if batch is None:
+        due = self._due.find(CLOCK.now)
+        if due is None:
             self._work(None)
             return
-        if JOURNAL.active:
-            JOURNAL.record(_remember, self._due, now, batch)
-        several = batch[1] is _SEVERAL
-        if not (several or self._urgent):
-            self._work(batch[2])
+        self._due.remove(due)
+        if not (type(due.on) is dict or self._urgent):
+            self._work(due.on)
             return
         # They were made at an earlier time than anything that is ready, so they go first.
-        timers = list(map(batch[2].__getitem__, sorted(batch[2]))) if several else [batch[2]]
+        by_number = _timers_of(due)
+        timers = list(map(by_number.__getitem__, sorted(by_number)))
         self._ready[:0] = timers
         for timer in timers:
             timer._ripen()
@@ -249,7 +242,7 @@ class Agenda(Task):
     def count_step(self) -> bool:
         """Whether the processes have gone on for so long, in no time, that they must be stuck."""
         self._steps += 1
-        return self._steps % 64 == 0 and self._steps > 10 * _engine().sim.max_zero_delay_chain
+        return self._steps & 63 == 0 and self._steps > 10 * _engine().sim.max_zero_delay_chain
 
     def stuck(self, where: str) -> ScheduleError:
         return ScheduleError(
@@ -265,7 +258,7 @@ def hold(value: Any, what: str) -> Any:
         return value
     value = conversion.for_process(value)
     try:
-        adoption.take_all([value])
+        adoption.take(value)
     except Refusal as refusal:
         raise StateError(f"{what} is part of the object's state, but {reason(refusal)}") from None
     return value
@@ -277,12 +270,27 @@ def _restore(agenda: Agenda, queues: Any, rest: Any) -> None:
     agenda.count, agenda.passed, agenda._posted = rest
 
 
-def _forget(table: dict[Any, Any], key: Any, _: None) -> None:
-    del table[key]
+def _due_for(event: Event, number: int, on: Any) -> Due:
+    due = Due.__new__(Due)
+    due.time = event.time
+    due.depth = event.depth
+    due.owner = event.sender
+    due.sequence = event.sequence
+    due.number = number
+    due.on = on
+    return due
 
 
-def _remember(table: dict[Any, Any], key: Any, value: Any) -> None:
-    table[key] = value
+def _event_of(due: Due) -> Event:
+    return marker((due.time, due.depth, 0, due.owner, due.sequence, due.owner))
+
+
+def _handle_of(due: Due) -> Handle:
+    return _event_of(due).handle()
+
+
+def _timers_of(due: Due) -> dict[int, Any]:
+    return due.on if type(due.on) is dict else {due.number: due.on}
 
 
 def _engine() -> Engine:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from types import CellType, MethodType
 from typing import Any, NoReturn
 
+from speedpy import _native as native
+from speedpy import _native_type as types
 from speedpy.errors import ModelError, StateError
 from speedpy.process import program
 from speedpy.process.program import Program
@@ -14,7 +16,6 @@ from speedpy.rollback import adoption, conversion, functions, refusals
 from speedpy.rollback.adoption import HOLDER, Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.journal import JOURNAL
-from speedpy.rollback.routing import is_marked
 from speedpy.rollback.shadows import is_watched
 
 _NOTES: list[Any] = [None, None]  # from `again` to `mend`
@@ -30,10 +31,12 @@ class Call(Rollbackable):
     """
 
     __slots__ = (
+        "_at",
         "_caller",
         "_cells",
         "_depth",
         "_epoch",
+        "_generator",
         "_handled",
         "_program",
         "_saved",
@@ -42,10 +45,12 @@ class Call(Rollbackable):
     )
     _rb_stays = STAYS
     _rb_rule = HOLDER  # one that is stored before it starts has arguments to adopt
+    _at: int  # the number of its wait: 0 before the first, and negative for a yield from
     _caller: Any
     _cells: tuple[CellType, ...]
     _depth: int
     _epoch: int
+    _generator: Any  # None if there is none yet, or it no longer agrees with `_saved`
     _handled: BaseException | None  # by a caller, which is suspended in its except block
     _program: Program
     _saved: Any
@@ -80,29 +85,48 @@ class Call(Rollbackable):
     def _advance(self, sent: Any, error: BaseException | None) -> Any:
         """Runs to the next yield. Returns what the step function returned, or what it raised."""
         self._save()
-        saved = self._saved
-        step = self._step
-        at = saved[0]
         try:
-            if self._handled is None:
-                outcome = step(at if at >= 0 else -at, saved, sent, error)
+            if self._handled is not None:
+                outcome = _while_handling(self._handled, self._step, self._saved, sent, error)
+            elif not self._at:
+                outcome = native.send(self._begin(), None)
+            elif self._generator is None:
+                outcome = self._step(abs(self._at), self._saved, sent, error)
+            elif error is None:
+                outcome = native.send(self._generator, sent)
             else:
-                outcome = _while_handling(self._handled, step, saved, sent, error)
+                outcome = _throw(self._generator, error)
         except BaseException as raised:
-            self._saved = None
+            self._saved = self._generator = None
             return _escaped(raised)
-        self._saved = outcome if outcome is not None and outcome[0] else None
+        self._at = 0 if outcome is None else native.item(outcome, 0)
+        if self._at:
+            self._saved = outcome
+        else:
+            self._saved = self._generator = None
         return outcome
 
-    def _adopt(self, before: tuple[Any, ...]) -> None:
-        """Makes state of the locals that cross a wait. Those that it had ``before`` are already."""
+    def _begin(self) -> Any:
+        function = self._program.generator
+        if self._cells:
+            function = self._program.generator_like(self._step)
+        self._generator = function(self._saved)
+        types.set_mark(self._generator, True)  # as finalised, so that dropping it runs no finally
+        return self._generator
+
+    def _adopt(self, before: Any) -> None:
+        """Makes state of the locals that cross a wait. ``before`` is None, or its last wait's."""
         saved = self._saved
         for place in range(2, len(saved)):
-            value = saved[place]
-            if not adoption.is_settled(value) and not _is_among(value, before):
-                held = self._hold(self._point().names[place - 2], value)
+            value = native.item(saved, place)
+            kind = type(value)
+            if kind is int or kind is float or kind is str:
+                continue
+            if not (_is_among(value, before) or adoption.is_settled(value)):
+                held = self._hold(place, value)
                 if held is not value:
                     saved = self._saved = (*saved[:place], held, *saved[place + 1 :])
+                    self._generator = None
         if self._cells:
             self._adopt_cells()
 
@@ -111,14 +135,17 @@ class Call(Rollbackable):
         live = () if self._saved is None else self._point().cells
         for place, name in enumerate(self._program.cells):
             cell = self._cells[place]
-            if place in live or is_marked(cell):
+            if place in live or types.is_marked(cell):
                 functions.fill(cell, self._hold(name, functions.content(cell)))
 
-    def _hold(self, name: str, value: Any) -> Any:
-        value = conversion.for_process(value)
+    def _hold(self, local: Any, value: Any) -> Any:
+        """``local`` is a name, or a place in ``_saved``."""
+        if type(value) is tuple or isinstance(value, set):
+            value = conversion.for_process(value)
         try:
-            adoption.take_all([value])
+            adoption.take(value)
         except Refusal as refusal:
+            name = local if type(local) is str else self._point().names[local - 2]
             at = self._saved[0] if self._saved else 0
             role = _role(name, at) if self._saved else f"a stored closure holds the local {name}"
             where = self._program.where(at)
@@ -157,7 +184,8 @@ class Call(Rollbackable):
         self._program = program.find(name)
         self._title = name[1]
         self._epoch = 0
-        self._saved = self._step = None
+        self._saved = self._step = self._generator = None
+        self._at = at or 0
         if at is not None:
             self._saved = (at, None, *map(found.__getitem__, self._program.points[abs(at)].names))
             self._step = self._program.bind(self._cells)
@@ -167,16 +195,18 @@ class Call(Rollbackable):
             adoption.review_later(HOLDER, self)
 
 
-def _is_among(value: Any, before: tuple[Any, ...]) -> bool:
-    if len(before) > 2 and before[0]:  # its arguments have crossed no wait
+def _is_among(value: Any, before: Any) -> bool:
+    if before is not None:
         for place in range(2, len(before)):
-            if before[place] is value:
+            if native.item(before, place) is value:
                 return True
     return False
 
 
 def _restore_call(call: Call, saved: Any, callers: Any) -> None:
     call._saved = saved
+    call._at = 0 if saved is None else saved[0]
+    call._generator = None
     call._caller, call._handled = callers
 
 
@@ -193,7 +223,8 @@ def start(facts: tuple[Any, ...], saved: tuple[Any, ...]) -> Call:
     call._step = facts[1]
     call._title = facts[2]
     call._saved = saved
-    call._caller = call._handled = None
+    call._at = 0
+    call._caller = call._handled = call._generator = None
     call._epoch = JOURNAL.epoch
     call._cells = ()
     if call._step is None:
@@ -214,7 +245,7 @@ def _role(name: str, at: int) -> str:
 def _escaped(raised: BaseException) -> BaseException:
     """The exception as it would leave a generator: with the user's frames, never StopIteration."""
     trace = raised.__traceback__
-    while trace is not None and "_sp_at" not in trace.tb_frame.f_code.co_varnames[:1]:
+    while trace is not None and "_sp_saved" not in trace.tb_frame.f_code.co_varnames[:2]:
         trace = trace.tb_next
     raised.__traceback__ = trace or raised.__traceback__
     if not isinstance(raised, StopIteration):
@@ -222,6 +253,13 @@ def _escaped(raised: BaseException) -> BaseException:
     error = RuntimeError("generator raised StopIteration")
     error.__context__ = error.__cause__ = raised
     return error
+
+
+def _throw(generator: Any, error: BaseException) -> Any:
+    try:
+        return generator.throw(error)
+    except StopIteration as end:
+        return end.value
 
 
 def _while_handling(handled: BaseException, step: Any, saved: Any, sent: Any, error: Any) -> Any:

@@ -1,2 +1,2 @@
 cimport speedpy.rollback.walks as walks
-from speedpy.rollback.walks cimport Walk
+from speedpy.rollback.walks cimport Cursor, Walk

@@ -14,12 +14,19 @@ from typing import Any
 
 from speedpy.rollback import walks
 from speedpy.rollback.base import Rollbackable
-from speedpy.rollback.walks import Walk
+from speedpy.rollback.walks import Cursor, Walk
 
 
-def iterate(source: Any) -> Iterator[Any]:
+def iterate(source: Any, /) -> Iterator[Any]:
     """``iter(source)``."""
     return walks.walk_over(source, False)
+
+
+def looping(items: Any, /) -> Any:
+    """The iterator for a ``for``, which must not call its ``__iter__`` a second time."""
+    if type(items) is Cursor or type(items) is Walk:
+        return items
+    return map(next, itertools.repeat(items))
 
 
 def _reversed(source: Any) -> Iterator[Any]:
@@ -27,7 +34,7 @@ def _reversed(source: Any) -> Iterator[Any]:
 
 
 def _enumerate(iterable: Any, start: int = 0) -> Walk:
-    return Walk("enumerate", walks.walk_over(iterable, False), operator.index(start))
+    return walks.counted(walks.walk_over(iterable, False), operator.index(start))
 
 
 def _sliced(items: Any, *bounds: int | None) -> Walk:
@@ -64,7 +71,7 @@ def _make_dressed(native: Any, /, *args: Any, **options: Any) -> Any:
     if (args and walk is args[0]) or (native is reversed and isinstance(args[0], Walk)):
         return walk
     made = native(*args, **options)
-    is_ours = isinstance(walk, (Walk, walks.Cursor)) and iterators.is_known(type(made))
+    is_ours = isinstance(walk, (Walk, Cursor)) and iterators.is_known(type(made))
     return iterators.disguise(made, walk) if is_ours else walk
 
 
@@ -100,6 +107,8 @@ def lazy(function: Any, *takers: Any) -> Any:
         return function
     if function is enumerate:
         return _enumerate
+    if function is range:
+        return function
     if _is_maker(function):
         return MethodType(_make, function)
     return MethodType(_make_view, function) if _is_view(function) else function

@@ -6,6 +6,7 @@ import contextlib
 from types import GeneratorType
 from typing import Any
 
+from speedpy import _native as native
 from speedpy.errors import ModelError, StateError
 from speedpy.kernel.failure import Overrun
 from speedpy.process import agenda as agendas
@@ -76,7 +77,7 @@ class Process(Waitable):
             call = self._call
             if agenda.count_step():
                 raise agenda.stuck(call._program.where(call._saved[0]))
-            before = call._saved
+            before = call._saved if call._at else None
             outcome = call._advance(sent, error)
             sent = error = None
             if call._saved is None:
@@ -92,12 +93,13 @@ class Process(Waitable):
                     self._finish(agenda, sent, error)
                     break
                 self._call = call._caller
-            elif call._saved[0] < 0:
+            elif call._at < 0:
                 error = self._delegate(call, call._saved[1], before)
             else:
-                if not isinstance(call._saved[1], Waitable):
-                    raise _not_waitable(call, call._saved[1])
-                awaited = call._saved[1]
+                yielded = native.item(outcome, 1)
+                if not isinstance(yielded, Waitable):
+                    raise _not_waitable(call, yielded)
+                awaited = yielded
                 call._adopt(before)
                 if awaited._poll() != _DONE:
                     self._target = awaited
@@ -212,7 +214,7 @@ def spawn(_: Any, call: Any) -> Process:
         raise _not_a_call("spawn", call)
     agenda = agendas.current()
     process = create(call)
-    process._call._adopt(())
+    process._call._adopt(None)
     agenda.add_urgent(process)
     return process
 

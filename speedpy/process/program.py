@@ -34,12 +34,14 @@ class Program:
         self,
         name: Name,
         step: FunctionType,
+        generator: FunctionType,
         points: dict[int, Point],
         cells: dict[str, int],
         captures: str,
     ) -> None:
         self.name = name
         self.step = step
+        self.generator = generator  # see compiler/shortcut.py
         self.points = points
         self.cells = cells
         self.waits_in_handler = any(_handlers(point) for point in points.values())
@@ -66,6 +68,10 @@ class Program:
         for place, cell in zip(self.cells.values(), cells, strict=True):
             closure[place] = cell
         return FunctionType(self.step.__code__, self.step.__globals__, None, None, tuple(closure))
+
+    def generator_like(self, step: FunctionType) -> FunctionType:
+        """For what ``bind`` gave."""
+        return FunctionType(self.generator.__code__, step.__globals__, None, None, step.__closure__)
 
     def handled(self, saved: tuple[Any, ...]) -> BaseException | None:
         """The exception whose except or finally block the call is suspended in."""

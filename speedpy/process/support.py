@@ -1,10 +1,12 @@
 """What a step function calls. It knows this module as ``_sp``, which the user cannot hide."""
 
-from builtins import AssertionError, BaseException, NameError, isinstance, next  # noqa: UP029
+from builtins import AssertionError, BaseException, NameError, isinstance  # noqa: UP029
 
 from speedpy.process.frames import again, enter, mend
-from speedpy.process.iterators import dressed, iterate, lazy
+from speedpy.process.iterators import dressed, iterate, lazy, looping
 from speedpy.rollback.functions import UNBOUND
+from speedpy.rollback.walks import END as DONE
+from speedpy.rollback.walks import advance
 
 __all__ = [
     "DONE",
@@ -12,14 +14,13 @@ __all__ = [
     "AssertionError",
     "BaseException",
     "NameError",
+    "advance",
     "again",
     "dressed",
     "enter",
     "isinstance",
     "iterate",
     "lazy",
+    "looping",
     "mend",
-    "next",
 ]
-
-DONE = object()

@@ -48,5 +48,6 @@ cdef class Timer(Waitable):
     cpdef _run(self, Agenda agenda)
     cdef _ripen(self)
 
-@cython.locals(agenda=Agenda, timer=Timer)
+cdef double _span(delay) except? -1
+@cython.locals(agenda=Agenda, timer=Timer, span=double)
 cpdef Waitable wait(delay, value=*)

@@ -228,17 +228,23 @@ class Timer(Waitable):
         self._state = TRIGGERED
 
 
+def _span(delay: Any) -> float:
+    """Negative if it is unfit."""
+    return float(delay) if hasattr(delay, "__float__") and delay >= 0 else -1.0
+
+
 def wait(delay: float, value: Any = None) -> Waitable:
     """Happens ``delay`` from now. Yielding it gives ``value``."""
     agenda = agendas.current()
-    if not (type(delay) is float or hasattr(delay, "__float__")) or not delay >= 0:
+    span = delay if type(delay) is float else _span(delay)
+    if not span >= 0:
         raise ScheduleError(
             f"A wait takes a delay of 0 or more; got {delay!r}. If it is drawn at random, use a "
             "distribution that cannot be negative, or max(0.0, delay)."
         )
     timer = Timer.__new__(Timer)
     timer._begin()
-    timer._time = CLOCK.now + float(delay)
+    timer._time = CLOCK.now + span
     if value is not None:
         timer._value = agendas.hold(value, "A wait's value")
     agenda.count += 1

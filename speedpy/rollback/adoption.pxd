@@ -1,4 +1,5 @@
 cimport cython
+cimport speedpy._native as native
 cimport speedpy._native_type as types
 from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
 
@@ -30,15 +31,20 @@ cdef class Custody:
 
 cdef Custody _CUSTODY
 cdef Rule _SETTLED
-cdef set _SETTLED_TYPES
+cdef list _RECENT_TYPES, _RECENT_RULES, _SPARE, SIEVE
 
 cpdef Rule rule_of(kind)
+@cython.locals(place=Py_ssize_t)
+cdef inline _need(kind)
 cpdef bint is_settled(value) except -1
 cpdef bint is_foreign(value) except -1
 @cython.locals(foreign=dict, todo=list, found=dict, rule=Rule)
 cpdef list disown(root, name)
 cpdef adopt(value, owner=*, attribute=*)
+cdef bint adopt_unseen(value) except -1
 cpdef adopt_each(values, owner)
+@cython.locals(todo=list)
+cpdef take(value)
 @cython.locals(fresh=list, start=Py_ssize_t)
 cpdef take_all(list todo)
 @cython.locals(rule=Rule, unsettled=Py_ssize_t, seen=dict)

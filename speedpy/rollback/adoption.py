@@ -13,12 +13,15 @@ from collections.abc import Iterable
 from types import FunctionType, ModuleType
 from typing import Any
 
+from speedpy import _native as native
 from speedpy import _native_type as types
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
-from speedpy.rollback.constant import HELD, WEAK
+from speedpy.rollback.constant import HELD, SIEVE, WEAK
 
-#: The classes found so far whose instances need nothing done: they never change, or journal.
-_SETTLED_TYPES: set[type] = set()
+# Classes that were met lately, by the hash of their addresses, and what their instances need.
+_RECENT_TYPES: list[Any] = [None] * 256
+_RECENT_RULES: list[Any] = [None] * 256
+_SPARE: list[list[Any]] = []  # empty lists
 _MOST_TYPES = 4096  # classes made at run time must not pile up
 _SHORT_WALK = 32
 
@@ -82,7 +85,7 @@ class _LastingHolder(_Holder):
 
     def take(self, value: Any, parts: list[Any]) -> bool:
         types.set_mark(value, True)
-        self.add_parts(value, parts)
+        types.add_referents(value, parts)
         return True
 
     def review(self, value: Any, parts: list[Any]) -> None:
@@ -172,11 +175,18 @@ def rule_of(kind: type) -> Rule:
     if rule is None:
         if len(_CUSTODY.rules) > _MOST_TYPES:
             _CUSTODY.rules.clear()
-            _SETTLED_TYPES.clear()
         rule = _CUSTODY.rules[kind] = _CUSTODY.classify(kind)
-        if rule is _SETTLED:
-            _SETTLED_TYPES.add(kind)
     return rule
+
+
+def _need(kind: type) -> Any:
+    """As ``rule_of``; but a twin's instances have been adopted, and need nothing."""
+    place = native.bucket(kind, 255)
+    if native.item(_RECENT_TYPES, place) is not kind:
+        rule = _SETTLED if issubclass(kind, (Tracked, Immutable)) else rule_of(kind)
+        _RECENT_TYPES[place] = kind
+        _RECENT_RULES[place] = rule
+    return native.item(_RECENT_RULES, place)
 
 
 def is_settled(value: Any) -> bool:
@@ -184,15 +194,13 @@ def is_settled(value: Any) -> bool:
     kind = type(value)
     if kind is float or kind is int or kind is str or value is None or kind is bool:
         return True
-    if kind is list or kind is dict or kind is tuple:
-        return False
-    return (
-        types.is_marked(value) or isinstance(value, (Tracked, Immutable)) or kind in _SETTLED_TYPES
-    )
+    return _need(kind) is _SETTLED or types.is_marked(value)
 
 
 def is_foreign(value: Any) -> bool:
     """Whether it belongs to no object."""
+    if native.item(SIEVE, native.bucket(value, len(SIEVE) - 1)) is False:
+        return False
     key = id(value)
     return key in _CUSTODY.foreign or key in HELD or key in WEAK
 
@@ -219,6 +227,7 @@ def disown(root: Any, name: str) -> list[Any]:
         rule = rule_of(kind)
         if rule is not _SETTLED or kind is object:
             foreign[id(value)] = name
+            SIEVE[native.bucket(value, len(SIEVE) - 1)] = True
             _CUSTODY.disowned.append(value)
             if kind is not FunctionType:
                 rule.add_parts(value, todo)
@@ -232,15 +241,34 @@ def adopt(value: Any, owner: Any = None, attribute: str | None = None) -> Any:
     """
     if not is_settled(value):
         try:
-            take_all([value])
+            take(value)
         except Refusal as refusal:
             raise _CUSTODY.explain(refusal, value, owner, attribute) from None
     return value
 
 
+def adopt_unseen(value: Any) -> bool:
+    """Adopts a list or dict of scalars that nothing else holds, if it is one.
+
+    No way to it can have been opened before, so it needs no review.
+    """
+    if (type(value) is not dict and type(value) is not list) or not types.is_flat(value):
+        return False
+    types.retype(value, _need(type(value)).twin)
+    return True
+
+
 def adopt_each(values: Iterable[Any], owner: Any) -> None:
     for value in values:
         adopt(value, owner, None)
+
+
+def take(value: Any) -> None:
+    """Adopts it, or raises a Refusal."""
+    todo = native.pop(_SPARE) if _SPARE else []
+    native.push(todo, value)
+    take_all(todo)
+    native.push(_SPARE, todo)
 
 
 def take_all(todo: list[Any]) -> None:
@@ -262,19 +290,18 @@ def _walk(todo: list[Any], fresh: list[Any]) -> None:
     unsettled = 0
     seen: dict[int, Any] | None = None
     while todo:
-        value = todo.pop()
-        if is_settled(value):
+        value = native.pop(todo)
+        need = _need(type(value))
+        if need is _SETTLED or types.is_marked(value):
             continue
-        rule = rule_of(type(value))
-        if rule is _SETTLED:
-            continue
+        rule = need
         if is_foreign(value):
             _CUSTODY.host.meet(value)
         elif seen is not None and id(value) in seen:
             continue
         elif rule.take(value, todo):
-            fresh.append(rule)
-            fresh.append(value)
+            native.push(fresh, rule)
+            native.push(fresh, value)
         else:  # such as a tuple, which many others may hold
             unsettled += 1
             if unsettled > _SHORT_WALK:
@@ -293,7 +320,7 @@ def review_later(rule: Rule, value: Any) -> None:
 def review() -> None:
     """Ends an event's adoptions."""
     fresh = _CUSTODY.fresh
-    todo: list[Any] = []
+    todo = native.pop(_SPARE) if _SPARE else []
     place = 0
     try:
         while place < len(fresh):
@@ -306,7 +333,9 @@ def review() -> None:
     except Refusal as refusal:
         raise _CUSTODY.explain(refusal, value, None, None) from None
     finally:
-        del fresh[:]
+        while fresh:
+            native.pop(fresh)
+    native.push(_SPARE, todo)
 
 
 def forget_event() -> None:

@@ -6,11 +6,14 @@ import sys
 import weakref
 from typing import Any, TypeVar
 
+from speedpy import _native as native
 from speedpy.rollback.base import Immutable, Rollbackable
 
 T = TypeVar("T")
 
 _LEAST_SWEEP = 16
+#: By the hash of an address: whether a value there has ever belonged to no object.
+SIEVE = [False] * 4096
 
 
 class _Registry:
@@ -27,6 +30,7 @@ class _Registry:
 
     def add(self, value: object) -> None:
         key = id(value)
+        SIEVE[native.bucket(value, len(SIEVE) - 1)] = True
         try:
             self.weak[key] = weakref.ref(value, lambda _: self.weak.pop(key, None))
         except TypeError:

@@ -60,12 +60,18 @@ class ContainerRule(Rule):
         routing.inherit_reads(self.twin, dict if builtin is OrderedDict else builtin)
 
     def take(self, value: Any, parts: list[Any]) -> bool:
-        types.retype(value, self.twin)
         types.add_referents(value, parts)
+        types.retype(value, self.twin)
         if self.has_attributes:
             attributes.mark(value)
             unbound.route_for_class(self.real, CHANGES)
         return True
+
+    def review(self, value: Any, parts: list[Any]) -> None:
+        if self.has_attributes:
+            types.add_referents(value, parts)
+        else:
+            types.add_items(value, self.real, parts)
 
     def release(self, value: Any) -> None:
         types.retype(value, self.real)

@@ -35,7 +35,7 @@ _FIXED_CLASSES = {
     "types": (
         *("ClassMethodDescriptorType", "CodeType", "EllipsisType", "GenericAlias", "ModuleType"),
         *("MethodDescriptorType", "NotImplementedType", "TracebackType", "UnionType"),
-        *("GetSetDescriptorType", "MemberDescriptorType", "WrapperDescriptorType"),
+        *("GetSetDescriptorType", "MemberDescriptorType", "NoneType", "WrapperDescriptorType"),
     ),
     "uuid": ("UUID",),
 }

@@ -1,15 +1,18 @@
 cimport cython
+cimport speedpy._native as native
 cimport speedpy.rollback.admission as admission
+cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.base cimport Converting, Tracked
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
-cdef object _append, _extend, _insert, _pop, _remove, _reverse, _sort, _index, _size
+cdef object _extend, _insert, _pop, _remove, _reverse, _sort, _index, _size
 cdef object _get, _set, _delete, _repeat, _ALL
 
 cpdef save_whole(items)
 cdef _splice(items, Py_ssize_t start, Py_ssize_t stop, list new)
 cdef _add(items, value)
+cdef _put(items, value)
 cdef _add_all(items, values)
 cdef _take(items, index)
 cdef _set_slice(items, where, values)

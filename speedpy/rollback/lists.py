@@ -9,13 +9,13 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from speedpy.rollback import admission
+from speedpy import _native as native
+from speedpy.rollback import admission, adoption
 from speedpy.rollback.base import Converting, Tracked
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.ordering import ordered
 from speedpy.rollback.routing import raw
 
-_append = raw(list, "append")
 _extend = raw(list, "extend")
 _insert = raw(list, "insert")
 _pop = raw(list, "pop")
@@ -56,10 +56,13 @@ def _splice(items: Any, start: int, stop: int, new: list[Any]) -> None:
 
 
 def _add(items: Any, value: Any) -> None:
-    value = admission.keep(items, value, None)
+    _put(items, admission.keep(items, value, None))
+
+
+def _put(items: Any, value: Any) -> None:
     if JOURNAL.active:
-        JOURNAL.record_in(truncate, items, _size(items), None)
-    _append(items, value)
+        JOURNAL.record_in(truncate, items, native.size(items), None)
+    native.push(items, value)
 
 
 def _add_all(items: Any, values: Any) -> None:
@@ -130,7 +133,11 @@ class ListChanges(Tracked):
             _delete(self, index)
 
     def append(self, value: Any, /) -> None:
-        _add(self, value)
+        is_unseen = native.is_unshared(value, 1) and not isinstance(self, Converting)
+        if is_unseen and adoption.adopt_unseen(value):  # as in rows.append({"time": now})
+            _put(self, value)
+        else:
+            _add(self, value)
 
     def extend(self, values: Iterable[Any], /) -> None:
         _add_all(self, values)

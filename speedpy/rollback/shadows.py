@@ -64,7 +64,7 @@ class Span(Shadow):
 
 
 class Shadows:
-    """One object's. ``compared`` are those that this mode has a need to."""
+    """One object's: by the id of the value, and in a list."""
 
     __slots__ = ("compared", "known", "size", "sweep_at", "sweep_in")
 
@@ -95,21 +95,20 @@ def is_watched(value: Any) -> bool:
 
 
 def watch(shadow: Shadow) -> None:
-    """For the running object."""
+    """For the running object, if this mode has a need to."""
     owner = CUSTODY.host.owner()
-    if owner is None:
+    if owner is None or not (shadow.holds_values or CUSTODY.host.undoes()):
         return
     if owner.shadows is None:
         owner.shadows = Shadows()
     shadows = owner.shadows
     if shadows.known.setdefault(id(shadow.value), shadow) is not shadow:
         return
-    if shadow.holds_values or CUSTODY.host.undoes():
-        shadow.kept = shadow.read()
-        shadows.compared.append(shadow)
-        shadows.size += shadow.size + _OVERHEAD
-        if shadow.holds_values and JOURNAL.active:  # a cell may be older than its closure
-            JOURNAL.record(_unwatch, shadows, shadow, None)
+    shadow.kept = shadow.read()
+    shadows.compared.append(shadow)
+    shadows.size += shadow.size + _OVERHEAD
+    if shadow.holds_values and JOURNAL.active:  # a cell may be older than its closure
+        JOURNAL.record(_unwatch, shadows, shadow, None)
 
 
 def _unwatch(shadows: Shadows, shadow: Shadow, _: None) -> None:

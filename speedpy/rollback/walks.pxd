@@ -1,4 +1,5 @@
 cimport cython
+cimport speedpy._native as native
 cimport speedpy._native_type as types
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport uint64_t
@@ -6,22 +7,33 @@ from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
-cdef object _END, _list_item, _dict_item, _OVER_LIST, _iterate_list
+cdef object _END, _dict_item, _OVER_LIST, _iterate_list
 cdef dict _STEPS
 
 
 @cython.final
 cdef class Cursor(Rollbackable):
     cdef object _source
-    cdef Py_ssize_t _place, _step
+    cdef Py_ssize_t _place, _step, _first, _stride, _length
     cdef uint64_t _epoch
+    cdef _aim(self, source, Py_ssize_t place, Py_ssize_t step)
+    @cython.locals(place=Py_ssize_t)
+    cdef _next(self)
 
 @cython.final
 cdef class Walk(Rollbackable):
     cdef str _kind
     cdef tuple _state
+    @cython.locals(state=tuple)
+    cdef _count(self)
     cdef _move(self, str kind, tuple state)
 
+@cython.locals(cursor=Cursor)
+cdef Cursor _cursor(source, bint backwards)
+@cython.locals(walk=Walk)
+cpdef Walk counted(items, start)
 cpdef _restore_cursor(Cursor cursor, Py_ssize_t place, _)
+@cython.locals(cursor=Cursor, walk=Walk)
+cpdef advance(items)
 cpdef _restore_walk(Walk walk, kind, state)
 cpdef walk_over(source, bint backwards)

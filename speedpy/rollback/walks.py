@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from types import GeneratorType
 from typing import Any
 
+from speedpy import _native as native
 from speedpy import _native_type as types
 from speedpy.rollback import adoption, conversion, loops
 from speedpy.rollback.adoption import LASTING_HOLDER
@@ -22,41 +23,65 @@ from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.routing import raw
 
 Step = tuple[Any, tuple[Any, ...]]
-_END = object()
+END = _END = object()
+_SMALL = 2**61
 _SPENT = (None, 0)  # the state of a "repeat" that is over
-_list_item = raw(list, "__getitem__")
 _dict_item = raw(dict, "__getitem__")
 
 
 class Cursor(Rollbackable):
     """An iterator over a sequence. As with a list's own, it sees the sequence change."""
 
-    __slots__ = ("_epoch", "_place", "_source", "_step")
+    __slots__ = ("_epoch", "_first", "_length", "_place", "_source", "_step", "_stride")
     _rb_rule = LASTING_HOLDER
 
     def __init__(self, source: Any, backwards: bool) -> None:
-        self._source = source
-        self._place = len(source) - 1 if backwards else 0  # negative at the end
-        self._step = -1 if backwards else 1
+        self._aim(source, len(source) - 1 if backwards else 0, -1 if backwards else 1)
         self._epoch = JOURNAL.epoch
+
+    def _aim(self, source: Any, place: int, step: int) -> None:
+        self._source = source
+        self._place = place  # negative at the end
+        self._step = step
+        self._stride = 0  # unless it is a range of small numbers, which is slow to index
+        if type(source) is range:
+            first, last, stride = source.start, source.stop, source.step
+            if abs(first) < _SMALL and abs(last) < _SMALL and abs(stride) < _SMALL:
+                self._first = first
+                self._stride = stride
+                self._length = len(source)
 
     def __iter__(self) -> Cursor:
         return self
 
     def __next__(self) -> Any:
+        item = self._next()
+        if item is _END:
+            raise StopIteration
+        return item
+
+    def _next(self) -> Any:
         place = self._place
         if place < 0:
-            raise StopIteration
+            return _END
         if JOURNAL.active and self._epoch != JOURNAL.epoch and types.is_marked(self):
             JOURNAL.record(_restore_cursor, self, place, None)
             self._epoch = JOURNAL.epoch
         self._place = place + self._step
         source = self._source
-        try:
-            return _list_item(source, place) if isinstance(source, list) else source[place]
-        except IndexError:
-            self._place = -1
-            raise StopIteration from None
+        if self._stride:
+            if place < self._length:
+                return self._first + place * self._stride
+        elif isinstance(source, list) or type(source) is tuple:
+            if place < native.size(source):
+                return native.item(source, place)
+        else:
+            try:
+                return source[place]
+            except IndexError:
+                pass
+        self._place = -1
+        return _END
 
     def _rb_held(self) -> tuple[Any, ...]:
         return (self._source,)
@@ -65,7 +90,7 @@ class Cursor(Rollbackable):
         return self._source, self._place, self._step
 
     def __setstate__(self, content: Any) -> None:
-        self._source, self._place, self._step = content
+        self._aim(content[0], content[1], content[2])
         self._epoch = 0
 
     def __reduce__(self) -> Any:
@@ -74,6 +99,14 @@ class Cursor(Rollbackable):
 
 def _restore_cursor(cursor: Cursor, place: int, _: None) -> None:
     cursor._place = place
+
+
+def _cursor(source: Any, backwards: bool) -> Cursor:
+    """``Cursor(source, backwards)``, but quicker."""
+    cursor = Cursor.__new__(Cursor)
+    cursor._aim(source, len(source) - 1 if backwards else 0, -1 if backwards else 1)
+    cursor._epoch = JOURNAL.epoch
+    return cursor
 
 
 def cursor_at(source: Any, place: int, backwards: bool) -> Cursor:
@@ -94,10 +127,10 @@ class Walk(Rollbackable):
         return self
 
     def __next__(self) -> Any:
-        if self._kind == "enumerate":  # the commonest
-            state = self._state
-            item = state[1], next(state[0])
-            self._move("enumerate", (state[0], state[1] + 1))
+        if self._kind == "enumerate":
+            item = self._count()
+            if item is _END:
+                raise StopIteration
             return item
         try:
             item, state = _STEPS[self._kind](*self._state)
@@ -109,6 +142,15 @@ class Walk(Rollbackable):
             adoption.adopt_each(state, self)
         self._move(self._kind, state)
         return item
+
+    def _count(self) -> Any:
+        """The commonest step."""
+        state = self._state
+        item = advance(state[0])
+        if item is _END:
+            return item
+        self._move(self._kind, (state[0], state[1] + 1))
+        return state[1], item
 
     def _move(self, kind: str, state: tuple[Any, ...]) -> None:
         if JOURNAL.active and types.is_marked(self):
@@ -133,6 +175,25 @@ class Walk(Rollbackable):
 
     def __reduce__(self) -> Any:
         return copyreg.__newobj__, (Walk,), self.__getstate__()  # type: ignore[attr-defined]
+
+
+def counted(items: Any, start: int) -> Walk:
+    walk = Walk.__new__(Walk)
+    walk._kind = "enumerate"
+    walk._state = items, start
+    return walk
+
+
+def advance(items: Any) -> Any:
+    """``next(items, END)``, with no exception on the way."""
+    if type(items) is Cursor:
+        cursor = items
+        return cursor._next()
+    if type(items) is Walk:
+        walk = items
+        if walk._kind == "enumerate":
+            return walk._count()
+    return next(items, _END)
 
 
 def _restore_walk(walk: Walk, kind: str, state: tuple[Any, ...]) -> None:
@@ -265,7 +326,9 @@ def walk_over(source: Any, backwards: bool) -> Iterator[Any]:
     """``iter(source)`` or ``reversed(source)``, if possible in a form that is quick to adopt."""
     kind = type(source)
     if kind is range or kind is list or kind is tuple:
-        return Cursor(source, backwards)
+        return _cursor(source, backwards)
+    if (kind is Walk or kind is Cursor) and not backwards:
+        return source  # type: ignore[no-any-return]
     if isinstance(source, set):
         source = conversion.for_loop(source)
     iterator: Iterator[Any] = reversed(source) if backwards else iter(source)

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from speedpy.kernel import shells
-from speedpy.rollback import adoption, arrays, functions, generators, heaps, iterators
+from speedpy.rollback import arrays, functions, generators, heaps, iterators
 from tests.state import oracle, programs
 
 PROGRAMS, CHUNK = 1000, 125
@@ -37,7 +37,7 @@ def test_every_template_runs_to_its_end_in_some_program():
 
 
 def forget_cells(monkeypatch):
-    monkeypatch.setattr(functions.CellRule, "take", adoption.Rule.take)
+    monkeypatch.setattr(functions, "_rebound", lambda _: ())
 
 
 def forget_generators(monkeypatch):

@@ -11,7 +11,7 @@ from typing import Any
 
 from speedpy.errors import ModelError
 from speedpy.process import support
-from speedpy.process.compiler import source
+from speedpy.process.compiler import shortcut, source
 from speedpy.process.compiler.emission import Emitter
 from speedpy.process.compiler.hoisting import Hoister
 from speedpy.process.compiler.screening import screen
@@ -29,6 +29,7 @@ from speedpy.rollback.functions import content
 
 _GENERATOR, _ASYNCHRONOUS = 0x20, 0x80 | 0x200  # flags of a code object
 _STEP = "def _sp_function(_sp_at, _sp_saved, _sp_sent, _sp_error): BODY"
+_GENERATOR_FORM = "def _sp_function(_sp_saved):\n BODY\n return\n yield"
 
 
 def compile_process(function: Any) -> FunctionType:
@@ -65,9 +66,13 @@ def _compile(function: FunctionType) -> FunctionType:
     closure["_sp"] = CellType(support)
     (tree,) = write(_STEP, head, BODY=emitter.body)
     step = _make(tree, owner, function, closure)
+    body = shortcut.fold(emitter.body_from_start, emitter.doubtful)
+    generator = _make(write(_GENERATOR_FORM, head, BODY=body)[0], owner, function, closure)
+    generator.__code__ = shortcut.with_inner_code_of(step.__code__, generator.__code__)
     program = Program(
         name=(function.__module__, code.co_qualname, fingerprint),
         step=step,
+        generator=generator,
         points=emitter.points,
         cells={name: step.__code__.co_freevars.index(source.mangle(name, owner)) for name in cells},
         captures=_captures(function),

@@ -65,9 +65,12 @@ class Emitter:
         self._temporaries = itertools.count(1)
         self.points = {0: Point(tuple(parameters), (), definition.lineno)}
         self._restores = {0: _restore(parameters, [])}
+        self.doubtful: dict[int, list[str]] = {}  # the locals that may be unbound at each wait
         emitted = self._block(body, _Context(frozenset(parameters)))
         prologue = [f"nonlocal {', '.join(['_sp', *cells])}"]
         prologue += ["_sp_jump = None"] if self._tracks_jumps else []
+        opening = "\n".join([*prologue, self._restores[0].strip()])
+        self.body_from_start = [*write(opening, definition_head(definition)), *emitted]
         for at, text in sorted(self._restores.items()):
             # A long chain of elifs would nest too deeply for Python's compiler.
             prologue.append(f"{'elif' if at % 20 else 'if'} _sp_at == {at}:\n{text}")
@@ -137,6 +140,7 @@ class Emitter:
         doubtful = [n for n in saved if n not in context.held and not self._is_bound(n, context)]
         cells = tuple(i for i, name in enumerate(self._cells) if name in live)
         self.points[number] = Point(tuple(saved), cells, value.lineno)
+        self.doubtful[number] = doubtful
         self._restores[number] = _restore(saved, doubtful)
         lines = ["if not _sp_at:", " _sp_sent = V"]
         lines += [f" try: {n}\n except _sp.NameError: {n} = _sp.UNBOUND" for n in doubtful]

@@ -46,7 +46,7 @@ finally:
 """
 FOR = """
 if not _sp_at: {items} = _sp.iterate(ITEMS)
-while _sp_at <= {last} if _sp_at else (_sp_item := _sp.next({items}, _sp.DONE)) is not _sp.DONE:
+while _sp_at <= {last} if _sp_at else (_sp_item := _sp.advance({items})) is not _sp.DONE:
     if not _sp_at: TARGET = _sp_item
     BODY
 else: ELSE

@@ -1,4 +1,4 @@
-"""Compiles each module that has a ``.pxd`` beside it; pyproject.toml holds the rest."""
+"""Compiles each module that has a ``.pxd`` beside it, but for the inline twins in native/."""
 
 import os
 import shlex
@@ -47,7 +47,7 @@ def extensions() -> list[Extension]:
 
     get_directive_defaults().update(no_gc=False, freelist=0)
 
-    sources = sorted(Path("speedpy").glob("*/**/*.pxd"))
+    sources = sorted(pxd for pxd in Path("speedpy").rglob("*.pxd") if pxd.parent.name != "native")
     compiled: list[Extension] = []
     for no_gc in (False, True):
         modules = [

@@ -38,12 +38,16 @@ _EXPORTS = {
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",
     "experiment.store.loading": "load_results",
-    "experiment.result": "LogEntry Result Stats",
-    "experiment.running": "run",
-    "experiment.checkpoint.resuming": "resume",
+    "run.result": "LogEntry Result Stats",
+    "run.running": "run",
+    "run.resuming": "resume",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)
+
+# The first import of a package binds its name here, and `speedpy.run` must stay the function.
+_importlib.import_module("speedpy.run")
+del globals()["run"]
 
 
 def __getattr__(name: str) -> _typing.Any:

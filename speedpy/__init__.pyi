@@ -10,16 +10,11 @@ from speedpy.errors import ScheduleError as ScheduleError
 from speedpy.errors import SpeedpyError as SpeedpyError
 from speedpy.errors import StateError as StateError
 from speedpy.errors import UsageError as UsageError
-from speedpy.experiment.checkpoint.resuming import resume as resume
 from speedpy.experiment.estimates import Estimate as Estimate
 from speedpy.experiment.experiments import Comparison as Comparison
 from speedpy.experiment.experiments import Experiment as Experiment
 from speedpy.experiment.replicating import compare as compare
 from speedpy.experiment.replicating import replicate as replicate
-from speedpy.experiment.result import LogEntry as LogEntry
-from speedpy.experiment.result import Result as Result
-from speedpy.experiment.result import Stats as Stats
-from speedpy.experiment.running import run as run
 from speedpy.experiment.store.loading import load_results as load_results
 from speedpy.kernel.directory import Group as Group
 from speedpy.kernel.directory import Ref as Ref
@@ -63,5 +58,10 @@ from speedpy.rollback.rb_set import RB_set as RB_set
 from speedpy.rollback.statistics import Level as Level
 from speedpy.rollback.statistics import Series as Series
 from speedpy.rollback.statistics import Tally as Tally
+from speedpy.run.result import LogEntry as LogEntry
+from speedpy.run.result import Result as Result
+from speedpy.run.result import Stats as Stats
+from speedpy.run.resuming import resume as resume
+from speedpy.run.running import run as run
 
 __version__: str

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import speedpy as sp
-from speedpy.experiment.job import simulate
-from speedpy.experiment.settings import Settings
 from speedpy.kernel.failure import Failure
+from speedpy.run.job import simulate
+from speedpy.run.settings import Settings
 from speedpy.sync.rank import Tuning
 from speedpy.transport.virtual import run_virtual
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from unittest import mock
 
 import speedpy as sp
-from speedpy.experiment.checkpoint.keeper import Keeper
-from speedpy.experiment.loading import load_model
+from speedpy.model.loading import load_model
+from speedpy.run.checkpointing import Keeper
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps
 

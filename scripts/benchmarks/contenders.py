@@ -120,10 +120,10 @@ def footprint(objects: int, share: int) -> Figures:
     """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
     import psutil
 
-    from speedpy.experiment.assembly import assemble
-    from speedpy.experiment.settings import Settings
     from speedpy.kernel import lifecycle
     from speedpy.models import phold
+    from speedpy.run.assembly import assemble
+    from speedpy.run.settings import Settings
 
     settings = Settings(phold.build, {"objects": objects, "events": 1}, mode="timewarp")
     before, began = psutil.Process().memory_info().rss, perf_counter()

@@ -5,10 +5,10 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.harness import rate, turns_for
-from speedpy.experiment.job import simulate
-from speedpy.experiment.result import Result
-from speedpy.experiment.settings import Settings
 from speedpy.models import phold
+from speedpy.run.job import simulate
+from speedpy.run.result import Result
+from speedpy.run.settings import Settings
 from speedpy.sync.rank import Tuning
 from speedpy.transport import mpiexec
 from speedpy.transport.virtual import run_virtual

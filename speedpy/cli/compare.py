@@ -7,10 +7,10 @@ from typing import Any
 
 from speedpy.cli import delivery, options
 from speedpy.errors import UsageError
-from speedpy.experiment.loading import load_model
-from speedpy.experiment.parameters import convert, split
 from speedpy.experiment.scenarios import gather
-from speedpy.experiment.settings import Build
+from speedpy.model.loading import load_model
+from speedpy.model.parameters import convert, split
+from speedpy.run.settings import Build
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 
 from speedpy.cli import options, summary
 from speedpy.errors import UsageError
-from speedpy.experiment.job import share
-from speedpy.experiment.result import Result
-from speedpy.experiment.running import Listener, execute
 from speedpy.experiment.scenarios import Scenario
-from speedpy.experiment.settings import Build
 from speedpy.kernel.failure import Failure
+from speedpy.run.job import share
+from speedpy.run.result import Result
+from speedpy.run.running import Listener, execute
+from speedpy.run.settings import Build
 from speedpy.transport.base import Steps, Transport
 from speedpy.transport.world import world_rank, world_size
 
@@ -52,7 +52,7 @@ def check_output(args: argparse.Namespace) -> None:
         if getattr(args, name) == "":
             raise UsageError(f"--{name} needs a path; got an empty one.")
     if args.report is not None:
-        from speedpy.experiment.report.page import check_path
+        from speedpy.report.page import check_path
 
         check_path(args.report, args.overwrite, goes_on=args.out is not None)
 
@@ -84,7 +84,7 @@ def deliver(result: Any, args: argparse.Namespace) -> None:
         print(text.encode(encoding, "backslashreplace").decode(encoding))
     finally:  # even after `| head`
         if args.report is not None:
-            from speedpy.experiment.report.page import write_report
+            from speedpy.report.page import write_report
 
             write_report(result, args.report, args.overwrite, args.model, args.command)
 

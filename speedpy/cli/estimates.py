@@ -5,7 +5,7 @@ from __future__ import annotations
 from speedpy.cli.summary import facts, table
 from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
-from speedpy.experiment.wording import experiment_facts, foremost
+from speedpy.report.wording import experiment_facts, foremost
 
 _MOST_LINES = 120
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from speedpy.errors import UsageError
-from speedpy.experiment.loading import BUNDLED
-from speedpy.experiment.parameters import convert
+from speedpy.model.loading import BUNDLED
+from speedpy.model.parameters import convert
 from speedpy.sync import MODES
 
 EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt", "strict")

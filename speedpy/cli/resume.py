@@ -9,14 +9,14 @@ import sys
 from types import ModuleType
 from typing import Any
 
+from speedpy.checkpoint.folder import Folder
+from speedpy.checkpoint.moving import model_of
 from speedpy.cli import delivery, options
 from speedpy.errors import UsageError
-from speedpy.experiment.checkpoint.folder import Folder
-from speedpy.experiment.checkpoint.moving import model_of
-from speedpy.experiment.checkpoint.resuming import resume
-from speedpy.experiment.loading import load_model
-from speedpy.experiment.settings import path_of
 from speedpy.kernel.failure import Failure
+from speedpy.model.loading import load_model
+from speedpy.run.resuming import resume
+from speedpy.run.settings import path_of
 from speedpy.sync import ONE_RANK
 
 _replaced: list[ModuleType] = []  # keeps the command's own __main__ alive

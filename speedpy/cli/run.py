@@ -9,13 +9,13 @@ from typing import Any
 
 from speedpy.cli import delivery, options
 from speedpy.errors import UsageError
-from speedpy.experiment.loading import load_model
-from speedpy.experiment.progress import notify
-from speedpy.experiment.result import Result
-from speedpy.experiment.running import run
 from speedpy.experiment.scenarios import Scenario, read_scenario
-from speedpy.experiment.settings import Build, path_of
+from speedpy.model.loading import load_model
+from speedpy.run.result import Result
+from speedpy.run.running import run
+from speedpy.run.settings import Build, path_of
 from speedpy.sync import ONE_RANK
+from speedpy.transport.terminal import notify
 
 _ALONE = "Repeat one replication with --replication R to see it."
 _SINGLE_ONLY = {

@@ -6,8 +6,8 @@ import shutil
 from collections.abc import Sequence
 from typing import Any
 
-from speedpy.experiment.result import Result
-from speedpy.experiment.wording import Rows, cell, mean_of, run_facts, tabulated
+from speedpy.report.wording import Rows, cell, mean_of, run_facts, tabulated
+from speedpy.run.result import Result
 
 _MOST_ROWS = 12
 

@@ -1,1 +1,1 @@
-"""Private: runs, replications, reports and checkpoints. Import them from ``speedpy``."""
+"""Private: replications, scenarios and the results store."""

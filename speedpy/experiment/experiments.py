@@ -10,8 +10,8 @@ from typing import Any
 
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
-from speedpy.experiment.result import Presentable, Result, Stats
 from speedpy.kernel.notices import Distinct, Notice
+from speedpy.run.result import Presentable, Result, Stats
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 

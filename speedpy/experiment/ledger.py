@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from speedpy.errors import Interrupted, SpeedpyError, UsageError
 from speedpy.experiment.estimates import observe
 from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
-from speedpy.experiment.job import Outcome
 from speedpy.experiment.plan import Plan
 from speedpy.experiment.precision import Watch
-from speedpy.experiment.progress import Headway, Remark
-from speedpy.experiment.result import Result
-from speedpy.kernel.failure import _REPORT, Failure
+from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice, refusal
+from speedpy.run.job import Outcome
+from speedpy.run.progress import Headway, Remark
+from speedpy.run.result import Result
 
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
@@ -190,6 +190,5 @@ def _named(failure: Failure, plan: Plan, number: int) -> Failure:
     if isinstance(error, UsageError):  # the command line shows its message alone
         error.args = (f"{error} ({note})",)
     note += f"; `speedpy run` repeats it with {options}"
-    vars(error)["__notes__"].append(note)
-    vars(error)[_REPORT] += f"\n{note}"
+    failure.add_note(note)
     return failure

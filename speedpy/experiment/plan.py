@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
-from speedpy.experiment.parameters import parameters_of, written
 from speedpy.experiment.precision import Target, read_targets
 from speedpy.experiment.scenarios import Scenario
-from speedpy.experiment.settings import Build, PlacementRule, Settings, choose_mode, whole
+from speedpy.model.parameters import parameters_of, written
 from speedpy.rollback.constant import constants
+from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, whole
 from speedpy.sync import ONE_RANK
 from speedpy.sync.rank import Tuning
 from speedpy.transport.world import world_size
@@ -65,7 +65,11 @@ class Plan:
         settings = self.settings[run.scenario]
         params = _copied(settings.params)
         return replace(
-            settings, params=params, replication=run.replication, antithetic=run.mirrored
+            settings,
+            params=params,
+            replication=run.replication,
+            antithetic=run.mirrored,
+            is_replicated=True,
         )
 
     def describe(self) -> dict[str, Any]:

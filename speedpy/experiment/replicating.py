@@ -9,12 +9,12 @@ from typing import Any
 
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.plan import Plan, make_plan
-from speedpy.experiment.progress import Headway, Remark
-from speedpy.experiment.running import Listener, execute
 from speedpy.experiment.scenarios import gather, read_scenario
-from speedpy.experiment.settings import Build, PlacementRule, path_of
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
+from speedpy.run.progress import Headway, Remark
+from speedpy.run.running import Listener, execute
+from speedpy.run.settings import Build, PlacementRule, path_of
 from speedpy.transport.world import world_rank, world_size
 
 Path = str | os.PathLike[str]

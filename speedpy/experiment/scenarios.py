@@ -12,9 +12,9 @@ from typing import Any
 
 from speedpy._text import read_text
 from speedpy.errors import UsageError, suggest
-from speedpy.experiment.parameters import convert, convert_number, parameters_of, written
-from speedpy.experiment.progress import notify
-from speedpy.experiment.settings import Build, time_span, whole
+from speedpy.model.parameters import convert, convert_number, parameters_of, written
+from speedpy.run.settings import Build, time_span, whole
+from speedpy.transport.terminal import notify
 
 MOST_SCENARIOS = 1000
 _MOST_BYTES = 2**20

@@ -14,12 +14,12 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from speedpy.experiment.experiments import Comparison, Experiment
-from speedpy.experiment.job import Outcome, share, simulate
 from speedpy.experiment.ledger import Conclusion, Ledger
 from speedpy.experiment.plan import Plan
 from speedpy.kernel.notices import Distinct, Notice
+from speedpy.run.job import Outcome, share, simulate
 from speedpy.transport.base import Pending, Steps, Transport
-from speedpy.transport.local import _LocalTransport
+from speedpy.transport.local import LocalTransport
 
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
@@ -78,7 +78,7 @@ class _Late:
         return self._answers.pop()
 
 
-class _Alone(_LocalTransport):
+class _Alone(LocalTransport):
     """A one-rank network whose answers come late, so that a run on it yields in every round."""
 
     def start_gather(self, record: bytes) -> Pending[list[bytes]]:

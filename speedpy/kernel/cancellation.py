@@ -10,7 +10,7 @@ from typing import Any
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Handle, marker
 from speedpy.kernel.handlers import internal
-from speedpy.kernel.tables import put, take
+from speedpy.kernel.journaled import put, take
 
 
 def cancel(engine: Engine, handle: Handle) -> None:

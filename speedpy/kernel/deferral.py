@@ -6,7 +6,7 @@ from speedpy.errors import ScheduleError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Handle
 from speedpy.kernel.handlers import internal
-from speedpy.kernel.tables import put, take
+from speedpy.kernel.journaled import put, take
 from speedpy.rollback.adoption import adopt
 
 

@@ -9,14 +9,14 @@ from json.encoder import encode_basestring_ascii as _quote
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.errors import ModelError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.handlers import text_hash
 from speedpy.kernel.keys import Key
-from speedpy.kernel.plain import to_json, to_plain
+from speedpy.kernel.plain_data import to_json, to_plain
 from speedpy.kernel.topics import LEAVE
+from speedpy.native import primitives as native
 from speedpy.rollback import adoption, routing
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import replace_attributes

@@ -1,9 +1,9 @@
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 cimport speedpy.kernel.event as events
 cimport speedpy.rollback.shadows as shadows
 from libc.stdint cimport int64_t, uint64_t
-from speedpy.kernel.codec cimport Codec
+from speedpy.kernel.codec.arguments cimport Codec
 from speedpy.kernel.directory cimport Directory
 from speedpy.kernel.event cimport Actor, Event
 from speedpy.kernel.handlers cimport Handler
@@ -29,7 +29,7 @@ cdef class Engine:
     cdef readonly EventQueue queue
     cdef readonly Outbox outbox
     cdef readonly Inbox inbox
-    cdef public object topics, streams, trace, notices, on_close
+    cdef public object topics, streams, trace, notices, on_close, reach
     cdef public double least_delay, last_time
     cdef public bint eager, halted
     cdef public Actor actor

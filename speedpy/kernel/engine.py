@@ -7,22 +7,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.errors import ScheduleError
 from speedpy.kernel import event as events
 from speedpy.kernel import keys
-from speedpy.kernel.codec import Codec
+from speedpy.kernel.codec.arguments import Codec
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure, Overrun
 from speedpy.kernel.handlers import Handler
+from speedpy.kernel.journaled import put, take
 from speedpy.kernel.keys import Key
 from speedpy.kernel.mailbox import Inbox, Outbox
 from speedpy.kernel.notices import Notices
 from speedpy.kernel.placement import Placement
 from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
-from speedpy.kernel.tables import put, take
+from speedpy.native import primitives as native
 from speedpy.rollback import shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.clock import CLOCK
@@ -59,6 +59,7 @@ class Engine:
         self.topics: Any = None
         self.streams: Any = None
         self.notices = Notices(self)
+        self.reach: Any = None  # what the model's code can reach
         self.on_close: Any = None
         self.trace: Any = None  # called before each event
         self.least_delay = 0.0  # between two objects; 0 unless the protocol relies on it
@@ -364,7 +365,7 @@ class Engine:
         self.event = self._bound
         self.actor = None
         self._spare = Pool()
-        self.topics = None
+        self.topics = self.reach = None
         self.effects.clear()
         self.marks.clear()
         if RUNNING.engine is self:

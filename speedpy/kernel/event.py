@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.kernel.directory import Block
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
+from speedpy.native import primitives as native
 from speedpy.rollback.base import Immutable
 from speedpy.rollback.journal import Change, Pocket
 

@@ -12,7 +12,7 @@ class Hooks:
     spawn: Callable[[Any, Any], Any] | None = None
     returned: Callable[[Any, Any], object] | None = None
     ask: Callable[..., Any] | None = None
-    reduction: Any = None  # names a closure's code by its source
+    closures: Any = None  # names a closure's code by its source
 
     def load(self) -> None:
         importlib.import_module("speedpy.process")

@@ -60,6 +60,11 @@ class Failure:
             vars(error)[_REPORT] = _format(error)
         return error
 
+    def add_note(self, note: str) -> None:
+        error = self.error()
+        vars(error)["__notes__"].append(note)
+        vars(error)[_REPORT] += f"\n{note}"
+
     def __getstate__(self) -> tuple[bytes | None, str, str, str]:
         import traceback
 

@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 from speedpy.kernel.event cimport Event
 
 cdef double _INFINITY

@@ -7,8 +7,8 @@ import math
 from array import array
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.kernel.event import Event
+from speedpy.native import primitives as native
 
 _INFINITY = math.inf
 

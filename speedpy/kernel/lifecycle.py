@@ -15,7 +15,7 @@ from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.layout import reserve_attributes
 from speedpy.kernel.objects import incarnate
-from speedpy.kernel.plain import to_plain
+from speedpy.kernel.plain_data import to_plain
 from speedpy.kernel.topics import Topics
 from speedpy.rollback import shadows
 from speedpy.rollback.attributes import hook_class

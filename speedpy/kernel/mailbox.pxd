@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 from libc.stdint cimport int64_t
 cimport speedpy.kernel.event as events
 from speedpy.kernel.directory cimport Directory, Ref

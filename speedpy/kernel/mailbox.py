@@ -14,11 +14,11 @@ from typing import Any
 
 import msgpack
 
-from speedpy import _native as native
 from speedpy.kernel import event as events
 from speedpy.kernel.directory import Directory, Ref
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.keys import NEVER
+from speedpy.native import primitives as native
 
 _WIDTH = 7
 _ANTI = 1

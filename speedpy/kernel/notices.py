@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from speedpy.errors import ModelError
 from speedpy.kernel import keys
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.journaled import put
 from speedpy.kernel.keys import Key
-from speedpy.kernel.tables import put
 from speedpy.rollback.journal import JOURNAL
 
 if TYPE_CHECKING:

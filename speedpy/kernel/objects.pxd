@@ -1,6 +1,6 @@
 cimport cython
-cimport speedpy._native as native
-cimport speedpy._native_instance as instances
+cimport speedpy.native.primitives as native
+cimport speedpy.native.instances as instances
 from libc.stdint cimport int64_t
 from speedpy.kernel.directory cimport Block, Group, Ref
 from speedpy.kernel.engine cimport Engine, Running

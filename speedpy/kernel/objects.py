@@ -6,14 +6,14 @@ import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
 
-from speedpy import _native as native
-from speedpy import _native_instance as instances
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.kernel import cancellation, deferral, effects, keys, recurrence, topics
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.extension import HOOKS
+from speedpy.native import instances
+from speedpy.native import primitives as native
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Converting

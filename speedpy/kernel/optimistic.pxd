@@ -1,6 +1,6 @@
 cimport cython
-cimport speedpy._native as native
-cimport speedpy._native_event as hints
+cimport speedpy.native.primitives as native
+cimport speedpy.native.events as hints
 cimport speedpy.kernel.event as events
 from libc.stdint cimport int64_t
 from speedpy.kernel.engine cimport Engine
@@ -14,7 +14,7 @@ cdef int _PENDING, _PROCESSED, _SENT, _HELD, _DEAD, _EVERYONE
 cdef class OptimisticEngine(Engine):
     cdef readonly Event gvt, horizon, caution
     cdef public bint holding, overrun
-    cdef list _held, _executed, _late
+    cdef list _held, _executed, _stragglers
     cdef dict _received
     cdef readonly int64_t uncommitted, ahead
     cdef readonly dict rolled_back_by_object
@@ -26,13 +26,14 @@ cdef class OptimisticEngine(Engine):
     @cython.locals(event=Event)
     cdef _loop(self)
     cdef _break_off(self, error)
-    cdef _tidy(self, Event event)
+    cdef _roll_back_after(self, Event event)
     @cython.locals(event=Event, actor=Actor)
-    cdef void _settle(self)
+    cdef void _roll_back(self)
     @cython.locals(child=Event)
-    cdef void _undo(self, Actor actor, Event event)
+    cdef void _undo_event(self, Actor actor, Event event)
     @cython.locals(state=int)
     cdef void _annihilate(self, Event event)
+    cdef void _send_antimessage(self, Event event)
     @cython.locals(event=Event, start=Event)
     cpdef void retreat_to(self, key)
     @cython.locals(event=Event, child=Event, actors=dict, sent=list)
@@ -40,7 +41,7 @@ cdef class OptimisticEngine(Engine):
     @cython.locals(event=Event, previous=Event, place=Py_ssize_t)
     cdef void _collect_fossils(self, Event following)
     @cython.locals(child=Event)
-    cdef _finalise(self, Event event)
+    cdef _commit_event(self, Event event)
     cdef void _release(self, Event event)
     @cython.locals(event=Event, child=Event)
     cpdef void release_held(self, Py_ssize_t count)

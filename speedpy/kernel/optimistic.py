@@ -10,8 +10,6 @@ from __future__ import annotations
 from operator import attrgetter
 from typing import Any
 
-from speedpy import _native as native
-from speedpy import _native_event as hints
 from speedpy.errors import RunError
 from speedpy.kernel import event as events
 from speedpy.kernel import keys
@@ -20,6 +18,8 @@ from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.keys import Key
 from speedpy.kernel.placement import Placement
 from speedpy.kernel.simulation import Simulation
+from speedpy.native import events as hints
+from speedpy.native import primitives as native
 from speedpy.rollback.journal import JOURNAL
 
 _PENDING = events.PENDING
@@ -39,7 +39,8 @@ class OptimisticEngine(Engine):
         self._held: list[Event] = []
         self._executed: list[Event] = []  # includes those since undone
         self._received: dict[int, Event] = {}  # by serial number, until they commit
-        self._late: list[Event] = []  # the objects of these must roll back to before them
+        # Events in their objects' past, or annihilated after they ran: each calls for a rollback.
+        self._stragglers: list[Event] = []
         self.uncommitted = 0
         #: How many executed events lie between GVT and the next event: the rank's optimism.
         self.ahead = 0
@@ -54,7 +55,7 @@ class OptimisticEngine(Engine):
         if event.target == _EVERYONE:
             self.topics.open(event)
         elif event.actor.last is not None and event.precedes(event.actor.last):
-            self._late.append(event)  # a straggler
+            self._stragglers.append(event)
 
     def dispatch(self, event: Event, rank: int) -> None:
         if not (self.holding and JOURNAL.active):
@@ -68,8 +69,8 @@ class OptimisticEngine(Engine):
 
     def receive(self, batch: bytes) -> None:
         Engine.receive(self, batch)
-        if self._late:
-            self._settle()
+        if self._stragglers:
+            self._roll_back()
 
     def arrive(self, event: Event) -> None:
         if event.precedes(self.gvt):
@@ -77,7 +78,7 @@ class OptimisticEngine(Engine):
                 f"A message with key {event.key()} arrived below GVT, {self.gvt.key()}. "
                 "This is a fault in speedpy; the sequential mode does not have it."
             )
-        if event.args is None:
+        if event.args is None:  # an anti-message
             self._annihilate(self._received.pop(event.serial))
         else:
             self._received[event.serial] = event
@@ -114,39 +115,39 @@ class OptimisticEngine(Engine):
             JOURNAL.pocket = event
             event.counted = self.execute(event)
             event.changes = JOURNAL.end()
-            if self.overrun or self._late:
-                self._tidy(event)
+            if self.overrun or self._stragglers:
+                self._roll_back_after(event)
 
     def _break_off(self, error: BaseException) -> None:
         Engine._break_off(self, error)
         self.event.counted = True
         self.event.changes = JOURNAL.end()
-        self._tidy(self.event)
+        self._roll_back_after(self.event)
 
-    def _tidy(self, event: Event) -> None:
+    def _roll_back_after(self, event: Event) -> None:
         """Does the rollbacks that an event has called for; they must wait until it has ended."""
         if self.overrun:
             self.overrun = False
             self.caution = events.marker(event.key())
-            self._late.append(event)
-        self._settle()
+            self._stragglers.append(event)
+        self._roll_back()
 
-    # Undoing
+    # Rolling back
 
-    def _settle(self) -> None:
-        """Does the rollbacks that are due, and those that they cause."""
+    def _roll_back(self) -> None:
+        """Takes each straggler's object back to before it, which may make more stragglers."""
         had_marks = bool(self.marks)
-        while self._late:
-            event = self._late.pop()
+        while self._stragglers:
+            event = self._stragglers.pop()
             actor = event.actor
             while actor.last is not None and not actor.last.precedes(event):
-                self._undo(actor, actor.last)
+                self._undo_event(actor, actor.last)
         if had_marks:
             self.set_window(self._window)
         if self.horizon.state == _DEAD:
             self._find_horizon()
 
-    def _undo(self, actor: Actor, event: Event) -> None:
+    def _undo_event(self, actor: Actor, event: Event) -> None:
         actor.last = event.previous
         event.previous = None
         actor.hash = event.old_hash
@@ -173,15 +174,18 @@ class OptimisticEngine(Engine):
         state = event.state
         event.state = _DEAD
         if state == _SENT:
-            self.outbox.add(event, True)
-            self.antimessages += 1
+            self._send_antimessage(event)
         elif state != _HELD:
             self.garbage += state == _PENDING
             if event.target == _EVERYONE:
                 for delivery in self.topics.close(event):
                     self._annihilate(delivery)
             elif state == _PROCESSED:
-                self._late.append(event)
+                self._stragglers.append(event)
+
+    def _send_antimessage(self, event: Event) -> None:
+        self.outbox.add(event, True)
+        self.antimessages += 1
 
     def retreat(self) -> None:
         self.retreat_to(keys.FIRST)
@@ -195,8 +199,8 @@ class OptimisticEngine(Engine):
                     event.state = _PENDING
                     self.queue.push(event)
                 else:
-                    self._late.append(event)
-        self._settle()
+                    self._stragglers.append(event)
+        self._roll_back()
 
     def footprint(self) -> tuple[list[Actor], list[Any]]:
         """The objects that have uncommitted events, and what those events have sent."""
@@ -241,14 +245,14 @@ class OptimisticEngine(Engine):
                 self.ahead += not _reaches(event, following)
             else:
                 previous = event.previous
-                self._finalise(event)
+                self._commit_event(event)
                 if previous is not None and native.is_unshared(previous, 1):
                     self._spare.put(previous)
                 if native.is_unshared(event, 1):
                     self._spare.put(event)
         self._executed = kept
 
-    def _finalise(self, event: Event) -> None:
+    def _commit_event(self, event: Event) -> None:
         if event.serial:
             del self._received[event.serial]
         if event.target == _EVERYONE:

@@ -1,4 +1,4 @@
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 from libc.stdint cimport int64_t
 
 

@@ -7,9 +7,9 @@ import operator
 from array import array
 from collections.abc import Callable, Sequence
 
-from speedpy import _native as native
 from speedpy.errors import UsageError
 from speedpy.kernel.directory import Directory, Ref
+from speedpy.native import primitives as native
 
 
 class Placement:

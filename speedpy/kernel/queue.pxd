@@ -1,6 +1,6 @@
 cimport cython
-cimport speedpy._native as native
-cimport speedpy._native_event as hints
+cimport speedpy.native.primitives as native
+cimport speedpy.native.events as hints
 from libc.stdint cimport int64_t
 from speedpy.kernel.event cimport Event
 from speedpy.kernel.heap cimport Heap

@@ -15,10 +15,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy import _native as native
-from speedpy import _native_event as hints
 from speedpy.kernel.event import Event
 from speedpy.kernel.heap import Heap
+from speedpy.native import events as hints
+from speedpy.native import primitives as native
 
 _BATCH = 16
 _RUN = 32  # the room in a run

@@ -8,13 +8,14 @@ import types
 from typing import Any
 
 from speedpy.errors import ModelError, StateError
-from speedpy.kernel.codec import Codec
+from speedpy.kernel.codec.arguments import Codec
+from speedpy.kernel.codec.encoder import DEEPEST
 from speedpy.kernel.directory import Block, Directory, Group, Ref
-from speedpy.kernel.encoder import DEEPEST
 from speedpy.kernel.handlers import Kind
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.immutables import is_named
 from speedpy.rollback.kinds import is_settled_for_good
+from speedpy.rollback.rb_object import check_class
 
 MAX_OBJECTS = 2**31 - 2
 
@@ -98,10 +99,7 @@ class Simulation:
         return block
 
     def _kind(self, name: str, cls: Any) -> Kind:
-        from speedpy.kernel.objects import Object
-        from speedpy.rollback.rb_object import check_class
-
-        if not (isinstance(cls, type) and issubclass(cls, Object)):
+        if not (isinstance(cls, type) and hasattr(cls, "_sp_is_object")):
             raise ModelError(
                 f"{name!r} needs a class derived from speedpy.Object, with the constructor's "
                 f"arguments after it; got {cls if isinstance(cls, type) else 'an instance'}."

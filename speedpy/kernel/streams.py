@@ -7,7 +7,7 @@ from typing import Any
 
 from speedpy.errors import ParameterError
 from speedpy.kernel.event import Actor
-from speedpy.kernel.tables import put
+from speedpy.kernel.journaled import put
 from speedpy.random.stream import Stream, object_stream
 
 DEFAULT = "rng"

@@ -12,7 +12,7 @@ from speedpy.errors import ScheduleError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Event, marker
 from speedpy.kernel.handlers import Handler, internal
-from speedpy.kernel.tables import put, take
+from speedpy.kernel.journaled import put, take
 from speedpy.rollback.journal import JOURNAL
 
 #: The kind of effect that ends an object's place in an audience. See effects.py for the others.

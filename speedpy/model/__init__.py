@@ -1,1 +1,1 @@
-"""Private: what a model is, seen from outside: what its code can reach."""
+"""Private: loading a model; its parameters, its own code, and what that can reach."""

@@ -6,17 +6,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from speedpy.kernel.extension import HOOKS
-from speedpy.process import asking, processes, reduction
+from speedpy.process import asking, closures, processes
 from speedpy.process.conditions import all_of, any_of
 from speedpy.process.decorator import process
-from speedpy.process.exchange import Resource
 from speedpy.process.processes import Interrupt, Process
+from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Signal, Waitable, wait
 
 if TYPE_CHECKING:
-    from speedpy.process.priorities import Preempted, PreemptiveResource, PriorityResource
+    from speedpy.process.resources.priorities import Preempted, PreemptiveResource, PriorityResource
+    from speedpy.process.resources.stores import Container, FilterStore, PriorityStore, Store
     from speedpy.process.stations import Source, Workstation
-    from speedpy.process.stores import Container, FilterStore, PriorityStore, Store
 
 __all__ = [
     "Container", "FilterStore", "Interrupt", "Preempted", "PreemptiveResource", "PriorityResource",
@@ -24,15 +24,17 @@ __all__ = [
     "all_of", "any_of", "process", "wait",
 ]  # fmt: skip
 
+_LATER = ("resources.priorities", "resources.stores", "stations")
+
 HOOKS.spawn = processes.spawn
 HOOKS.returned = processes.returned
 HOOKS.ask = asking.ask
-HOOKS.reduction = reduction
+HOOKS.closures = closures
 
 
 def __getattr__(name: str) -> Any:
     """The rest are imported on first use, which keeps start-up short."""
-    for module in ("priorities", "stores", "stations") if name in __all__ else ():
+    for module in _LATER if name in __all__ else ():
         if value := getattr(import_module(f"{__name__}.{module}"), name, None):
             globals()[name] = value
             return value

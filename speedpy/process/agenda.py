@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError, StateError
-from speedpy.kernel import cancellation, tables
+from speedpy.kernel import cancellation, journaled
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Event, Handle, marker
 from speedpy.kernel.handlers import internal
@@ -167,7 +167,7 @@ class Agenda(Task):
         if due is None:
             self._due.add(_due_for(_engine().post(time, 0, _WAKE, ()), number, timer))
         elif type(due.on) is dict:
-            tables.put(due.on, number, timer)
+            journaled.put(due.on, number, timer)
         else:
             self._due.remove(due)
             self._due.add(_due_for(_event_of(due), 0, {due.number: due.on, number: timer}))
@@ -176,7 +176,7 @@ class Agenda(Task):
         due = self._due.find(time)
         assert due is not None
         if type(due.on) is dict and len(due.on) > 1:
-            tables.take(due.on, number)
+            journaled.take(due.on, number)
         else:
             self._due.remove(due)
             cancellation.cancel(_engine(), _handle_of(due))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy.kernel import tables
+from speedpy.kernel import journaled
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.handlers import internal
@@ -48,7 +48,7 @@ def ask(asker: Any, time: float, target: int, name: str, args: Any, back: float)
     agenda.count += 1
     reply = Reply.__new__(Reply)
     reply._begin()
-    tables.put(agenda.asked, agenda.count, reply)
+    journaled.put(agenda.asked, agenda.count, reply)
     return reply
 
 
@@ -77,7 +77,7 @@ def _send_back(route: Return, value: Any) -> None:
 
 def _receive(_: Any, number: int, value: Any) -> None:
     agenda = agendas.current()
-    tables.take(agenda.asked, number)._trigger(agenda, agendas.hold(value, "A reply"), False)
+    journaled.take(agenda.asked, number)._trigger(agenda, agendas.hold(value, "A reply"), False)
 
 
 _ASK = internal("ask", _answer, describe=lambda _, name, route, *args: (name, args))

@@ -1,6 +1,6 @@
 cimport cython
-cimport speedpy._native as native
-cimport speedpy._native_type as types
+cimport speedpy.native.primitives as native
+cimport speedpy.native.classes as types
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport uint64_t
 from speedpy.rollback.base cimport Rollbackable

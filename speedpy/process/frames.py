@@ -7,9 +7,9 @@ from collections.abc import Callable
 from types import CellType, MethodType
 from typing import Any, NoReturn
 
-from speedpy import _native as native
-from speedpy import _native_type as types
 from speedpy.errors import ModelError, StateError
+from speedpy.native import classes as types
+from speedpy.native import primitives as native
 from speedpy.process import program
 from speedpy.process.program import Program
 from speedpy.rollback import adoption, conversion, functions, refusals

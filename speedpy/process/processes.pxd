@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 cimport speedpy.process.agenda as agendas
 cimport speedpy.process.frames as frames
 cimport speedpy.rollback.adoption as adoption

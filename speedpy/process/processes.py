@@ -6,9 +6,9 @@ import contextlib
 from types import GeneratorType
 from typing import Any
 
-from speedpy import _native as native
 from speedpy.errors import ModelError, StateError
 from speedpy.kernel.failure import Overrun
+from speedpy.native import primitives as native
 from speedpy.process import agenda as agendas
 from speedpy.process import frames
 from speedpy.process.agenda import Agenda, Task

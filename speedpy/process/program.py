@@ -7,6 +7,7 @@ from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
 from speedpy.errors import StateError
+from speedpy.kernel.codec import stored_names
 
 Name = tuple[str, str, str]  # module, qualified name, hash of the source
 Address = tuple[str, str, str, str]  # a name, and what the function captures
@@ -60,7 +61,11 @@ class Program:
     def address(self) -> Address:
         """Loading takes the latest definition that fits, so an earlier closure fits none."""
         is_clear = not self.captures or latest(*self.name[:2], self.captures) is self
-        return *self.name, self.captures if is_clear else "?"
+        return (
+            *stored_names.stored(*self.name[:2]),
+            self.name[2],
+            self.captures if is_clear else "?",
+        )
 
     def bind(self, cells: tuple[CellType, ...]) -> FunctionType:
         """The step function of one call, with that call's own captured locals."""
@@ -98,7 +103,8 @@ def latest(module: str, qualname: str, captures: str | None = None) -> Program |
 
 def find(address: Address) -> Program:
     """The program that a checkpoint names."""
-    module, qualname, fingerprint, captures = address
+    module, qualname = stored_names.current(*address[:2])
+    fingerprint, captures = address[2:]
     newest = latest(module, qualname)
     if newest is None:
         raise StateError(

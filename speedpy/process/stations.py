@@ -12,7 +12,7 @@ from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.objects import SimObject
 from speedpy.process.decorator import process
-from speedpy.process.exchange import Resource
+from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Waitable, wait
 from speedpy.rollback.statistics import Tally
 

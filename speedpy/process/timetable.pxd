@@ -1,6 +1,6 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 from libc.stdint cimport int64_t
 from speedpy.rollback.journal cimport Journal
 

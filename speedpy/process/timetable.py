@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy import _native as native
+from speedpy.native import primitives as native
 from speedpy.rollback.journal import JOURNAL
 
 

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from speedpy.random.distribution import Constant, Distribution
     from speedpy.random.empirical import ContinuousEmpirical, DiscreteEmpirical
     from speedpy.random.fitting import Fit, fit
-    from speedpy.random.operations import (
+    from speedpy.random.operation_times import (
         Exponential,
         Gamma,
         JohnsonSB,
@@ -61,7 +61,7 @@ _MODULES = {
     "distribution": "Constant Distribution",
     "empirical": "ContinuousEmpirical DiscreteEmpirical",
     "fitting": "Fit fit",
-    "operations": "Exponential Gamma JohnsonSB JohnsonSU Lognormal Normal "
+    "operation_times": "Exponential Gamma JohnsonSB JohnsonSU Lognormal Normal "
     "Triangular Uniform Weibull",
     "parser": "parse",
     "sampler": "Sampler",

@@ -7,9 +7,10 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
-from speedpy.random import numerics, tables
+from speedpy.native.generator import real
+from speedpy.random import numerics
+from speedpy.random import probability_tables as tables
 from speedpy.random.checks import finite, function, numbers, positive, refusal
 from speedpy.random.custom import MOST_TRIES, height
 from speedpy.random.sampler import Sampler

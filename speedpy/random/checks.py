@@ -9,8 +9,8 @@ import reprlib
 from collections.abc import Iterable, KeysView, Mapping, Set
 from typing import Any, Protocol, TypeVar
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
+from speedpy.native.generator import real
 
 _MOST_ITEMS = 10_000_000
 

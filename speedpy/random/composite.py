@@ -6,9 +6,10 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
-from speedpy.random import numerics, tables
+from speedpy.native.generator import real
+from speedpy.random import numerics
+from speedpy.random import probability_tables as tables
 from speedpy.random.checks import items, refusal
 from speedpy.random.distribution import Distribution, Floats, as_distribution
 from speedpy.random.family import Family

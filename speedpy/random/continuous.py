@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from speedpy._native_random import real
+from speedpy.native.generator import real
 from speedpy.random.family import Family, check, ours
 from speedpy.random.sampler import Sampler
 

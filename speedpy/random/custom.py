@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
+from speedpy.native.generator import real
 from speedpy.random import numerics
 from speedpy.random.checks import finite, function, positive, refusal
 from speedpy.random.distribution import Distribution, Floats

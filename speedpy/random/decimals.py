@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal, localcontext
 
-from speedpy._native_random import real
+from speedpy.native.generator import real
 
 _SUMS = Context(prec=800)  # enough to add any floats from 0 to 1 without rounding
 _LOGARITHMS = Context(prec=60)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from speedpy._native_random import real
+from speedpy.native.generator import real
 from speedpy.random import quantiles
 from speedpy.random.checks import whole
 from speedpy.random.distribution import Floats

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
-from speedpy._native_random import real
-from speedpy.random import tables
+from speedpy.native.generator import real
+from speedpy.random import probability_tables as tables
 from speedpy.random.checks import items, number, refusal
 from speedpy.random.distribution import Distribution
 from speedpy.random.empirical import DiscreteEmpirical

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
+from speedpy.native.generator import real
 from speedpy.random.checks import number, refusal
 from speedpy.random.sampler import Sampler
 from speedpy.random.value import Value

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from types import FunctionType
 from typing import Any
 
-from speedpy._native_random import real
-from speedpy.random import tables
+from speedpy.native.generator import real
+from speedpy.random import probability_tables as tables
 from speedpy.random.checks import items, numbers, refusal
 from speedpy.random.distribution import Distribution, Floats
 from speedpy.random.family import Given

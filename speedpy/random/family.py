@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from typing import Any
 
-from speedpy._native_random import real
+from speedpy.native.generator import real
 from speedpy.random.checks import refusal
 from speedpy.random.distribution import Constant, Distribution, Floats
 from speedpy.random.sampler import Sampler

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 
-from speedpy._native_random import m1, m2
+from speedpy.native.generator import m1, m2
 
 Jump = tuple[int, ...]
 

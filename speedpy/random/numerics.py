@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from speedpy.random.distribution import Distribution, Floats
-from speedpy.random.tables import weighted_moments
+from speedpy.random.probability_tables import weighted_moments
 
 # No piece straddles the median, so each has one sign and a relative tolerance means something even
 # where the mean is 0. The short ones keep the rule from stepping over a rare but distant tail.

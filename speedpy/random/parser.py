@@ -13,8 +13,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError, suggest
+from speedpy.native.generator import real
 from speedpy.random.decimals import numeral
 from speedpy.random.distribution import Distribution, as_distribution
 from speedpy.random.vocabulary import WORDS

@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native_random as native
+cimport speedpy.native.generator as native
 cimport speedpy.random.variates as variates
 from libc.stdint cimport int64_t
 from speedpy.random.source cimport Source

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import speedpy.random.variates as variates
-from speedpy import _native_random as native
+from speedpy.native import generator as native
 from speedpy.random import quantiles
 from speedpy.random.checks import refusal
 from speedpy.random.source import Source

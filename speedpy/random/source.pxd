@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native_random as native
+cimport speedpy.native.generator as native
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.rollback.base cimport Rollbackable
 

@@ -6,8 +6,8 @@ import operator
 from collections.abc import MutableSequence
 from typing import Any, TypeVar
 
-from speedpy import _native_random as native
 from speedpy.errors import ParameterError
+from speedpy.native import generator as native
 from speedpy.random.checks import Indexed, refusal, whole
 from speedpy.rollback.base import Rollbackable
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from speedpy.errors import ParameterError
-from speedpy.random import continuous, decimals, discrete, operations
+from speedpy.random import continuous, decimals, discrete, operation_times
 from speedpy.random.arithmetic import Scaled, Sum
 from speedpy.random.composite import Mixture
 from speedpy.random.distribution import Constant, Distribution
@@ -41,7 +41,7 @@ def _pairs(name: str, firsts: Iterable[Any], seconds: Iterable[Any]) -> str:
     return _call(name, *[item for pair in zip(firsts, seconds, strict=True) for item in pair])
 
 
-def _lognormal(d: operations.Lognormal) -> str:
+def _lognormal(d: operation_times.Lognormal) -> str:
     for moments in decimals.lognormal_moments(d.mu, d.sigma):
         if decimals.lognormal_parameters(*map(decimals.numeral, moments)) == (d.mu, d.sigma):
             return _call("LOGN", *moments)
@@ -75,15 +75,15 @@ _SPELLINGS: dict[type, Callable[[Any], str]] = {
     continuous.Beta: lambda d: _call("BETA", d.a, d.b),
     continuous.Erlang: lambda d: _call("ERLA", d.scale, d.k),
     discrete.Poisson: lambda d: _call("POIS", d.mean),
-    operations.Exponential: lambda d: _call("EXPO", d.scale),
-    operations.Gamma: lambda d: _call("GAMM", d.scale, d.shape),
-    operations.JohnsonSB: lambda d: _call("JOHN", d.gamma, d.delta, d.scale, d.loc),
-    operations.JohnsonSU: lambda d: _call("JOHN", d.gamma, -d.delta, d.scale, d.loc),
-    operations.Lognormal: _lognormal,
-    operations.Normal: lambda d: _call("NORM", d.mean, d.sd),
-    operations.Triangular: lambda d: _call("TRIA", d.low, d.mode, d.high),
-    operations.Uniform: lambda d: _call("UNIF", d.low, d.high),
-    operations.Weibull: lambda d: _call("WEIB", d.scale, d.shape),
+    operation_times.Exponential: lambda d: _call("EXPO", d.scale),
+    operation_times.Gamma: lambda d: _call("GAMM", d.scale, d.shape),
+    operation_times.JohnsonSB: lambda d: _call("JOHN", d.gamma, d.delta, d.scale, d.loc),
+    operation_times.JohnsonSU: lambda d: _call("JOHN", d.gamma, -d.delta, d.scale, d.loc),
+    operation_times.Lognormal: _lognormal,
+    operation_times.Normal: lambda d: _call("NORM", d.mean, d.sd),
+    operation_times.Triangular: lambda d: _call("TRIA", d.low, d.mode, d.high),
+    operation_times.Uniform: lambda d: _call("UNIF", d.low, d.high),
+    operation_times.Weibull: lambda d: _call("WEIB", d.scale, d.shape),
 }
 _NAMES = {family: name for name, family in FAMILIES.items()}
 

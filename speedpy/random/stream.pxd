@@ -1,6 +1,6 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy._native_random as native
+cimport speedpy.native.generator as native
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from speedpy.random.sampler cimport Sampler
 from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool

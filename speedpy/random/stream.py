@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
-from speedpy import _native_random as native
+from speedpy.native import generator as native
 from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler

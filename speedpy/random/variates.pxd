@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native_random as native
+cimport speedpy.native.generator as native
 from speedpy.random.source cimport Source
 
 

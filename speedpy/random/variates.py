@@ -6,8 +6,8 @@ Counts are whole floats, at most 10^15, so that both builds do the same arithmet
 
 from __future__ import annotations
 
-from speedpy import _native_random as native
 from speedpy.errors import ParameterError
+from speedpy.native import generator as native
 from speedpy.random.source import Source
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from speedpy._native_random import real
 from speedpy.errors import ParameterError
+from speedpy.native.generator import real
 from speedpy.random.checks import items, numbers, refusal
 from speedpy.random.sampler import Sampler
 from speedpy.random.value import Value

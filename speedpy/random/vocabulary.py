@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from speedpy.random import continuous, decimals, discrete, operations, tables
+from speedpy.random import continuous, decimals, discrete, operation_times
+from speedpy.random import probability_tables as tables
 from speedpy.random.arithmetic import Sum
 from speedpy.random.checks import finite, numbers, refusal
 from speedpy.random.composite import Mixture, Truncated
@@ -30,7 +31,7 @@ def _discrete(*pairs: Any) -> Distribution:
 def _johnson(gamma: float, delta: float, scale: float, loc: float) -> Distribution:
     if finite(delta, "delta") == 0.0:
         raise refusal("delta", "above 0 (bounded) or below 0 (unbounded)", delta)
-    family = operations.JohnsonSB if delta > 0 else operations.JohnsonSU
+    family = operation_times.JohnsonSB if delta > 0 else operation_times.JohnsonSU
     return family(gamma, abs(delta), loc, scale)
 
 
@@ -43,15 +44,15 @@ ARENA = {
     "CONTINUOUS": _word(lambda *x: ContinuousEmpirical(x[1::2], x[::2]), "cumulative value ..."),
     "DISCRETE": _word(_discrete, "cumulative value ..."),
     "ERLANG": _word(lambda mean, k: continuous.Erlang(k, mean), "scale k"),
-    "EXPONENTIAL": _word(operations.Exponential, "mean"),
-    "GAMMA": _word(lambda scale, shape: operations.Gamma(shape, scale), "scale shape"),
+    "EXPONENTIAL": _word(operation_times.Exponential, "mean"),
+    "GAMMA": _word(lambda scale, shape: operation_times.Gamma(shape, scale), "scale shape"),
     "JOHNSON": _word(_johnson, "gamma delta scale loc"),
-    "LOGNORMAL": _word(operations.Lognormal.from_moments, "mean sd"),
-    "NORMAL": _word(operations.Normal, "mean sd"),
+    "LOGNORMAL": _word(operation_times.Lognormal.from_moments, "mean sd"),
+    "NORMAL": _word(operation_times.Normal, "mean sd"),
     "POISSON": _word(discrete.Poisson, "mean"),
-    "TRIANGULAR": _word(operations.Triangular, "low mode high"),
-    "UNIFORM": _word(operations.Uniform, "low high"),
-    "WEIBULL": _word(lambda scale, shape: operations.Weibull(shape, scale), "scale shape"),
+    "TRIANGULAR": _word(operation_times.Triangular, "low mode high"),
+    "UNIFORM": _word(operation_times.Uniform, "low high"),
+    "WEIBULL": _word(lambda scale, shape: operation_times.Weibull(shape, scale), "scale shape"),
 }
 
 #: These take their class's arguments, in its order.
@@ -75,7 +76,7 @@ WORDS = {
     **ARENA,
     **{name[:4]: word for name, word in ARENA.items()},
     **{name: Word(family, family._names) for name, family in FAMILIES.items()},
-    "LOGNORMAL_LOG": _word(operations.Lognormal, "mu sigma"),
+    "LOGNORMAL_LOG": _word(operation_times.Lognormal, "mu sigma"),
     "MIXTURE": _word(lambda *x: Mixture(x[1::2], x[::2]), "probability component ..."),
     "SUM": _word(lambda *terms: Sum(terms), "term ..."),
 }

@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native_type as types
+cimport speedpy.native.classes as types
 cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.adoption cimport Custody
 from speedpy.rollback.base cimport Converting, Rollbackable, Tracked

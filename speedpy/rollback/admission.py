@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from speedpy import _native_type as types
+from speedpy.native import classes as types
 from speedpy.rollback import adoption
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.base import Converting, Rollbackable, Tracked

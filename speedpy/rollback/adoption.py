@@ -13,8 +13,8 @@ from collections.abc import Iterable
 from types import FunctionType, ModuleType
 from typing import Any
 
-from speedpy import _native as native
-from speedpy import _native_type as types
+from speedpy.native import classes as types
+from speedpy.native import primitives as native
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.constant import HELD, SIEVE, WEAK
 

@@ -1,7 +1,7 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy._native_instance as native
-cimport speedpy._native_type as types
+cimport speedpy.native.instances as native
+cimport speedpy.native.classes as types
 cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.adoption cimport Custody, Rule

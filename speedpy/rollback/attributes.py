@@ -10,8 +10,8 @@ from __future__ import annotations
 from types import GetSetDescriptorType, MemberDescriptorType, WrapperDescriptorType
 from typing import Any
 
-from speedpy import _native_instance as native
-from speedpy import _native_type as types
+from speedpy.native import classes as types
+from speedpy.native import instances as native
 from speedpy.rollback import admission, adoption, dicts, routing
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.base import Cell, Converting, Rollbackable, is_ours

@@ -6,7 +6,7 @@ import sys
 import weakref
 from typing import Any, TypeVar
 
-from speedpy import _native as native
+from speedpy.native import primitives as native
 from speedpy.rollback.base import Immutable, Rollbackable
 
 T = TypeVar("T")

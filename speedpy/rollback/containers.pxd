@@ -1,4 +1,4 @@
-cimport speedpy._native_type as types
+cimport speedpy.native.classes as types
 from speedpy.rollback.adoption cimport Rule
 
 

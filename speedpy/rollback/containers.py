@@ -7,7 +7,7 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable
 from typing import Any
 
-from speedpy import _native_type as types
+from speedpy.native import classes as types
 from speedpy.rollback import adoption, attributes, routing, sets, unbound
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.deques import DequeChanges

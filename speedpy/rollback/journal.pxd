@@ -1,7 +1,7 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy._native as native
-cimport speedpy._native_type as types
+cimport speedpy.native.primitives as native
+cimport speedpy.native.classes as types
 from libc.stdint cimport uint32_t, uint64_t
 
 cdef Py_ssize_t _POOL_SIZE

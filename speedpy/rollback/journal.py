@@ -14,9 +14,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from speedpy import _native as native
-from speedpy import _native_type as types
 from speedpy.errors import StateError
+from speedpy.native import classes as types
+from speedpy.native import primitives as native
 
 _POOL_SIZE = 4096
 

@@ -1,5 +1,5 @@
 cimport cython
-cimport speedpy._native as native
+cimport speedpy.native.primitives as native
 cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.base cimport Converting, Tracked

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from speedpy import _native as native
+from speedpy.native import primitives as native
 from speedpy.rollback import admission, adoption
 from speedpy.rollback.base import Converting, Tracked
 from speedpy.rollback.journal import JOURNAL

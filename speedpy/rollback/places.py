@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import OrderedDict
 from typing import Any
 
-from speedpy import _native_dict as native
+from speedpy.native import dicts as native
 from speedpy.rollback.routing import raw
 
-#: The key as it was stored, a neighbour, and the distance to it: see _native_dict.py.
+#: The key as it was stored, a neighbour, and the distance to it: see native/dicts.py.
 Place = tuple[Any, Any, int]
 
 _set = raw(dict, "__setitem__")

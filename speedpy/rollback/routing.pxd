@@ -1,1 +1,1 @@
-cimport speedpy._native_type as types
+cimport speedpy.native.classes as types

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from types import MethodType
 from typing import Any
 
-from speedpy import _native_type as types
+from speedpy.native import classes as types
 
 _BASE_TYPE = 1 << 10
 #: What to call when the last run in this process ends; the latest first.

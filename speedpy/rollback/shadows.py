@@ -10,7 +10,7 @@ import sys
 from time import perf_counter
 from typing import Any
 
-from speedpy import _native_type as types
+from speedpy.native import classes as types
 from speedpy.rollback import adoption
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.journal import JOURNAL

@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from types import GeneratorType
 from typing import Any
 
-from speedpy import _native as native
-from speedpy import _native_type as types
+from speedpy.native import classes as types
+from speedpy.native import primitives as native
 from speedpy.rollback import adoption, conversion, loops
 from speedpy.rollback.adoption import LASTING_HOLDER
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked

@@ -1,6 +1,6 @@
-"""One rank, on which each event is run, undone and run again. See kernel/checking."""
+"""One rank, on which each event is run, undone and run again. See check/."""
 
-from speedpy.kernel.checking.checker import Checker
+from speedpy.check.checker import Checker
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps

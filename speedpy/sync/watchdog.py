@@ -7,7 +7,6 @@ processor time. If it overruns, it is undone, and runs again only when it is saf
 
 from __future__ import annotations
 
-import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -17,12 +16,12 @@ from types import FrameType
 from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.failure import Overrun, is_kernel_file
 from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.model.own_code import is_standard
 from speedpy.rollback.journal import JOURNAL
 from speedpy.sync.pace import Pace
 
 _TICK_SECONDS = 0.25
 _FIRST_BUDGET = 4  # ticks
-_LIBRARY = os.path.dirname(os.__file__)
 
 
 class _Watchdog:
@@ -52,8 +51,7 @@ def _may_raise_in(frame: FrameType | None) -> bool:
     if frame is None:
         return False
     path = frame.f_code.co_filename
-    in_library = path.startswith(("<frozen", _LIBRARY)) and "site-packages" not in path
-    if is_kernel_file(path) or in_library:
+    if is_kernel_file(path) or is_standard(path):
         return False
     while frame is not None and frame.f_code is not Pace.advance.__code__:
         if frame.f_code.co_filename.startswith("<frozen importlib"):

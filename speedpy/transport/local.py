@@ -17,7 +17,7 @@ def run_local(job: Job[T], listener: Listener | None = None, *, defer_signals: b
     With ``defer_signals``, a first SIGINT or SIGTERM only sets the transport's ``interrupt``. A
     second one, or one that the job never looked at, raises ``KeyboardInterrupt``.
     """
-    transport = _LocalTransport(listener)
+    transport = LocalTransport(listener)
     signals = deferred(transport.ask, None) if defer_signals else nullcontext()
     with signals, closing(job(transport)) as steps:
         try:
@@ -38,7 +38,7 @@ class _Ready(Generic[T]):
         return self._value
 
 
-class _LocalTransport(Interruptible):
+class LocalTransport(Interruptible):
     def __init__(self, listener: Listener | None) -> None:
         self.rank = 0
         self.size = 1

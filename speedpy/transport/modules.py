@@ -17,6 +17,8 @@ from importlib.util import spec_from_file_location
 from types import ModuleType
 from typing import Any
 
+from speedpy.model.own_code import OwnCode
+
 # By module name: its file, its folders if it is a package, and its pickled settings by class
 # name ("" for the module itself) and attribute.
 Survey = dict[str, tuple[str, list[str] | None, dict[tuple[str, str], bytes]]]
@@ -26,15 +28,14 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes, tuple, list, dict, 
 
 def survey() -> Survey:
     """Describes the loaded modules that are neither Python's nor installed packages."""
-    library = os.path.dirname(os.__file__) + os.sep
+    own = OwnCode()
     found: Survey = {}
     for name, module in list(sys.modules.items()):
         if type(module) is not ModuleType or name.partition(".")[0] in ("__main__", "speedpy"):
             continue
         file, folders = vars(module).get("__file__"), vars(module).get("__path__")
-        if not isinstance(file, str) or not file.endswith(".py") or file.startswith(library):
-            continue
-        if "site-packages" in file or "dist-packages" in file or module.__name__ != name:
+        is_source = isinstance(file, str) and file.endswith(".py") and module.__name__ == name
+        if not (file and is_source and own.has(name, file)):
             continue
         settings = {
             (title, key): data

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from functools import partial
 from unittest import mock
 
-from speedpy.experiment.checkpoint.keeper import Keeper
-from speedpy.experiment.checkpoint.model import checkpointing
-from speedpy.experiment.checkpoint.resuming import settings_to_resume
-from speedpy.experiment.job import simulate
-from speedpy.experiment.settings import Settings
 from speedpy.kernel.failure import Failure
+from speedpy.run.checkpointing import Keeper
+from speedpy.run.job import simulate
+from speedpy.run.resuming import settings_to_resume
+from speedpy.run.saved_model import checkpointing
+from speedpy.run.settings import Settings
 from speedpy.sync.rank import Tuning
 from speedpy.transport.virtual import run_virtual
 

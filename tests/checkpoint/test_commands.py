@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 import speedpy as sp
-from speedpy.experiment.checkpoint.folder import Folder
-from speedpy.experiment.loading import load_model
+from speedpy.checkpoint.folder import Folder
+from speedpy.model.loading import load_model
 from tests.support import speedpy
 from tests.transport.support import eventually, ipython, started
 

@@ -12,9 +12,9 @@ import msgpack
 import pytest
 
 import speedpy as sp
-from speedpy.experiment.checkpoint import folder as folders
-from speedpy.experiment.checkpoint import parts, values
-from speedpy.kernel import encoder as tags
+from speedpy.checkpoint import folder as folders
+from speedpy.checkpoint import parts, values
+from speedpy.kernel.codec import encoder as tags
 from tests.checkpoint import works
 from tests.support import assert_same
 
@@ -262,7 +262,7 @@ def build(sim):
     ],
 )
 def test_a_changed_source(tmp_path, monkeypatch, capsys, old, new, refusal):
-    from speedpy.experiment.loading import load_model
+    from speedpy.model.loading import load_model
 
     monkeypatch.setattr(sys, "path", sys.path[:])
     monkeypatch.setattr(sys, "dont_write_bytecode", True)

@@ -13,10 +13,10 @@ import pytest
 
 import speedpy as sp
 from speedpy.experiment import ledger
-from speedpy.experiment.loading import load_model
 from speedpy.experiment.plan import make_plan
 from speedpy.experiment.scenarios import Scenario
 from speedpy.experiment.store.directory import Store
+from speedpy.model.loading import load_model
 from speedpy.random import parse
 from tests.experiment.models import fragile, queue, reporting
 from tests.experiment.support import QUEUE, command, on_virtual_ranks

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import pytest
 
 import speedpy as sp
-from speedpy.experiment.store.fingerprint import Fingerprint
 from speedpy.kernel.engine import RUNNING
+from speedpy.model.fingerprint import Fingerprint
 from tests.support import run_on_virtual_ranks, same_in_every_mode
 
 

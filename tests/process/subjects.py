@@ -4,12 +4,12 @@ import itertools
 import sys
 
 import speedpy as sp
-from speedpy.experiment.assembly import assemble
-from speedpy.experiment.settings import Settings
 from speedpy.kernel import keys, lifecycle
-from speedpy.kernel.codec import UNLIMITED
-from speedpy.kernel.decoder import Decoder
-from speedpy.kernel.encoder import DEEPEST, Encoder
+from speedpy.kernel.codec.arguments import UNLIMITED
+from speedpy.kernel.codec.decoder import Decoder
+from speedpy.kernel.codec.encoder import DEEPEST, Encoder
+from speedpy.run.assembly import assemble
+from speedpy.run.settings import Settings
 
 
 class Oops(Exception):

@@ -17,8 +17,8 @@ import typing
 import numpy as np
 import pytest
 
+from speedpy.check.custodian import custody
 from speedpy.errors import StateError
-from speedpy.kernel.custodian import custody
 from speedpy.rollback.admission import admit
 from speedpy.rollback.binary_tree import RB_binary_tree
 from speedpy.rollback.cells import RB_ref, RB_str

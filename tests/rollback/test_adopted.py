@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from speedpy.kernel.custodian import custody
+from speedpy.check.custodian import custody
 from speedpy.rollback.adoption import adopt
 from speedpy.rollback.journal import JOURNAL
 from tests.rollback.support import seeded, undone

@@ -15,8 +15,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from speedpy.check.custodian import custody
 from speedpy.errors import StateError
-from speedpy.kernel.custodian import custody
 from speedpy.rollback.cells import RB_int
 from speedpy.rollback.rb_deque import RB_deque
 from speedpy.rollback.rb_dict import RB_dict

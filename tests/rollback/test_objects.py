@@ -7,8 +7,8 @@ import threading
 
 import pytest
 
+from speedpy.check.custodian import custody
 from speedpy.errors import StateError
-from speedpy.kernel.custodian import custody
 from speedpy.rollback.admission import admit
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.rb_list import RB_list

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from speedpy.kernel import shells
+from speedpy.kernel.codec import instances
 from speedpy.rollback import arrays, functions, generators, heaps, iterators
 from tests.state import oracle, programs
 
@@ -57,12 +57,12 @@ def forget_iterators(monkeypatch):
 
 
 def copy_lists_in_checkpoints(monkeypatch):
-    content_of = shells.content_of
+    content_of = instances.content_of
 
     def split(value):
         return [part[:] if isinstance(part, list) else part for part in content_of(value)]
 
-    monkeypatch.setattr(shells, "content_of", split)
+    monkeypatch.setattr(instances, "content_of", split)
 
 
 FAULTS = [forget_cells, forget_generators, forget_arrays, forget_heaps, forget_iterators]

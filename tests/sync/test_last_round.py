@@ -5,10 +5,10 @@ from functools import partial
 import pytest
 
 import speedpy as sp
-from speedpy.experiment.checkpoint.folder import Folder
-from speedpy.experiment.checkpoint.model import checkpointing
-from speedpy.experiment.job import simulate
-from speedpy.experiment.settings import Settings
+from speedpy.checkpoint.folder import Folder
+from speedpy.run.job import simulate
+from speedpy.run.saved_model import checkpointing
+from speedpy.run.settings import Settings
 from speedpy.sync.rank import Tuning
 from speedpy.transport.virtual import run_virtual
 

@@ -10,7 +10,7 @@ import pytest
 from speedpy.errors import RunError
 from speedpy.transport import mailbox
 from speedpy.transport.base import wait
-from speedpy.transport.launch import run_job, world_rank, world_size
+from speedpy.transport.jobs import run_job, world_rank, world_size
 from tests.transport.support import exchange, receive
 
 pytestmark = pytest.mark.mpi(min_size=3)
@@ -21,7 +21,7 @@ def run(job, listener=None):
 
 
 def test_a_child_of_a_rank_is_no_rank():
-    code = "from speedpy.transport.launch import world_size; print(world_size())"
+    code = "from speedpy.transport.jobs import world_size; print(world_size())"
     assert subprocess.check_output([sys.executable, "-c", code], close_fds=False) == b"None\n"
 
 

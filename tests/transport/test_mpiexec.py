@@ -8,7 +8,7 @@ from tests.transport.support import ROOT, script, started, under_mpiexec
 
 HEAD = """
 import os, signal, time
-from speedpy.transport.launch import run_job, world_rank
+from speedpy.transport.jobs import run_job, world_rank
 
 def idle(net):
     while True:

@@ -18,7 +18,7 @@ def settings(table=TABLE):
 
 PROGRAM = """
 import importlib.util, sys
-from speedpy.transport.launch import run_job
+from speedpy.transport.jobs import run_job
 
 def load(name, file, register):
     spec = importlib.util.spec_from_file_location(name, file)
@@ -63,7 +63,7 @@ def test_a_script_without_a_main_guard_and_its_modules(tmp_path):
 
 def test_the_source_of_notebook_cells_goes_along(tmp_path):
     job = "def job(net):\n    yield True\n    return inspect.getsource(job)\n"
-    imports = "import inspect\nfrom speedpy.transport.launch import run_job"
+    imports = "import inspect\nfrom speedpy.transport.jobs import run_job"
     with ipython(tmp_path, imports, job, "print(run_job(job, 2), end='')") as program:
         assert program.finish() == 0, program.stdout
     assert program.stdout == job

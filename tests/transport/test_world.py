@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from speedpy.transport.launch import world_rank, world_size
+from speedpy.transport.jobs import world_rank, world_size
 
 STEP = {"SLURM_STEP_NUM_TASKS": "8", "SLURM_PROCID": "5", "SLURM_STEP_ID": "0"}
 
@@ -33,7 +33,7 @@ def test_a_child_of_a_rank_is_no_rank_and_asking_loads_no_mpi(monkeypatch):
     monkeypatch.setattr(os, "environ", {**os.environ, **STEP})
     assert world_size() == 8
     code = (
-        "import sys, speedpy.transport.launch as launch, speedpy.transport.local\n"
+        "import sys, speedpy.transport.jobs as launch, speedpy.transport.local\n"
         "print(launch.world_size(), {'mpi4py', 'cloudpickle'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], env=os.environ) == b"None set()\n"

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 from speedpy.errors import RunError, UsageError
-from speedpy.experiment import tables
+from speedpy.experiment import tidy_tables as tables
 from speedpy.experiment.files import PARTIAL, write_whole
 from speedpy.experiment.plan import Plan, Run
-from speedpy.experiment.result import Result
 from speedpy.experiment.store import manifest, runs
-from speedpy.experiment.store.fingerprint import hash_of_file
-from speedpy.kernel.plain import to_json
+from speedpy.kernel.plain_data import to_json
+from speedpy.model.fingerprint import hash_of_file
+from speedpy.run.result import Result
 
 _TABLES = ("results.json", "summary.csv", "values.csv", "runs.csv", "differences.csv", "log.csv")
 _LOCK_SECONDS = 1.0  # the ranks of a command that was just killed need a moment to go

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from speedpy.experiment.result import Diagnostics, LogEntry, Progress, Result, Stats
+from speedpy.run.result import Diagnostics, LogEntry, Progress, Result, Stats
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "$tuple": tuple,

@@ -9,9 +9,9 @@ import warnings
 from speedpy.errors import UsageError
 from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Run
-from speedpy.experiment.result import Result
-from speedpy.experiment.settings import path_of
 from speedpy.experiment.store import manifest, runs
+from speedpy.run.result import Result
+from speedpy.run.settings import path_of
 
 
 def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Comparison:

@@ -11,7 +11,7 @@ from typing import Any
 from speedpy._text import read_text
 from speedpy.errors import UsageError
 from speedpy.experiment.plan import Plan, all_params
-from speedpy.experiment.store.fingerprint import Fingerprint, hash_of, hash_of_file
+from speedpy.model.fingerprint import Fingerprint, hash_of, hash_of_file
 
 NAME = "experiment.json"
 FORMAT = "speedpy-results"
@@ -41,7 +41,7 @@ def make(plan: Plan, command: Sequence[str] | None) -> tuple[Manifest, dict[str,
         "python": platform.python_version(),
         "command": None if command is None else list(command),
         "scenario_files": [scenario.text for scenario in plan.scenarios],
-        "fingerprint": {"model": fingerprint.parts, "params": params},
+        "fingerprint": {"model": fingerprint.parts, "params": params, "steps": fingerprint.steps},
         "inputs": {name: hash_of_file(path) for name, path in paths.items()},
         "finished": None,
         "tables": {},
@@ -86,7 +86,9 @@ def difference(old: Manifest, new: Manifest) -> str | None:
         return f"made with Python {old['python']}, not {new['python']}"
     if len(old["scenarios"]) != len(new["scenarios"]):
         return f"of {len(old['scenarios'])} scenario(s), not {len(new['scenarios'])}"
-    changed = _changed(old["fingerprint"]["model"], new["fingerprint"]["model"])
+    # Before there were "steps", processes were compiled otherwise; their files' hashes will do.
+    steps = {} if "steps" in old["fingerprint"] else dict.fromkeys(new["fingerprint"]["steps"], "")
+    changed = _changed(old["fingerprint"]["model"] | steps, new["fingerprint"]["model"] | steps)
     if changed and old["model"] != new["model"]:
         return f"made with the model {old['model']}, not {new['model']}"
     for place, (was, now) in enumerate(zip(old["scenarios"], new["scenarios"], strict=True)):

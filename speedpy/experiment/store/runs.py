@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 from speedpy.experiment.files import write_whole
 from speedpy.experiment.plan import Run
-from speedpy.experiment.result import Result
 from speedpy.experiment.store import encoding
-from speedpy.experiment.store.fingerprint import hash_of
+from speedpy.model.fingerprint import hash_of
+from speedpy.run.result import Result
 
 FOLDER = "runs"
 _NAME = re.compile(r"s(\d+)-r(\d{6,})(-antithetic)?\.json")

@@ -22,7 +22,7 @@ from speedpy.random.fitting.coordinates import (
     UnboundedJohnson,
 )
 from speedpy.random.fitting.families import Family
-from speedpy.random.operations import (
+from speedpy.random.operation_times import (
     Exponential,
     Gamma,
     JohnsonSB,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from speedpy.errors import UsageError, suggest
 from speedpy.random.fitting.numerals import is_missing, read_numeral, resembles_number, tidy
-from speedpy.random.fitting.tables import PREVIEW_ROWS, Cell, Row, Table
+from speedpy.random.fitting.spreadsheets import PREVIEW_ROWS, Cell, Row, Table
 
 _SUMMARY = re.compile(
     r"(grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|count"

@@ -18,7 +18,7 @@ from speedpy.random.fitting.layout import (
     summary_rows,
 )
 from speedpy.random.fitting.numerals import Numeral, is_missing, read_numeral, resembles_number
-from speedpy.random.fitting.tables import (
+from speedpy.random.fitting.spreadsheets import (
     PREVIEW_ROWS,
     Cell,
     is_workbook,

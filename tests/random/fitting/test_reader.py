@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from speedpy.errors import UsageError
-from speedpy.random.fitting import tables
+from speedpy.random.fitting import spreadsheets as tables
 from speedpy.random.fitting.reader import read_column
 
 VALUES = [12.5, 1340.25, -0.75, 19.0]

@@ -1,0 +1,1 @@
+"""Private: the check mode, and the notices for a model that breaks the rules."""

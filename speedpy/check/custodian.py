@@ -1,0 +1,154 @@
+"""A run's side of adoption: whose event is running, and the notices that adoption gives rise to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any
+
+from speedpy.check.watch import Watch
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import Actor
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.rollback import adoption, heaps, loops, paths, routing, sets
+from speedpy.rollback.adoption import ADOPT, COPY, CUSTODY, IN_PLACE, Host
+from speedpy.rollback.base import Converting
+from speedpy.rollback.mutability import changes_in_place
+
+# Looking for an argument among an object's attributes is rationed, in values looked at.
+_OPENING_CREDIT = 50_000
+_CREDIT_A_CALL = 0.05
+_LONGEST_SEARCH = 5_000
+_LEAST_SECONDS = 0.05
+
+
+class Custodian(Host):
+    """One serves all the engines of a process: virtual ranks take turns in it."""
+
+    def __init__(self) -> None:
+        self.users = 0
+        self.watch = Watch()
+        self._credit: float = _OPENING_CREDIT
+        self._began = perf_counter()
+        self._copying = 0.0  # seconds
+        self._costliest = 0.0, "", ""
+
+    def owner(self) -> Actor | None:
+        return None if RUNNING.engine is None else RUNNING.engine.actor
+
+    def conversion(self) -> int:
+        actor = self.owner()
+        if actor is None:
+            return COPY
+        if not isinstance(actor.instance, Converting):
+            return ADOPT
+        return COPY if actor.extension is None or actor.extension.active is None else IN_PLACE
+
+    def undoes(self) -> bool:
+        return isinstance(RUNNING.engine, OptimisticEngine)
+
+    def notice(self, text: str) -> None:
+        if RUNNING.engine is not None:
+            RUNNING.engine.notices.from_event(text)
+
+    def meet(self, value: Any) -> None:
+        if (actor := self.owner()) is not None:
+            self.watch.constants.watch(value, type(actor.instance).__name__)
+
+    def call_outside(self, function: Any, args: tuple[Any, ...]) -> None:
+        assert RUNNING.engine is not None
+        self.watch.call_exempt(RUNNING.engine.notices, function, args)
+
+    def sent_to_self(self, handler: str, args: tuple[Any, ...]) -> None:
+        actor = self.owner()
+        assert actor is not None
+        self._credit += _CREDIT_A_CALL
+        if self._credit <= 0:
+            return
+        given = [part for arg in args for part in (arg if type(arg) is tuple else [arg])]
+        suspects = {id(part) for part in given if changes_in_place(part)}
+        if not suspects:
+            return
+        name = type(actor.instance).__name__
+        for count, (path, value) in enumerate(paths.walk(_attributes(actor))):
+            self._credit -= 1
+            if id(value) in suspects:
+                attribute = path.replace("[", ".").split(".")[1]
+                self.notice(
+                    f"{name} sends itself a {type(value).__name__} that it holds in "
+                    f"self.{attribute}, so {name}.{handler} gets a copy, and what it changes there "
+                    f"is lost. To pass the value itself, write self.later(delay, self.{handler}, "
+                    "value); if a copy is meant, send one of your own."
+                )
+                return
+            if count > _LONGEST_SEARCH:
+                return
+
+    def charge(self, value: Any, seconds: float) -> None:
+        self._copying += seconds
+        actor = self.owner()
+        if actor is not None and seconds > 4 * self._costliest[0]:  # so that the search is rare
+            path = paths.find(_attributes(actor), value) or "a process"
+            self._costliest = seconds, type(value).__name__, f"{path} of {actor.name}"
+
+    def look_out(self, engine: Engine, final: bool) -> None:
+        self.watch.look(engine.notices, final)
+        if self._copying > max(_LEAST_SECONDS, (perf_counter() - self._began) / 2):
+            _, kind, place = self._costliest
+            engine.notices.give(
+                f"most of this run's time goes into copying arrays and frames so that they can be "
+                f"rolled back, above all the {kind} in {place}. Keep it in a speedpy.RB_array, "
+                "which saves only what is written; or, if it never changes, in speedpy.constant().",
+                topic="copying dominates",
+            )
+
+
+def _attributes(actor: Actor) -> list[tuple[str, Any]]:
+    return [(f"self.{name}", value) for name, value in routing.attributes(actor.instance).items()]
+
+
+def _enter() -> Custodian:
+    """From now until ``_leave``, values can be adopted."""
+    if not isinstance(CUSTODY.host, Custodian):
+        CUSTODY.host = Custodian()
+        CUSTODY.in_run = True
+        heaps.route_heapq()
+    CUSTODY.host.users += 1
+    return CUSTODY.host
+
+
+def _leave(custodian: Custodian) -> None:
+    custodian.users -= 1
+    adoption.forget_event()
+    if not custodian.users:
+        CUSTODY.host = Host()
+        CUSTODY.in_run = False
+        CUSTODY.foreign.clear()
+        CUSTODY.roots.clear()
+        CUSTODY.disowned.clear()
+        routing.end_run()
+        sets.park_orders()
+        loops.TURNS.clear()
+
+
+@contextmanager
+def custody() -> Iterator[None]:
+    custodian = _enter()
+    try:
+        yield
+    finally:
+        _leave(custodian)
+
+
+def serve(engine: Engine) -> None:
+    """Until the engine is closed."""
+    custodian = _enter()
+    engine.on_close = lambda: _leave(custodian)
+    engine.notices.lookouts.append(lambda final: custodian.look_out(engine, final))
+
+
+def watch() -> Watch:
+    """That of the run under way."""
+    assert isinstance(CUSTODY.host, Custodian)
+    return CUSTODY.host.watch

@@ -1,0 +1,130 @@
+"""Watches a run for changes to what belongs to no object, and says what changed and the fix.
+
+An ``on_commit`` function may change what it likes. So a change counts only if none has been called
+since the last look; after a call, all is taken as it then is. Looking is rationed, but for the
+first and the last.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+from speedpy.check import caches, probes
+from speedpy.check.constants import Constants
+from speedpy.check.surroundings import CONSTANT, Surroundings
+from speedpy.kernel.notices import Notices
+from speedpy.model.reach import CLASS, Reach
+from speedpy.rollback.generators import GLOBALS
+
+_SHARE = 0.005  # of the run's time, at most, goes into looking
+_OPENING_SECONDS = 0.02
+_LEAST_PAUSE = 0.05  # seconds between two looks that no on_commit function calls for
+
+_APART = (
+    "That does not roll back and is not saved, and each rank has its own, so results may differ."
+)
+_FIXES = {
+    CONSTANT: "Drop speedpy.constant, so that each object has its own and it rolls back.",
+    CLASS: "Keep it in an attribute of an object.",
+}
+_FIX = "Keep it in an attribute of an object. Return results from report(), or use self.on_commit."
+
+
+class Watch:
+    def __init__(self) -> None:
+        self.constants = Constants()
+        self._outside: Surroundings | None = None
+        self._functions: list[Any] = []
+        self._generators: dict[str, Any] | None = None  # their states, once the run has begun
+        self._is_clean = True  # whether only events have run since the last look
+        self._began = self._latest = perf_counter()
+        self._spent = 0.0
+
+    def begin(self, reach: Reach | None) -> None:
+        """Before any object's code runs. With a ``reach``, all that is in it is watched."""
+        if self._generators is None:
+            self._generators = _generator_states()
+            if reach is not None:
+                self._outside = Surroundings(reach, is_sparing=True)
+                self._functions = reach.functions
+            self._began = perf_counter()
+
+    def look(self, notices: Notices, final: bool) -> None:
+        if final or (perf_counter() > self._latest + _LEAST_PAUSE and self._has_credit()):
+            self._look(notices if self._is_clean else None)
+
+    def look_at_generators(self, notices: Notices) -> None:
+        for text, topic in self._draws():
+            notices.give(text, topic)
+
+    def call_exempt(self, notices: Notices, function: Callable[..., object], args: Any) -> None:
+        if self._is_clean:
+            self._look(notices)
+        self._is_clean = False
+        function(*args)
+        if self._has_credit():
+            self._look(None)
+
+    def _has_credit(self) -> bool:
+        return self._spent < _OPENING_SECONDS + _SHARE * (perf_counter() - self._began)
+
+    def _look(self, notices: Notices | None) -> None:
+        """What has changed is watched no more. Without ``notices``, nobody is told of it."""
+        began = perf_counter()
+        found = self.constants.changes() + self._changes(notices is not None) + self._draws()
+        for text, topic in found if notices is not None else ():
+            notices.give(text, topic)  # type: ignore[union-attr]
+        self._is_clean = True
+        self._latest = perf_counter()
+        self._spent += self._latest - began
+
+    def _changes(self, is_wanted: bool) -> list[tuple[str, str]]:
+        found = []
+        for probe, change in () if self._outside is None else self._outside.take_changes():
+            place = re.split(r"[\[{,]", change.path)[0] if probe.is_namespace else probe.name
+            if not is_wanted or self._is_cache(probe, place):
+                continue
+            text = f"the model changes {probe.kind} {place} as it runs. {_APART}"
+            found.append((f"{text} {_FIXES.get(probe.kind, _FIX)}", f"{probe.kind} {place}"))
+        return found
+
+    def _is_cache(self, probe: probes.Probe, place: str) -> bool:
+        name = re.split(r"[. ]", place)[-1]
+        return probe.kind != CONSTANT and caches.is_cache(name, self._functions)
+
+    def _draws(self) -> list[tuple[str, str]]:
+        if self._generators is None:
+            return []
+        before, self._generators = self._generators, _generator_states()
+        return [
+            (
+                f"the model draws from the global generator of {title}. The run's seed does not "
+                "govern it, and it does not roll back. Draw from self.rng, or from a generator "
+                "that the object holds; for SciPy, pass random_state=self.rng.numpy().",
+                title,
+            )
+            for title, (state, place) in self._generators.items()
+            if ((state, place) != before[title] if title in before else place != _UNUSED)
+        ]
+
+
+_UNUSED = 624  # the place in its table of a Mersenne Twister that has only been seeded
+
+
+def _generator_states() -> dict[str, tuple[Any, Any]]:
+    """Of those that have been imported: each one's state, and its place in that."""
+    states = {}
+    for title, (module, name) in GLOBALS.items():
+        generator = getattr(sys.modules.get(module), name, None)
+        if hasattr(generator, "getstate"):
+            state = generator.getstate()  # type: ignore[union-attr]
+            states[title] = state, state[1][-1]
+        elif generator is not None:
+            inner = generator.get_state(legacy=False)["state"]
+            is_used = inner.get("pos", 0) < _UNUSED - 1  # NumPy's own seeding leaves it one short
+            states[title] = probes.generator_state(generator), 0 if is_used else _UNUSED
+    return states

@@ -1,0 +1,1 @@
+"""Private: objects and events on disk. docs/format.md gives the layout."""

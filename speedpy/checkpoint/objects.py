@@ -1,0 +1,244 @@
+"""Writing a rank's objects and events to its part, and reading them from any number of parts."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Writer
+from speedpy.checkpoint.trust import Trusted
+from speedpy.checkpoint.values import Finder, Packer, Path, Unpacker, state_of
+from speedpy.errors import ScheduleError, StateError, UsageError
+from speedpy.kernel import lifecycle
+from speedpy.kernel.engine import RUNNING, Engine
+from speedpy.kernel.event import DEAD, EVERYONE, Actor, Event, new_event
+from speedpy.kernel.handlers import Handler, text_hash
+from speedpy.kernel.keys import Key
+from speedpy.kernel.objects import give_stream, incarnate
+from speedpy.kernel.placement import Placement
+from speedpy.kernel.topics import DELIVER, Topics
+from speedpy.model.reach import Reach
+from speedpy.rollback import adoption, routing, shadows
+from speedpy.rollback.adoption import CUSTODY
+from speedpy.rollback.attributes import put_fields, replace_attributes
+
+# The last argument of these handlers is the model's arguments, captured.
+_CARRIERS = ("<deliver>", "<recur>")
+_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension", "shadows"])
+
+
+def publications(engine: Engine) -> list[Key]:
+    return [e.key() for e in engine.queue.events() if e.target == EVERYONE and e.state != DEAD]
+
+
+@contextmanager
+def _about(name: Callable[[], str], verb: str, kind: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, StateError) else f"{type(error).__name__}: {error}"
+        raise kind(f"{name()} cannot be {verb}. {cause}") from None
+
+
+class Objects:
+    def __init__(self, engine: Engine, reach: Reach) -> None:
+        self._engine = engine
+        self._reach = reach
+        self._finder = Finder(reach)
+        self._beginnings: dict[int, tuple[Any, Path]] = {}
+        self._remade: dict[int, list[Any]] = {}
+        self._current: Actor | None = None
+
+    def _name(self) -> str:
+        return "A publication" if self._current is None else self._current.name
+
+    def _local(self, number: int) -> Actor | None:
+        numbers = self._engine.placement.local()
+        slot = bisect_left(numbers, number)
+        return (
+            self._engine.actors[slot] if slot < len(numbers) and numbers[slot] == number else None
+        )
+
+    def note_beginnings(self) -> None:
+        """Follows ``start``, before any event."""
+        with _about(self._name, "saved", StateError):
+            for actor in self._engine.actors:
+                self._current = actor
+                self._note(actor)
+
+    def _note(self, actor: Actor) -> list[Any]:
+        found = self._finder.find(actor)
+        for place, value in enumerate(found):
+            self._beginnings.setdefault(id(value), (value, (actor.number, place)))
+        return found
+
+    def _remake(self, number: int, place: int) -> Any:
+        if number not in self._remade:
+            self._remade[number] = self._begin_again(number)
+        values = self._remade[number]
+        return values[place] if place < len(values) else None
+
+    def _begin_again(self, number: int) -> list[Any]:
+        """Runs an object's ``__init__`` and ``start`` on an engine that leads nowhere."""
+        engine = self._engine
+        stage = Engine(engine.sim, Placement(engine.directory.size, 1, 1), engine.until[0])
+        stage.streams, stage.topics = engine.streams, Topics(stage)
+        # A closure made there may capture the instance, so that must be the real one.
+        actor = self._local(number)
+        if actor is None:
+            blocks = engine.directory.blocks
+            actor = Actor(blocks[bisect_right(blocks, number, key=lambda b: b.first) - 1], number)
+            incarnate(actor, stage.streams.default(actor))
+        attributes = dict(routing.attributes(actor.instance))
+        kept = {name: getattr(actor, name) for name in _BLANK}
+        rng = actor.rng
+        _become(actor, {}, _BLANK, stage.streams.default(actor))
+        stage.actors = [actor]
+        running, fresh = RUNNING.engine, CUSTODY.fresh[:]  # another object is half restored
+        CUSTODY.fresh.clear()
+        try:
+            lifecycle.construct(stage)
+            lifecycle.start(stage)
+            for _, failure in stage.marks.values():
+                if failure is not None:
+                    raise failure.error()
+            return self._note(actor)
+        finally:
+            stage.actors = []
+            stage.close()
+            RUNNING.engine, CUSTODY.fresh[:] = running, fresh
+            _become(actor, attributes, kept, rng)
+
+    # Saving
+
+    def write(self, writer: Writer, everywhere: dict[Key, int]) -> None:
+        """``everywhere`` has the publications that are open on any rank, and who writes each."""
+        engine = RUNNING.engine = self._engine
+        packer = Packer(
+            self._reach, self._beginnings, lambda key, record: writer.add(VALUES, key, *record)
+        )
+        pending: dict[int, list[Event]] = {}
+        for event in engine.queue.events():
+            if event.state != DEAD:
+                pending.setdefault(event.target, []).append(event)
+        with _about(self._name, "saved", StateError):
+            self._current = None
+            for number, event in enumerate(pending.get(EVERYONE, ())):
+                if everywhere[event.key()] == engine.placement.rank:
+                    writer.add(PUBLICATIONS, number, self._event(packer, event))
+            for actor in engine.actors:
+                self._current = actor
+                events = [
+                    self._event(packer, event)
+                    for event in pending.get(actor.number, ())
+                    # Cancellations are final now, and opening a publication makes its deliveries.
+                    if not (actor.cancelled and event.identity() in actor.cancelled)
+                    and not (everywhere and (*event.key()[:5], EVERYONE) in everywhere)
+                ]
+                state = packer.pack(state_of(actor), actor.instance)
+                writer.add(OBJECTS, actor.number, actor.sent, actor.hash, state, events)
+
+    def _event(self, packer: Packer, event: Event) -> tuple[Any, ...]:
+        name, data = (DELIVER if event.target == EVERYONE else event.handler).name, None
+        if event.args:
+            # Not the captured bytes, which the run would later decode without any vetting.
+            args = self._engine.codec.release(event.args)
+            if name in _CARRIERS:
+                args = (*args[:-1], self._engine.codec.release(args[-1]))
+            data = packer.pack(list(args))
+        return (event.time, event.depth, event.priority, event.sender, event.sequence, name, data)
+
+    # Loading
+
+    def read(self, readers: list[Reader]) -> list[str]:
+        """Returns the paths of the values that the model now makes otherwise."""
+        engine, names = self._engine, Trusted(self._reach)
+        changed: list[str] = []
+        opened: list[Event] = []
+        count = 0
+        with _about(self._name, "restored", UsageError):
+            for reader in readers:
+                read = partial(_record_of, reader)
+                unpacker = Unpacker(self._reach, names, engine.directory, read, self._remake)
+                self._current = None
+                for _, saved in reader.records(PUBLICATIONS):
+                    opened.append(self._revive(unpacker, saved, EVERYONE, DELIVER))
+                for number, *fields in reader.records(OBJECTS, engine.placement.local()):
+                    if (actor := self._local(number)) is not None:
+                        self._current = actor
+                        self._restore(unpacker, actor, *fields)
+                        count += 1
+                changed += unpacker.changed
+        if count != len(engine.actors):
+            raise UsageError("The checkpoint lacks some of the objects. Start a new run.")
+        for event in opened:
+            engine.accept(event)
+        self._remade.clear()
+        return changed
+
+    def _restore(
+        self, unpacker: Unpacker, actor: Actor, sent: int, digest: int, state: bytes, events: Any
+    ) -> None:
+        actor.sent, actor.hash = sent, digest
+        engine = self._engine
+        RUNNING.engine, engine.actor = engine, actor  # what is adopted is this object's
+        try:
+            attributes, rng, actor.extras, actor.extension = unpacker.unpack(state, actor.instance)
+            give_stream(actor, rng or engine.streams.default(actor))
+            put_fields(actor.instance, attributes)
+            for name, value in attributes.items():
+                adoption.adopt(value, actor.instance, name)
+            adoption.adopt_each((actor.extras or {}).get("later", {}).values(), actor.instance)
+            shadows.end_event(actor.shadows)
+        finally:
+            engine.actor = None
+            adoption.forget_event()
+        for topic in (actor.extras or {}).get("subscriptions", ()):
+            self._engine.topics.join(actor, topic)
+        for saved in events:
+            event = self._revive(unpacker, saved, actor.number, _handler(actor, saved[5]))
+            event.actor = actor
+            self._engine.queue.push(event)
+
+    def _revive(self, unpacker: Unpacker, saved: Any, target: int, handler: Handler) -> Event:
+        capture = self._engine.codec.capture
+        time, depth, priority, sender, sequence, _, data = saved
+        event = new_event(time, depth, priority, sender, sequence, target)
+        event.handler = handler
+        if data is None:
+            event.args = ()
+        elif handler.name in _CARRIERS:
+            *args, carried = unpacker.unpack(data)
+            event.args = (*args, capture(tuple(carried)))
+        else:
+            event.args = capture(tuple(unpacker.unpack(data)))
+        return event
+
+
+def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any], rng: Any) -> None:
+    give_stream(actor, rng)
+    replace_attributes(actor.instance, attributes)
+    for name, value in fields.items():
+        setattr(actor, name, value)
+
+
+def _record_of(reader: Reader, key: int) -> Any:
+    return reader.value(key)[1:]
+
+
+def _handler(actor: Actor, name: str) -> Handler:
+    kind = actor.block.kind
+    if name.startswith("<"):
+        return kind.decode(text_hash(name))
+    try:
+        return kind.named(name)
+    except ScheduleError:
+        raise StateError(
+            f"An event waits for {kind.cls.__name__}.{name}, which is no longer a handler. "
+            "Restore the source, or start a new run."
+        ) from None

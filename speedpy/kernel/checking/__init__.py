@@ -1,1 +1,0 @@
-"""Private: what the check mode uses to find behaviour that a rollback would not repeat."""

@@ -1,0 +1,28 @@
+cimport cython
+cimport speedpy.native.primitives as native
+from libc.stdint cimport int64_t
+from speedpy.kernel.directory cimport Group, Ref
+from speedpy.kernel.event cimport Handle
+from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
+
+
+@cython.final
+cdef class Encoder:
+    cdef object _names, _external, _fallback
+    cdef int64_t _max_bytes, _room
+    cdef int _max_depth
+    cdef bint _whole, _is_stale
+    cdef public bint is_local, is_basic
+    cdef int _eager
+    cdef dict _numbers, _owners
+    cdef list _met, _deferred
+
+    cdef void _spend(self, int64_t size)
+    cdef _walk(self, value, int depth)
+    cdef void _number(self, value)
+    cdef list _items(self, list tree, items, int depth)
+    cdef list _pairs(self, list tree, mapping, int depth)
+    cdef _other(self, value, int depth)
+    cdef _by_state(self, value, int depth)
+    cdef _basic(self, value, kind, int depth)
+    cpdef note_owner(self, instance)

@@ -1,0 +1,196 @@
+"""Takes apart, and rebuilds, the values that have no tag of their own in the encoding.
+
+``reduce`` gives a kind, the arguments for ``rebuild``, and a content for ``fill``. The content
+comes last so that it may lead back to the value. All three are part of the stored format.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import copyreg
+import gc
+import pickle
+import sys
+from collections import OrderedDict
+from types import (
+    BuiltinMethodType,
+    CellType,
+    FunctionType,
+    MappingProxyType,
+    MethodType,
+    MethodWrapperType,
+    ModuleType,
+)
+from typing import Any
+
+from speedpy.errors import StateError
+from speedpy.kernel.codec import instances
+from speedpy.kernel.codec.names import Names
+from speedpy.kernel.extension import HOOKS
+from speedpy.rollback import arrays, dataframes, generators, iterators, routing
+from speedpy.rollback.adoption import CUSTODY
+from speedpy.rollback.attributes import put_fields
+from speedpy.rollback.functions import content
+from speedpy.rollback.functions import fill as fill_cell
+from speedpy.rollback.immutables import fields_of, is_a, never_changes
+from speedpy.rollback.refusals import is_live
+from speedpy.rollback.twins import real_class
+
+Reduced = tuple[str, tuple[Any, ...], Any]
+
+_PARTS = ("keys", "values", "items")
+_VIEWS = {type(getattr(kind(), part)()): part for kind in (dict, OrderedDict) for part in _PARTS}
+_FUNCTION_FIELDS = ("__name__", "__qualname__", "__module__", "__doc__")
+
+
+def reduce(value: Any, names: Names, has_closures: bool, is_local: bool) -> Reduced | None:
+    """None if it cannot be done. ``is_local``: it will be rebuilt in this process and run."""
+    kind = real_class(value)
+    if kind is CellType:  # whoever can still read it saves its content
+        return "cell", (), None
+    if kind is FunctionType:
+        return _closure(value, names, is_local) if has_closures else None
+    if kind is MethodType:  # from super(), or under another name
+        return "method", (value.__func__, value.__self__), None
+    if kind is BuiltinMethodType or kind is MethodWrapperType:
+        return "built-in method", (value.__self__, value.__name__), None
+    if isinstance(value, ModuleType):
+        return "module", (value.__name__,), None
+    if kind in _VIEWS:
+        return "view", (gc.get_referents(value)[0], _VIEWS[kind]), None
+    if kind is MappingProxyType:
+        return "proxy", (gc.get_referents(value)[0],), None
+    if kind is object and CUSTODY.roots.get(name := CUSTODY.foreign.get(id(value), "")) is value:
+        return "global", (name,), None
+    if module := generators.global_name(value):
+        return "generator", (module,), None
+    if is_a(value, "_random", "Random") and not is_live(kind):
+        state = sys.modules["_random"].Random.getstate(value)
+        return "random", (kind,), (state, fields_of(value))
+    if iterators.is_known(kind):
+        walk = iterators.walk_of(value)
+        return None if walk is None else ("iterator", (kind.__name__,), walk)
+    if hasattr(value, "__objclass__") and never_changes(kind):
+        return "attribute", (value.__objclass__, value.__name__), None
+    return None if is_live(kind) else _by_reduce(value, kind, names)
+
+
+def _closure(function: FunctionType, names: Names, is_local: bool) -> Reduced | None:
+    cells = function.__closure__ or ()
+    fields = {name: getattr(function, name) for name in _FUNCTION_FIELDS} | fields_of(function)
+    held = function.__defaults__, function.__kwdefaults__, [*map(content, cells)], fields
+    if (address := names.address_of(function, is_local)) is not None:
+        return "function", (address, cells), held
+    HOOKS.load()
+    if (address := HOOKS.closures.address_of(function)) is not None:
+        return "closure", (*address, cells), held
+    return None
+
+
+def view_of(array: Any) -> Reduced | None:
+    """For an array that shares memory which can change, and must go on sharing it."""
+    base = arrays.base_of(array)
+    if base is None or not arrays.can_change(array) or not base.flags.forc or not array.size:
+        return None
+    if base.dtype.hasobject or type(base) is not type(array):
+        return None
+    offset = array.__array_interface__["data"][0] - base.__array_interface__["data"][0]
+    layout = array.shape, array.dtype, offset, array.strides, array.flags.writeable
+    return "array view", (base, *layout), None
+
+
+def _by_reduce(value: Any, kind: type, names: Names) -> Reduced | None:
+    """A library's value says how it is pickled. Only calls that ``names`` allows are made."""
+    if is_a(value, "pandas", "DataFrame", "Series"):
+        # Two frames may share data until one is written to, and only the originals know that.
+        manager = dataframes.copy_of_manager(value._mgr)
+        return "call", ("copyreg:__newobj__", (kind,)), value.__getstate__() | {"_mgr": manager}
+    try:
+        reduced = copyreg.dispatch_table.get(kind, lambda it: it.__reduce_ex__(4))(value)
+    except (TypeError, AttributeError, pickle.PicklingError):
+        return None
+    if isinstance(reduced, str):
+        module = getattr(value, "__module__", None) or kind.__module__
+        is_found = getattr(sys.modules.get(module), reduced, None) is value and never_changes(kind)
+        return ("named", (module, reduced), None) if is_found else None
+    function, args, *rest = reduced
+    name = f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', '')}"
+    if any(part is not None for part in rest[1:]) or names.rebuilder(name) != function:
+        return None
+    return "call", (name, args), rest[0] if rest else None
+
+
+def rebuild(kind: str, args: tuple[Any, ...], names: Names) -> Any:
+    match kind, args:
+        case "cell", ():
+            return CellType()
+        case "function", (address, cells):
+            code, scope = names.code_at(address)
+            return FunctionType(code, scope, None, None, cells)
+        case "closure", (*address, cells):
+            HOOKS.load()
+            code, scope = HOOKS.closures.code_at(*address)
+            return FunctionType(code, scope, None, None, cells)
+        case "method", (function, owner):
+            return MethodType(function, owner)
+        case "built-in method", (owner, name):
+            if isinstance(
+                method := getattr(owner, name), BuiltinMethodType | MethodWrapperType | MethodType
+            ):
+                return method
+        case "module", (name,):
+            if name in sys.modules:
+                return sys.modules[name]
+            raise StateError(f"The saved state uses {name}. Import it at the top of the model.")
+        case "slice", (start, stop, step):
+            return slice(start, stop, step)
+        case "manager", ("suppress" | "nullcontext" as name,):
+            return getattr(contextlib, name)()
+        case "view", (OrderedDict() | dict() as mapping, "keys" | "values" | "items" as part):
+            return getattr(OrderedDict if isinstance(mapping, OrderedDict) else dict, part)(mapping)
+        case "proxy", (mapping,):
+            return MappingProxyType(mapping)
+        case "vars", (instance,) if not isinstance(instance, type | ModuleType | FunctionType):
+            return routing.attributes(instance)
+        case "global", (name,) if type(CUSTODY.roots.get(name)) is object:
+            return CUSTODY.roots[name]
+        case "generator", (title,):
+            module, name = generators.GLOBALS[title]
+            return getattr(__import__(module, fromlist=[name]), name)
+        case "random", (cls,):
+            return sys.modules["_random"].Random.__new__(cls)
+        case "iterator", (name,):
+            return iterators.revive(name, None)
+        case "array view", (base, shape, dtype, offset, strides, is_writable):
+            if not (base.dtype.hasobject or dtype.hasobject):
+                view = sys.modules["numpy"].ndarray(shape, dtype, base, offset, strides)
+                view.flags.writeable = is_writable and base.flags.writeable
+                return view
+        case "attribute", (type() as cls, name) if never_changes(type(vars(cls).get(name))):
+            return vars(cls)[name]
+        case "named", (module, name):
+            if never_changes(type(found := getattr(sys.modules.get(module), name, None))):
+                return found if not isinstance(found, type) else names.find(f"{module}:{name}")
+        case "call", (name, given) if (function := names.rebuilder(name)) is not None:
+            return function(*given)
+    raise StateError(f"The encoded value is damaged: it has an unusable {kind!r}.")
+
+
+def fill(kind: str, value: Any, held: Any) -> None:
+    if kind in ("function", "closure"):
+        value.__defaults__, value.__kwdefaults__, captured, *more = held
+        for cell, item in zip(value.__closure__ or (), captured, strict=True):
+            fill_cell(cell, item)
+        for name, item in more[0].items() if more else ():
+            setattr(value, name, item)
+    elif kind == "manager":
+        put_fields(value, held)
+    elif kind == "random":
+        sys.modules["_random"].Random.setstate(value, held[0])
+        put_fields(value, held[1])
+    elif kind == "iterator":
+        iterators.disguise(value, held)
+    elif kind == "call" and held is not None:
+        instances.set_state(value, held)
+    elif held is not None:  # it would be written into something that exists already
+        raise StateError(f"The encoded value is damaged: its {kind!r} has a content.")

@@ -1,0 +1,1 @@
+"""Private: what processes queue for. Import the classes from ``speedpy``."""

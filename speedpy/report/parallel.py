@@ -1,0 +1,72 @@
+"""What explains a parallel run's speed."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+
+from speedpy.report import charts
+from speedpy.report.axes import is_drawable, legend
+from speedpy.report.markup import Markup, grid, left_out, note, section, table
+from speedpy.run.result import Result
+
+_MOST_RANKS = 32
+_MOST_OBJECTS = 10
+_PARTS = {"committed": "c0", "rolled back": "c1"}
+_COLUMNS = ("objects", "committed", "processed", "rolled_back", "antimessages")
+
+
+def parallel(results: Sequence[Result]) -> Markup:
+    if results[0].stats.ranks == 1:
+        return Markup()
+    ranks: dict[str, Counter[str]] = {}
+    worst: Counter[str] = Counter()
+    for result in results:
+        worst.update(dict(result._diagnostics.most_rolled_back))
+        for number, counts in enumerate(result._diagnostics.ranks):
+            totals = ranks.setdefault(f"rank {number}", Counter())
+            totals.update(counts)
+            totals["objects"] = counts["objects"]
+    shown = dict(itertools.islice(ranks.items(), _MOST_RANKS))
+    load = {name: (counts["committed"], counts["rolled_back"]) for name, counts in shown.items()}
+    figures = [*_progress(results[0]), charts.bars("Load by rank", load, _PARTS)]
+    if most := {name: [count] for name, count in worst.most_common(_MOST_OBJECTS) if count}:
+        figures.append(charts.bars("Objects that roll back most", most, {"rolled back": "c1"}))
+    rows = [
+        [name, *(counts[column] for column in _COLUMNS), _share(counts)]
+        for name, counts in shown.items()
+    ]
+    header = ["", "objects", "committed", "processed", "rolled back", "anti-messages", "efficiency"]
+    scope = (
+        f"The curves are those of the first run. The rest is summed over {len(results):,} runs, "
+        "each of which counts only its 20 worst objects."
+    )
+    return section(
+        "Parallel execution",
+        note(scope) if len(results) > 1 else Markup(),
+        Markup() if most else note("No event was rolled back."),
+        grid(figures),
+        table(header, rows),
+        left_out(len(ranks) - _MOST_RANKS, "ranks", "The files of --out have them all."),
+    )
+
+
+def _share(counts: Counter[str]) -> str:
+    return f"{counts['committed'] / counts['processed']:.1%}" if counts["processed"] else "-"
+
+
+def _progress(result: Result) -> list[Markup]:
+    timeline = result._diagnostics.timeline
+    # At the end GVT leaps to the next event, which may lie far beyond the end time.
+    times = [(sample.seconds, min(sample.time, result.end_time)) for sample in timeline]
+    gvt = [(0.0, 0.0), *(point for point in times if is_drawable(point[1]))]
+    committed = [(0.0, 0), *((sample.seconds, sample.committed) for sample in timeline)]
+    undone = [(0.0, 0), *((sample.seconds, sample.rolled_back) for sample in timeline)]
+    label = "seconds of wall clock"
+    meaning = note("Global virtual time: all before this simulated time is final.")
+    counts = [("c0", committed), ("c1", undone)]
+    return [
+        charts.lines("GVT progress", [("c0", gvt)], label, meaning),
+        charts.lines("Events and rollbacks", counts, label, legend(_PARTS.items())),
+    ]

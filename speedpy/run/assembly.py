@@ -1,0 +1,104 @@
+"""From settings to a rank's engine: calling ``build``, and checking that the ranks agree."""
+
+from __future__ import annotations
+
+import gc
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import blake2b
+from types import CoroutineType, GeneratorType
+
+from speedpy.check import custodian
+from speedpy.errors import ModelError, UsageError
+from speedpy.kernel import effects, lifecycle
+from speedpy.kernel.engine import Engine
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.kernel.placement import place
+from speedpy.kernel.simulation import Simulation
+from speedpy.kernel.streams import Streams
+from speedpy.model import disowning, reach
+from speedpy.rollback.clock import CLOCK
+from speedpy.run.settings import Settings
+from speedpy.sync import NO_ROLLBACK
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Making many objects sets off collections that can find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
+    """An engine with this rank's objects, not yet constructed."""
+    with custodian.custody():
+        engine = _build(settings, rank, ranks)
+        custodian.serve(engine)
+    try:
+        blocks = engine.directory.blocks
+        engine.reach = reach.of_objects(blocks, engine.codec.names.known())
+        disowning.disown_all(engine.reach, blocks)
+        lifecycle.populate(engine)
+    except BaseException:
+        engine.close()
+        raise
+    return engine
+
+
+def _build(settings: Settings, rank: int, ranks: int) -> Engine:
+    CLOCK.now = 0.0
+    CLOCK.warmup = settings.warmup
+    sim = Simulation()
+    returned = settings.build(sim, **settings.params)
+    if isinstance(returned, GeneratorType | CoroutineType):
+        returned.close()
+        raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
+    sim._seal()
+    until = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
+    if settings.warmup and settings.warmup >= until:
+        raise UsageError(
+            f"The warm-up of {settings.warmup:g} takes up the whole run, which ends at {until:g}. "
+            "Shorten it, or run for longer."
+        )
+    if settings.mode == "conservative" and not sim.lookahead:
+        raise UsageError(
+            "The conservative mode needs a lookahead, and this model declares none. In build, set "
+            "sim.lookahead to the least delay between two different objects; or use timewarp."
+        )
+    placement = place(settings.placement, sim._directory, rank, ranks)
+    engine = (Engine if settings.mode in NO_ROLLBACK else OptimisticEngine)(sim, placement, until)
+    engine.streams = Streams(
+        settings.seed, settings.replication, settings.policy, settings.antithetic
+    )
+    if settings.mode == "conservative":
+        engine.least_delay = sim.lookahead
+    if settings.trace_file is not None:
+        engine.trace = effects.trace
+    return engine
+
+
+def fingerprint(engine: Engine, settings: Settings) -> str:
+    """What must be equal on all ranks."""
+    digest = blake2b(repr((engine.until, engine.sim.lookahead, engine.streams)).encode())
+    for block in engine.directory.blocks:
+        digest.update(ascii((block.name, block.count, block.kind.cls.__name__)).encode())
+        given = block.arguments
+        digest.update(ascii(given).encode() if type(given) is tuple else given.keywords["data"])
+    if callable(settings.placement):
+        for number in range(engine.directory.size):
+            digest.update(b"%d," % engine.placement.rank_of(number))
+    return digest.hexdigest()
+
+
+def disagreement() -> ModelError:
+    return ModelError(
+        "The ranks built different models, or were given different seeds or placements. build runs "
+        "once on each rank and must declare the same objects, with the same arguments, in the same "
+        "order: look for a loop over a set, the random module or the clock."
+    )

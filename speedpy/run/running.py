@@ -1,0 +1,219 @@
+"""``speedpy.run``: one run, in this process or on ranks."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any, TextIO, TypeVar
+
+from speedpy.errors import Interrupted, UsageError
+from speedpy.kernel.failure import Failure
+from speedpy.kernel.notices import Distinct, Notice
+from speedpy.run.job import interrupted, simulate
+from speedpy.run.progress import Bar
+from speedpy.run.result import Progress, Result
+from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
+from speedpy.sync.rank import Tuning
+from speedpy.transport.base import Job, Steps, Transport
+from speedpy.transport.local import run_local
+from speedpy.transport.terminal import notify
+from speedpy.transport.world import world_rank, world_size
+
+T = TypeVar("T")
+
+
+def run(
+    build: Build,
+    *,
+    until: float | None = None,
+    seed: int = 1,
+    replication: int = 0,
+    params: Mapping[str, Any] | None = None,
+    mode: str | None = None,
+    ranks: int | None = None,
+    placement: PlacementRule = "block",
+    warmup: float = 0.0,
+    policy: str = "fast",
+    antithetic: bool = False,
+    n_risk: int | None = None,
+    n_gvt: int | None = None,
+    log: str | os.PathLike[str] | TextIO | None = None,
+    trace: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    progress: bool | None = None,
+    strict: bool = False,
+) -> Result:
+    """Runs a model once. An exception in the model is raised here, in every mode.
+
+    Args:
+        build: Declares the objects; called as ``build(sim, **params)``.
+        until: Events before this time run. The default is ``sim.until``, or no end.
+        seed: With an object's name, it picks that object's random streams.
+        replication: Picks the substream of every stream.
+        mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.
+        ranks: How many processes to start. Under mpiexec, leave it out.
+        placement: ``block``, ``scatter``, or a function ``(ref, ranks) -> rank``.
+        warmup: Statistics ignore what happens before this time.
+        policy: How streams sample: ``fast`` or ``inversion``.
+        antithetic: Whether streams give 1 - u in place of u.
+        n_risk: In ``btw``, how many events past GVT send their messages at once.
+        n_gvt: In ``btw``, how many events a rank runs before it starts a GVT round.
+        log: A path or text stream that takes the log as the run goes, in place of ``Result.log``.
+        trace: A path for the committed events, as JSON Lines.
+        checkpoint: A directory to save the run in, for ``resume``.
+        checkpoint_every: The seconds of wall time between two checkpoints; 600 by default.
+        progress: Whether a long run shows a bar; by default, if standard error is a terminal.
+        strict: Whether the first notice ends the run with a ``ModelError``.
+    """
+    mode, ranks = choose_mode(mode, ranks, world_size())
+    stream: Any = log if hasattr(log, "write") else None
+    settings = Settings(
+        build,
+        {} if params is None else params,
+        until=until,
+        seed=seed,
+        replication=replication,
+        warmup=warmup,
+        policy=policy,
+        antithetic=bool(antithetic),
+        mode=mode,
+        placement=placement,
+        tuning=Tuning(n_risk, n_gvt),
+        log_file=None if log is None or stream else _output_path("log", log, ranks),
+        log_to_caller=stream is not None,
+        trace_file=None if trace is None else _output_path("trace", trace, ranks),
+        strict=bool(strict),
+    )
+    if checkpoint is None and checkpoint_every is not None:
+        raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
+    if checkpoint is not None and (directory := _output_path("checkpoint", checkpoint, ranks)):
+        from speedpy.run.saved_model import checkpointing
+
+        plan = checkpointing(directory, checkpoint_every, build, settings.params)
+        settings = replace(settings, checkpoint=plan)
+    return run_with(settings, ranks, Listener(stream, progress))
+
+
+def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
+    saves = settings.checkpoint is not None
+    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+
+
+def _output_path(name: str, path: Any, ranks: int) -> str | None:
+    """Where each process of an mpiexec job makes the same run by itself, only the first writes."""
+    return None if ranks == 1 and world_rank() else path_of(name, path)
+
+
+class Listener:
+    """Takes what rank 0 tells the caller: text for the log, notices and progress."""
+
+    def __init__(self, log: TextIO | None = None, progress: bool | None = None) -> None:
+        self._log = log
+        if progress is None:
+            progress = sys.stderr is not None and sys.stderr.isatty()
+        self._bar = Bar() if progress else None
+        self._told = Distinct()
+        self.latest: Progress | None = None
+
+    def __call__(self, message: Any) -> None:
+        if isinstance(message, Progress):
+            self.latest = message
+            self._flush()
+            if self._bar is not None:
+                self._bar.show(message)
+        elif isinstance(message, Notice):
+            if self._told.add(message):
+                self._say(f"speedpy: {message.text}")
+        elif self._log is not None:
+            if self._bar is not None and getattr(self._log, "isatty", bool)():
+                self._bar.hide()
+            encoding = getattr(self._log, "encoding", None) or "utf-8"
+            self._log.write(message.encode(encoding, "backslashreplace").decode(encoding))
+
+    def _say(self, line: str) -> None:
+        if self._bar is not None:
+            self._bar.hide()
+        self._flush()
+        notify(line)
+
+    def _flush(self) -> None:
+        if hasattr(self._log, "flush"):
+            self._log.flush()  # type: ignore[union-attr]
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.hide()
+        self._flush()
+
+
+def execute(
+    job: Job[T | Failure | Interrupted],
+    ranks: int,
+    listener: Listener,
+    *,
+    saves_on_signal: bool = False,
+) -> T:
+    """Runs a job on the ranks, and returns its value or raises what it ended with."""
+    job = partial(_with_rare_collections, job)
+    try:
+        with _one_run_at_a_time():
+            if ranks == 1:
+                outcome = run_local(job, listener, defer_signals=saves_on_signal)
+            else:
+                from speedpy.transport.jobs import run_job
+
+                outcome = run_job(job, ranks, listener, grace=None if saves_on_signal else 5.0)
+    except KeyboardInterrupt:
+        latest = listener.latest
+        time, events = (latest.time, latest.committed) if latest else (0.0, 0)
+        outcome = interrupted(time, events, 2)
+    finally:
+        listener.close()
+    if isinstance(outcome, Failure | Interrupted):
+        error = outcome.error() if isinstance(outcome, Failure) else outcome
+        if ranks > 1 and world_rank():
+            _leave_unsaid(error)
+        raise error
+    return outcome
+
+
+def _with_rare_collections(job: Job[T], transport: Transport) -> Steps[T]:
+    """Events come and go by the thousand, which at Python's threshold keeps the collector busy."""
+    thresholds = gc.get_threshold()
+    if not 0 < thresholds[0] < 20_000:
+        return (yield from job(transport))
+    gc.set_threshold(20_000, *thresholds[1:])
+    try:
+        return (yield from job(transport))
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+_turn = threading.Lock()
+_thread = threading.local()
+
+
+@contextmanager
+def _one_run_at_a_time() -> Iterator[None]:
+    """A process has one journal and one clock. Threads take turns, and runs cannot nest."""
+    if getattr(_thread, "running", False):
+        raise UsageError("A run cannot start inside another. Call speedpy.run outside the model.")
+    with _turn:
+        _thread.running = True
+        try:
+            yield
+        finally:
+            _thread.running = False
+
+
+def _leave_unsaid(error: BaseException) -> None:
+    """Under mpiexec every rank raises the error. If nobody catches it, rank 0 alone prints it."""
+    hook: Callable[..., Any] = sys.excepthook
+    sys.excepthook = lambda kind, value, trace: value is error or hook(kind, value, trace)

@@ -1,0 +1,119 @@
+"""Everything that defines one run, checked before any rank starts."""
+
+from __future__ import annotations
+
+import math
+import operator
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from speedpy.errors import UsageError, suggest
+from speedpy.kernel.directory import Ref
+from speedpy.model.parameters import check_parameters
+from speedpy.sync import MODES, ONE_RANK
+from speedpy.sync.rank import Tuning
+
+Build = Callable[..., object]
+PlacementRule = str | Callable[[Ref, int], int]
+
+
+@dataclass(frozen=True)
+class Checkpointing:
+    directory: str
+    every: float  # seconds
+    model: dict[str, Any]  # where to find build, and its parameters
+    resuming: bool = False
+    #: Which of "log" and "trace" go to a new path, which takes only what is to come.
+    anew: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """It travels to the ranks, so it holds no open files."""
+
+    build: Build
+    params: Mapping[str, Any] = field(default_factory=dict)
+    until: float | None = None
+    seed: int = 1
+    replication: int = 0
+    warmup: float = 0.0
+    policy: str = "fast"
+    antithetic: bool = False
+    mode: str = "sequential"
+    placement: PlacementRule = "block"
+    tuning: Tuning = field(default_factory=Tuning)
+    log_file: str | None = None
+    log_to_caller: bool = False  # with neither of these, the result keeps the log
+    trace_file: str | None = None
+    checkpoint: Checkpointing | None = None
+    strict: bool = False
+    is_replicated: bool = False
+
+    def __post_init__(self) -> None:
+        check_parameters(self.build, self.params)
+        self._set("params", dict(self.params))
+        if self.until is not None:
+            self._set("until", time_span("until", self.until))
+        self._set("warmup", time_span("warmup", self.warmup))
+        self._set("seed", whole("seed", self.seed, None))
+        self._set("replication", whole("replication", self.replication, 0))
+        one_of("policy", self.policy, ("fast", "inversion"))
+        one_of("mode", self.mode, MODES)
+        if not callable(self.placement):
+            one_of("placement", self.placement, ("block", "scatter"))
+        for name, least in (("n_risk", 0), ("n_gvt", 1)):
+            if (value := getattr(self.tuning, name)) is not None:
+                whole(name, value, least)
+                if self.mode != "btw":
+                    raise UsageError(f"{name} applies to the btw mode only, not to {self.mode}.")
+        for path in (self.log_file, self.trace_file):
+            if path is not None and path.endswith(".py"):
+                raise UsageError(f"{path} looks like a program, so is not overwritten with output.")
+        if self.log_file is not None and self.log_file == self.trace_file:
+            raise UsageError(f"The log and the trace cannot both go to {self.log_file}.")
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+
+def time_span(name: str, value: Any) -> float:
+    if not hasattr(value, "__float__") or not 0 <= value <= math.inf:
+        raise UsageError(f"{name} must be a number of 0 or more; got {value!r}.")
+    return float(value) + 0.0
+
+
+def whole(name: str, value: Any, least: int | None) -> int:
+    if not hasattr(value, "__index__") or (least is not None and value < least):
+        bound = "" if least is None else f" of {least} or more"
+        raise UsageError(f"{name} must be a whole number{bound}; got {value!r}.")
+    return operator.index(value)
+
+
+def one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise UsageError(f"There is no {name} {value!r}. {suggest(str(value), choices)}")
+
+
+def path_of(name: str, path: Any) -> str:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise UsageError(f"{name} must be a file's path; got {path!r}.")
+    return os.path.abspath(path)
+
+
+def choose_mode(mode: str | None, ranks: int | None, world: int | None) -> tuple[str, int]:
+    """The mode and the number of ranks. ``world`` is the size of the surrounding mpiexec job."""
+    if mode is not None:
+        one_of("mode", mode, MODES)
+    if ranks is None:
+        ranks = 1 if mode in ONE_RANK else world or 1
+    ranks = whole("ranks", ranks, 1)
+    if world is not None and ranks not in (1, world):
+        raise UsageError(
+            f"The run asks for {ranks} ranks, but mpiexec started {world}. "
+            "Leave the number of ranks to one of the two."
+        )
+    if mode in ONE_RANK and ranks > 1:
+        raise UsageError(f"The {mode} mode runs on one rank. Drop the ranks, or use timewarp.")
+    return mode or ("timewarp" if ranks > 1 else "sequential"), ranks

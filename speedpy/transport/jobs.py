@@ -1,0 +1,94 @@
+"""Runs a job on several ranks: those of the surrounding mpiexec job, or new local ones."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from speedpy.errors import RunError, SpeedpyError, UsageError
+from speedpy.transport.base import Job, Listener, T
+from speedpy.transport.signals import Interruptible, deferred
+from speedpy.transport.world import world_rank, world_size
+
+__all__ = ["run_job", "world_rank", "world_size"]
+
+_busy = threading.Lock()
+
+
+def run_job(
+    job: Job[T], ranks: int, listener: Listener | None = None, *, grace: float | None = 5.0
+) -> T:
+    """Runs ``job`` on every rank.
+
+    Under mpiexec, ``ranks`` is not used and each process gets its own job's value; an exception
+    that escapes the job ends the whole program. Otherwise this starts ``ranks`` processes and
+    returns the value of rank 0, or raises ``RunError``.
+
+    SIGINT and SIGTERM set the transports' ``interrupt``. A second signal, or ``grace`` seconds,
+    ends the ranks and raises ``KeyboardInterrupt``, as does a signal that no job looked at.
+    """
+    if (size := world_size()) is not None:
+        with one_job_at_a_time():
+            return _run_here(job, size, listener, grace)
+    limit = max(64, 4 * (os.cpu_count() or 1))
+    if isinstance(ranks, bool) or not isinstance(ranks, int) or not 1 <= ranks <= limit:
+        raise UsageError(
+            f"ranks must be a whole number from 1 to {limit} on this machine, not {ranks!r}. "
+            "One rank for each core is fastest; to use several machines, start with mpiexec."
+        )
+    from speedpy.transport.local_ranks import launch
+
+    value: T = launch(job, ranks, listener, grace)
+    return value
+
+
+def _run_here(job: Job[T], size: int, listener: Listener | None, grace: float | None) -> T:
+    signals = Interruptible()
+    with deferred(signals.ask, grace):
+        from speedpy.transport import mpi
+
+        world = mpi.join(size)
+        world.meet()
+        try:
+            value = world.run(job, signals, listener)
+        except KeyboardInterrupt:
+            world.abort("Interrupted before the ranks could wind up.", 130)
+        except BaseException as error:
+            world.abort(f"RunError: {describe(world.rank, error)}", 1)
+    if signals.missed:
+        raise KeyboardInterrupt
+    return value
+
+
+@contextmanager
+def one_job_at_a_time() -> Iterator[None]:
+    """A run that only one rank starts would wait for the others for ever."""
+    if not _busy.acquire(blocking=False):
+        raise RunError(
+            "A parallel run cannot start inside another. If a module calls run() as it is "
+            'imported, put the call under `if __name__ == "__main__":`.'
+        )
+    try:
+        yield
+    finally:
+        _busy.release()
+
+
+def describe(rank: int, error: BaseException) -> str:
+    """The message for an exception that escaped on a rank."""
+    import traceback
+
+    if isinstance(error, RunError):
+        return str(error)
+    headline = f"Rank {rank} failed: {type(error).__name__}: {error}"
+    if isinstance(error, SpeedpyError | BrokenPipeError):
+        return headline
+    here = os.path.dirname(__file__)
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((here, "<frozen importlib"))
+    ]
+    return "".join([headline, "\n", *traceback.format_list(frames)]).rstrip()

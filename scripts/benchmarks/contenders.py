@@ -116,6 +116,13 @@ def large_state(container: str, rows: int, until: float) -> Figures:
     return {"rate": 1 / seconds_an_event(container, rows, until)}
 
 
+def watched(until: float) -> Figures:
+    from benchmarks.watched import share_of_watching
+
+    share, seconds = share_of_watching(until)
+    return {"share": share, "seconds": seconds}
+
+
 def footprint(objects: int, share: int) -> Figures:
     """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
     import psutil

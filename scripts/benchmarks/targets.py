@@ -86,6 +86,12 @@ def state(rounds: int) -> Iterator[Row]:
         yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)
 
 
+def watching(rounds: int) -> Iterator[Row]:
+    until = 5000 * 10 / start("watched", until=5000)()["seconds"]
+    shares = [100 * start("watched", until=until)()["share"] for _ in range(min(rounds, 3))]
+    yield Row("Watching large globals and constants, % of a ten-second run", shares, 2, None, True)
+
+
 def queueing(rounds: int) -> Iterator[Row]:
     case: dict[str, Any] = {"model": "queueing", "params": {}, "until": 50}
     samples: dict[str, list[float]] = {"timewarp": [], "conservative": []}
@@ -175,6 +181,6 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, queueing, replications, crowded),
+    *(phold, parallel, processes, state, watching, queueing, replications, crowded),
     *(size, memory, startup, draws, checkpoint),
 )

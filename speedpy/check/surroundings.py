@@ -15,11 +15,11 @@ from speedpy.check.portrait import SCALARS, Difference
 from speedpy.check.probes import Path, Probe
 from speedpy.kernel.objects import Object
 from speedpy.model.reach import CAPTURED, LIBRARY, Reach, is_bookkeeping
-from speedpy.rollback import generators, paths
+from speedpy.rollback import generators
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.base import Immutable, Rollbackable
 from speedpy.rollback.constant import constants, is_constant
-from speedpy.rollback.immutables import fields_of, is_a
+from speedpy.rollback.immutables import fields_of, has_attributes, is_a
 
 CONSTANT, GENERATOR = "the constant", "the generator of"
 _CONTAINERS = (list, dict, set, collections.deque)
@@ -28,7 +28,6 @@ _SMALL = 30_000
 # A sparing survey opens so many values within each place, and within all of them.
 _MOST_IN_A_PLACE, _MOST_IN_ALL = 2_000, 10_000
 _LONGEST = 200_000  # of the containers that it copies
-_MOST_IN_A_LIBRARYS = 100  # parts of a library's object that are searched for a generator
 
 
 class Surroundings:
@@ -271,12 +270,15 @@ def _parts_of_library_value(value: Any, promised: bool) -> dict[str, Any]:
     return {name: getattr(value, name, None) for name in names} or _generators_in(value)
 
 
-def _generators_in(value: Any) -> dict[str, Any]:
-    """Such as a frozen SciPy distribution's."""
-    parts = itertools.islice(paths.walk([("", value)]), _MOST_IN_A_LIBRARYS)
-    return {
-        path.lstrip("."): part for path, part in parts if generators.is_generator_class(type(part))
-    }
+def _generators_in(value: Any, depth: int = 3) -> dict[str, Any]:
+    """Among its attributes and theirs, such as a frozen SciPy distribution's; by their paths."""
+    found = {}
+    for name, part in fields_of(value).items() if has_attributes(type(value)) else ():
+        if generators.is_generator_class(type(part)):
+            found[name] = part
+        elif depth > 1 and not isinstance(part, type | types.ModuleType | Object):
+            found |= {f"{name}.{k}": v for k, v in _generators_in(part, depth - 1).items()}
+    return found
 
 
 def _generator(title: str, module: str, name: str) -> Probe:

@@ -62,7 +62,10 @@ def ring(sim, places: str = "", suffix: str = ""):
 
 
 def early(calls, for_real=False):
-    """On 2 ranks, `user` is apt to run before the slow rank has made it ready."""
+    """On 2 ranks, `user` is apt to run before the slow rank has made it ready.
+
+    It then touches the file `calls`: a change to a list would get a notice of its own.
+    """
 
     class Slow(sp.SimObject):
         def start(self):
@@ -89,7 +92,7 @@ def early(calls, for_real=False):
 
         def use(self):
             if not self.ready:
-                calls.append(self.now)
+                calls.touch()
                 _engine().notices.from_event("unready")
 
     def build(sim):

@@ -58,20 +58,22 @@ def test_it_is_told_before_the_run_is_over(mode, ranks):
 
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize("mode", OPTIMISTIC)
-def test_an_event_that_is_rolled_back_leaves_none(mode, strict):
-    calls = []
+def test_an_event_that_is_rolled_back_leaves_none(mode, strict, tmp_path):
+    calls = tmp_path / "calls"
     for schedule in range(4):
         result = run_on_virtual_ranks(
             early(calls), mode=mode, ranks=2, schedule=schedule, strict=strict
         )
         assert result.notices == []
-    assert calls, "no event ran too early, so the test shows nothing"
+    assert calls.exists(), "no event ran too early, so the test shows nothing"
 
 
 @pytest.mark.parametrize("mode", OPTIMISTIC)
-def test_a_text_that_was_rolled_back_still_counts_from_another_object(mode):
+def test_a_text_that_was_rolled_back_still_counts_from_another_object(mode, tmp_path):
     for schedule in range(4):
-        result = run_on_virtual_ranks(early([], True), mode=mode, ranks=2, schedule=schedule)
+        result = run_on_virtual_ranks(
+            early(tmp_path / "calls", True), mode=mode, ranks=2, schedule=schedule
+        )
         assert result.notices == ["unready"]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Handle, marker
 from speedpy.kernel.handlers import internal
-from speedpy.kernel.journaled import put, take
+from speedpy.kernel.journaled import take
 
 
 def cancel(engine: Engine, handle: Handle) -> None:
@@ -29,12 +29,7 @@ def cancel(engine: Engine, handle: Handle) -> None:
     calls = actor.extras.get("later") if actor.extras else None
     if calls and event.sender == actor.number and event.sequence in calls:
         take(calls, event.sequence)
-    if actor.cancelled is None:
-        actor.cancelled = {}
-    name = event.identity()
-    if name not in actor.cancelled:
-        put(actor.cancelled, name, engine.event.time)
-        engine.garbage += 1
+    engine.withdraw(event)
 
 
 def _cancel_for_another(_: Any, handle: Handle) -> None:

@@ -1,6 +1,9 @@
 cimport cython
 cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 cimport speedpy.kernel.event as events
+cimport speedpy.kernel.extension as extension
+cimport speedpy.kernel.journaled as journaled
 cimport speedpy.rollback.shadows as shadows
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.codec.arguments cimport Codec
@@ -12,7 +15,7 @@ from speedpy.kernel.placement cimport Placement
 from speedpy.kernel.queue cimport EventQueue
 from speedpy.rollback.adoption cimport Custody
 from speedpy.rollback.clock cimport Clock
-from speedpy.rollback.journal cimport Journal, Pool
+from speedpy.rollback.journal cimport Journal
 
 cdef Clock CLOCK
 cdef Custody CUSTODY
@@ -37,27 +40,30 @@ cdef class Engine:
     cdef readonly dict effects, marks
     cdef int64_t _serial, _left
     cdef bint _executing
-    cdef Pool _spare
     cdef readonly tuple until
     cdef tuple _window
     cdef Event _bound
     cdef public int64_t garbage, processed, rolled_back, antimessages, committed
 
-    @cython.locals(event=Event, slot=int)
+    @cython.locals(event=Event)
     cpdef Event send(self, double time, int64_t priority, int target, Handler handler, args)
-    @cython.locals(actor=Actor)
     cpdef Event post(self, double time, int64_t priority, Handler handler, tuple args)
+    @cython.locals(actor=Actor)
+    cpdef int withdraw(self, Event event) except -1
+    @cython.locals(slot=int)
+    cdef int _route(self, Event event) except -1
     @cython.locals(event=Event, copy=Event, rank=int)
     cpdef void broadcast(self, double time, int64_t priority, Handler handler, args)
     cpdef accept(self, Event event)
     cdef dispatch(self, Event event, int rank)
     cdef void _watch_for_loop(self, Actor actor, int depth)
     cpdef int64_t advance(self, int64_t count) except -1
-    @cython.locals(event=Event, previous=Event)
+    @cython.locals(event=Event)
     cdef _loop(self)
     @cython.locals(event=Event)
     cdef _break_off(self, error)
     @cython.locals(actor=Actor, digest=uint64_t)
+    @cython.final
     cdef bint execute(self, Event event) except -1
     @cython.locals(actor=Actor, handler=Handler)
     cpdef void call(self, name, args)

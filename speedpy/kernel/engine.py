@@ -9,13 +9,11 @@ from typing import Any
 
 from speedpy.errors import ScheduleError
 from speedpy.kernel import event as events
-from speedpy.kernel import keys
+from speedpy.kernel import extension, journaled, keys
 from speedpy.kernel.codec.arguments import Codec
 from speedpy.kernel.event import Actor, Event
-from speedpy.kernel.extension import handle_return
 from speedpy.kernel.failure import Failure, Overrun
 from speedpy.kernel.handlers import Handler
-from speedpy.kernel.journaled import put, take
 from speedpy.kernel.keys import Key
 from speedpy.kernel.mailbox import Inbox, Outbox
 from speedpy.kernel.notices import Notices
@@ -23,10 +21,11 @@ from speedpy.kernel.placement import Placement
 from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback import shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.journal import JOURNAL, Pool
+from speedpy.rollback.journal import JOURNAL
 
 _PENDING = events.PENDING
 _DEAD = events.DEAD
@@ -75,7 +74,6 @@ class Engine:
         self._serial = 0
         self._left = 0  # of the events that `advance` may take
         self._executing = False
-        self._spare = Pool()  # of committed events that nothing else refers to
         self.until = keys.before(until)
         self._window = keys.NEVER
         self._bound = events.marker(self.until)
@@ -95,25 +93,26 @@ class Engine:
         if target == event.sender:
             event.actor = self.actor  # type: ignore[assignment]
             self.queue.push(event)
-            return event
-        slot = self.placement.slot(target)
-        if slot >= 0:
-            event.actor = self.actors[slot]
+        else:
+            self._route(event)
+        return event
+
+    def _route(self, event: Event) -> None:
+        if event.target == _EVERYONE:
+            self.accept(event)
+        elif (slot := self.placement.slot(event.target)) >= 0:
+            event.actor = native.item(self.actors, slot)
             self.accept(event)
         else:
-            self.dispatch(event, self.placement.rank_of(target))
-        return event
+            self.dispatch(event, self.placement.rank_of(event.target))
 
     def post(self, time: float, priority: int, handler: Handler, args: tuple[Any, ...]) -> Event:
         """Schedules an event from the running object to itself, with ``args`` as they are."""
-        actor = self.actor
-        assert actor is not None
-        return self.send(time, priority, actor.number, handler, args)
+        return self.send(time, priority, self.actor.number, handler, args)  # type: ignore[union-attr]
 
     def broadcast(self, time: float, priority: int, handler: Handler, args: Any) -> None:
         """Sends one event to every rank, for ``topics`` to deliver."""
-        event = _create(self, time, priority, _EVERYONE, handler, args)
-        self.accept(event)
+        event = self.send(time, priority, _EVERYONE, handler, args)
         for rank in range(self.placement.ranks):
             if rank != self.placement.rank:
                 copy = events.marker(event.key())
@@ -134,6 +133,16 @@ class Engine:
         event.state = _SENT
         self.outbox.add(event, False)
 
+    def withdraw(self, event: Event) -> None:
+        """Makes void the running object's event with this key, if it is still to come."""
+        actor: Any = self.actor
+        if actor.cancelled is None:
+            actor.cancelled = {}
+        name = event.identity()
+        if self.event.precedes(event) and name not in actor.cancelled:
+            journaled.put(actor.cancelled, name, self.event.time)
+            self.garbage += 1
+
     def _watch_for_loop(self, actor: Actor, depth: int) -> None:
         # A loop that branches fills memory long before it is deep, so breadth is limited too.
         limit = self.sim.max_zero_delay_chain
@@ -146,7 +155,7 @@ class Engine:
                 f"Time is stuck at {self.event.time!r} after {what} zero-delay events. Give one "
                 "step of the loop a delay, or raise sim.max_zero_delay_chain in build."
             )
-        put(table, 0, (self.event.time, count))
+        journaled.put(table, 0, (self.event.time, count))
 
     def _refuse_delay(self, delay: float, target: int) -> None:
         whom = "a topic" if target == _EVERYONE else self.directory.ref(target).name
@@ -159,12 +168,12 @@ class Engine:
 
     def add_effect(self, kind: int, content: Any) -> None:
         self._serial += 1
-        put(self.effects, self._serial, (self.event.key(), self._serial, kind, content))
+        journaled.put(self.effects, self._serial, (self.event.key(), self._serial, kind, content))
 
     def add_mark(self, limit: Key, failure: Failure | None) -> None:
         """No event at or above ``limit`` runs, unless the running event is rolled back."""
         self._serial += 1
-        put(self.marks, self._serial, (limit, failure))
+        journaled.put(self.marks, self._serial, (limit, failure))
         if limit < self._bound.key():
             self._bound = events.marker(limit)
 
@@ -205,11 +214,7 @@ class Engine:
             if event.target == _EVERYONE:
                 self.topics.close(event)
                 continue
-            previous = self.event
             self.event = event
-            if native.is_unshared(previous, 1):
-                previous.args = None
-                self._spare.put(previous)
             if self.execute(event):
                 self.committed += 1
                 self.last_time = event.time
@@ -239,7 +244,7 @@ class Engine:
             self.trace(self, event)
         value = native.call(event.handler.function, actor.instance, args)
         if value is not None:
-            handle_return(actor.instance, value)
+            extension.handle_return(actor.instance, value)
         if CUSTODY.fresh or actor.shadows is not None:
             shadows.end_event(actor.shadows)
         self._executing = False
@@ -265,7 +270,7 @@ class Engine:
         actor.hash = native.mix(actor.hash, handler.code)
         value = native.call(handler.function, actor.instance, self.codec.release(args))
         if value is not None:
-            handle_return(actor.instance, value)
+            extension.handle_return(actor.instance, value)
 
     def fail(self, error: BaseException, place: str, key: Key) -> None:
         self.add_mark(keys.after(key), Failure(error, f"in {place} at simulated time {key[0]!r}"))
@@ -283,9 +288,9 @@ class Engine:
 
     def _was_cancelled(self, actor: Actor, event: Event) -> bool:
         cancelled = actor.cancelled
-        if not cancelled or event.identity() not in cancelled:
+        if not cancelled or (name := event.identity()) not in cancelled:
             return False
-        take(cancelled, event.identity())
+        journaled.take(cancelled, name)
         self.garbage -= 1
         return True
 
@@ -364,7 +369,6 @@ class Engine:
         self.queue.replace([])
         self.event = self._bound
         self.actor = None
-        self._spare = Pool()
         self.topics = self.reach = None
         self.effects.clear()
         self.marks.clear()
@@ -386,19 +390,16 @@ def _create(
             engine._watch_for_loop(actor, depth)
     if time < engine.event.time + engine.least_delay and target != actor.number:
         engine._refuse_delay(time - engine.event.time, target)
-    if not engine._spare.size:
-        event = events.new_event(time, depth, priority, actor.number, actor.sent, target)
-    else:
-        event = engine._spare.take()
-        event.time = time
-        event.depth = depth
-        event.priority = priority
-        event.sender = actor.number
-        event.sequence = actor.sent
-        event.target = target
-        event.state = _PENDING
-        event.listed = False
-        event.serial = 0
+    event = records.new(Event)  # as in new_event, which cannot be inlined here
+    event.time = time
+    event.depth = depth
+    event.priority = priority
+    event.sender = actor.number
+    event.sequence = actor.sent
+    event.target = target
+    event.state = _PENDING
+    event.listed = False
+    event.serial = event.changes = 0
     event.handler = handler
     event.args = args
     actor.sent += 1

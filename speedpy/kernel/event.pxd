@@ -1,14 +1,14 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.directory cimport Block
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.base cimport Immutable
-from speedpy.rollback.journal cimport Change, Pocket
 
 
-cdef class Event(Pocket)
+cdef class Event
 cdef class Handle
 
 @cython.final
@@ -28,7 +28,7 @@ cdef class Actor:
     cpdef dict table(self, name)
 
 @cython.final
-cdef class Event(Pocket):
+cdef class Event:
     cdef public Actor actor
     cdef public double time
     cdef public int64_t priority, sequence
@@ -39,7 +39,7 @@ cdef class Event(Pocket):
     cdef public object args
     cdef public int64_t serial
     cdef uint64_t old_hash
-    cdef public Change changes
+    cdef size_t changes
     cdef public Event previous, children, sibling
 
     cpdef tuple key(self)

@@ -11,8 +11,8 @@ from speedpy.kernel.directory import Block
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback.base import Immutable
-from speedpy.rollback.journal import Change, Pocket
 
 # The states of an event.
 PENDING = 0  # in this rank's queue
@@ -69,7 +69,7 @@ class Actor:
         return table
 
 
-class Event(Pocket):
+class Event:
     """``args`` is a tuple that needs no copying, or bytes from the codec."""
 
     __slots__ = (
@@ -109,7 +109,7 @@ class Event(Pocket):
     listed: bool  # it is in the engine's list of executed events
     serial: int  # names this incarnation between two ranks; 0 for a local event
     old_hash: int
-    changes: Change | None
+    changes: int  # from the journal
     previous: Event | None  # the same object's event before it
     children: Event | None  # the last event it sent; the others follow by ``sibling``
     sibling: Event | None
@@ -119,6 +119,8 @@ class Event(Pocket):
 
     def identity(self) -> int:
         """Tells the event from all others for its target."""
+        if not self.sequence >> 31:
+            return self.sequence << 32 | self.sender
         sequence: Any = self.sequence  # a Python int, which cannot overflow
         return int(sequence << 32 | self.sender)
 
@@ -150,10 +152,13 @@ class Event(Pocket):
         return self.target < other.target
 
 
+records.describe(Event, True)
+
+
 def new_event(
     time: float, depth: int, priority: int, sender: int, sequence: int, target: int
 ) -> Event:
-    event = Event.__new__(Event)
+    event = records.new(Event)
     event.time = time
     event.depth = depth
     event.priority = priority
@@ -163,13 +168,7 @@ def new_event(
     event.state = PENDING
     event.listed = False
     event.serial = 0
-    event.link = None
-    event.instance = None
-    event.stream = None
-    event.changes = None
-    event.previous = None
-    event.children = None
-    event.sibling = None
+    event.changes = 0
     return event
 
 

@@ -5,11 +5,13 @@ from libc.stdint cimport int64_t
 from speedpy.kernel.directory cimport Block, Group, Ref
 from speedpy.kernel.engine cimport Engine, Running
 from speedpy.kernel.event cimport Actor, Handle
+from speedpy.kernel.extension cimport Hooks
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.attributes cimport Attributes
 from speedpy.rollback.clock cimport Clock
 
 cdef Clock CLOCK
+cdef Hooks HOOKS
 cdef Running RUNNING
 cdef object _DEFAULT_PRIORITY
 

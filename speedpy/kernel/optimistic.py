@@ -112,7 +112,6 @@ class OptimisticEngine(Engine):
             self.ahead += 1
             self.event = event
             JOURNAL.begin()
-            JOURNAL.pocket = event
             event.counted = self.execute(event)
             event.changes = JOURNAL.end()
             if self.overrun or self._stragglers:
@@ -151,9 +150,9 @@ class OptimisticEngine(Engine):
         actor.last = event.previous
         event.previous = None
         actor.hash = event.old_hash
-        JOURNAL.undo(event.changes)
-        event.changes = None
-        event.undo_pocket()
+        changes = event.changes
+        event.changes = 0
+        JOURNAL.undo(changes)
         child = event.children
         event.children = None
         while child is not None:
@@ -244,12 +243,7 @@ class OptimisticEngine(Engine):
                 kept.append(event)
                 self.ahead += not _reaches(event, following)
             else:
-                previous = event.previous
                 self._commit_event(event)
-                if previous is not None and native.is_unshared(previous, 1):
-                    self._spare.put(previous)
-                if native.is_unshared(event, 1):
-                    self._spare.put(event)
         self._executed = kept
 
     def _commit_event(self, event: Event) -> None:
@@ -266,10 +260,8 @@ class OptimisticEngine(Engine):
             event.actor.last = None
         event.previous = None
         event.args = ()
-        event.empty_pocket()
-        if event.changes is not None:
-            JOURNAL.forget(event.changes)
-            event.changes = None
+        JOURNAL.forget(event.changes)
+        event.changes = 0
         child = event.children
         event.children = None
         while child is not None:
@@ -310,9 +302,8 @@ class OptimisticEngine(Engine):
         JOURNAL.forget(JOURNAL.end())  # of an event that Ctrl-C broke off
         for event in self._executed:
             event.previous = None
-            event.empty_pocket()
             JOURNAL.forget(event.changes)
-            event.changes = None
+            event.changes = 0
             child = event.children
             event.children = None
             while child is not None:

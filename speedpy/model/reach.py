@@ -52,7 +52,7 @@ def bodies_of(function: FunctionType) -> list[FunctionType]:
     """What runs in place of a function that ``@process`` has made; nothing for any other."""
     if function.__code__.co_freevars != ("_sp_start",) or function.__closure__ is None:
         return []
-    return [function.__closure__[0].cell_contents.__self__[0].step]  # see frames.starter
+    return [function.__closure__[0].cell_contents.__self__.program.step]  # a frames.Starter
 
 
 @functools.lru_cache(maxsize=4096)

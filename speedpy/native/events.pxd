@@ -33,20 +33,15 @@ cdef inline void prefetch_fossils(list events, Py_ssize_t place) noexcept:
     SPEEDPY_PREFETCH(<char*>ahead[12])
     SPEEDPY_PREFETCH(<char*>ahead[12] + 64)
     SPEEDPY_PREFETCH(<char*>ahead[12] + 128)
-    SPEEDPY_PREFETCH(<char*>ahead[12] + 192)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).old)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).changes)
+    SPEEDPY_PREFETCH(<char*>(<Event>ahead[8]).changes)
+    SPEEDPY_PREFETCH(<char*>(<Event>ahead[8]).changes - 64)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 128)
-    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 200)
-    if (<Event>ahead[4]).changes is not None:
-        SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier)
-        SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[4]).changes.earlier + 32)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 136)
 
 cdef inline void _prefetch_event(PyObject* event) noexcept:
     SPEEDPY_PREFETCH(<char*>event)
-    SPEEDPY_PREFETCH(<char*>event + 88)
-    SPEEDPY_PREFETCH(<char*>event + 152)
+    SPEEDPY_PREFETCH(<char*>event + 64)
+    SPEEDPY_PREFETCH(<char*>event + 136)
 
 cdef inline PyObject* _following(PyObject* event) noexcept:
     return event if event == <PyObject*>None else <PyObject*>(<Event>event).link

@@ -3,6 +3,7 @@
 # Python 3.11 and 3.12 keep an instance's attributes in an array, at places that hold for its whole
 # class until the class changes. The short cuts here use that as the interpreter's own specialised
 # instructions do. On any other version they do nothing, and the ordinary calls take over.
+cimport speedpy.native.classes
 from cpython.object cimport PyObject
 
 cdef extern from "Python.h":
@@ -21,47 +22,95 @@ cdef extern from "Python.h":
     #endif
     }
 
-    typedef struct { PyObject* name; unsigned int version; int place; } speedpy_place;
-    static speedpy_place speedpy_places[512];
+    static inline int speedpy_is_known(PyObject* value, PyObject* known) {
+        size_t kind = (size_t)Py_TYPE(value);
+        return (size_t)PyList_GET_ITEM(known, (kind >> 4 ^ kind >> 10) & 1023) == kind
+            || speedpy_is_marked(value);
+    }
+
+    static inline int speedpy_are_known(PyObject* values, PyObject* before, PyObject* known) {
+        Py_ssize_t i, j, earlier = before == Py_None ? 0 : PyTuple_GET_SIZE(before);
+        for (i = PyTuple_GET_SIZE(values); --i > 1;) {
+            PyObject* value = PyTuple_GET_ITEM(values, i);
+            if ((i < earlier && PyTuple_GET_ITEM(before, i) == value)
+                    || speedpy_is_known(value, known))
+                continue;
+            for (j = 2; j < earlier && PyTuple_GET_ITEM(before, j) != value;) j++;
+            if (j >= earlier) return 0;
+        }
+        return 1;
+    }
+
+    static inline int speedpy_is_scalar(PyObject* value) {
+        return PyLong_CheckExact(value) || PyFloat_CheckExact(value) || value == Py_None
+            || PyBool_Check(value) || PyUnicode_CheckExact(value);
+    }
+
+    /* A negative place is the offset of a slot. */
+    typedef struct { PyObject* name; unsigned int version; short place, takes_all; } speedpy_place;
+    static speedpy_place speedpy_places[1024];
 
     static inline speedpy_place* speedpy_place_of(PyObject* instance, PyObject* name) {
-        return &speedpy_places[((uintptr_t)name >> 4 ^ Py_TYPE(instance)->tp_version_tag) & 511];
+        return &speedpy_places[((uintptr_t)name >> 4 ^ Py_TYPE(instance)->tp_version_tag) & 1023];
     }
 
-    static inline PyObject* speedpy_swap_scalar(PyObject* instance, PyObject* name, PyObject* value) {
-        speedpy_place* known = speedpy_place_of(instance, name);
-        PyObject *old, **values;
-        if (known->name != name || known->version != Py_TYPE(instance)->tp_version_tag
-                || !(values = speedpy_values(instance))
-                || !(old = values[known->place]) || Py_TYPE(old) != Py_TYPE(value)
-                || old == Py_None)
-            return Py_NewRef(Py_None);
-        values[known->place] = Py_NewRef(value);
-        return old;
-    }
-
-    static inline int speedpy_learn(PyObject* instance, PyObject* name) {
-        speedpy_place* known = speedpy_place_of(instance, name);
-        PyTypeObject* type = Py_TYPE(instance);
-        PyObject *old, **values = speedpy_values(instance);
-        int place = 0, failed;
-        if (!values || !type->tp_version_tag
-                || (known->name == name && known->version == type->tp_version_tag))
-            return 0;
-        /* The attribute exists, so a stand-in for it shows its place in the array. */
-        if (!(old = PyObject_GenericGetAttr(instance, name))) return -1;
-        failed = PyObject_GenericSetAttr(instance, name, (PyObject*)&PyWrapperDescr_Type);
-        if (!failed && speedpy_values(instance) == values) {
-            while (values[place] != (PyObject*)&PyWrapperDescr_Type) place++;
-            failed = PyObject_GenericSetAttr(instance, name, old);
-            if (!failed && values[place] == old) {
-                Py_XSETREF(known->name, Py_NewRef(name));
-                known->version = type->tp_version_tag;
-                known->place = place;
+    static inline __attribute__((always_inline)) PyObject* speedpy_swap(
+        PyObject* instance, PyObject* name, PyObject* value, PyObject* known, PyObject* spared,
+        PyObject* absent
+    ) {
+        speedpy_place* at = speedpy_place_of(instance, name);
+        PyObject *old, **values = NULL, **field;
+        if (at->name != name || at->version != Py_TYPE(instance)->tp_version_tag) goto unknown;
+        if (at->place < 0) field = (PyObject**)((char*)instance - at->place);
+        else if ((values = speedpy_values(instance))) field = values + at->place;
+        else goto unknown;
+        old = *field;
+        if (!speedpy_is_scalar(value) && !(at->takes_all && speedpy_is_known(value, known)))
+            goto unknown;
+        if (!old) {
+            old = Py_NewRef(absent);
+            if (values) { /* the order of insertion is kept in the bytes before the array */
+                uint8_t* count = (uint8_t*)values - 2;
+                count[-++*count] = (uint8_t)at->place;
             }
-        } else if (!failed) failed = PyObject_GenericSetAttr(instance, name, old);
-        Py_DECREF(old);
-        return failed;
+        } else if (!speedpy_is_scalar(old) && !speedpy_is_marked(old)
+                && PyObject_TypeCheck(old, (PyTypeObject*)spared))
+            goto unknown;
+        *field = Py_NewRef(value);
+        return old;
+    unknown:
+        return Py_NewRef(known);
+    }
+
+    static inline int speedpy_learn(
+        PyObject* instance, PyObject* name, PyObject* value, int takes_all
+    ) {
+        speedpy_place* at = speedpy_place_of(instance, name);
+        PyTypeObject* type = Py_TYPE(instance);
+        PyObject *member, *stand_in = (PyObject*)&PyWrapperDescr_Type, **values;
+        int place = 0;
+        if (!PyUnicode_CheckExact(name) || (at->name == name && at->version == type->tp_version_tag))
+            return 0;
+        member = _PyType_Lookup(type, name);
+        if (member && Py_IS_TYPE(member, &PyMemberDescr_Type)) {
+            PyMemberDef* slot = ((PyMemberDescrObject*)member)->d_member;
+            if (slot->type != T_OBJECT_EX || slot->flags || slot->offset > SHRT_MAX) return 0;
+            place = -slot->offset;
+        } else {
+            values = speedpy_values(instance);
+            if (!values || (member && Py_TYPE(member)->tp_descr_set)) return 0;
+            if (PyObject_GenericSetAttr(instance, name, stand_in)) return -1;
+            while (speedpy_values(instance) == values && values[place] != stand_in) place++;
+            if (PyObject_GenericSetAttr(instance, name, value)) return -1;
+            if (speedpy_values(instance) != values || values[place] != value) return 0;
+        }
+        if (!type->tp_version_tag) return 0;
+        at = speedpy_place_of(instance, name);
+        Py_XSETREF(at->name, Py_NewRef(name));
+        at->version = type->tp_version_tag;
+        at->place = place;
+        at->takes_all = takes_all;
+        return 0;
     }
 
     static inline PyObject* speedpy_own_attribute(PyObject* self, PyObject* name, PyObject* absent) {
@@ -97,8 +146,10 @@ cdef extern from "Python.h":
     }
     """
     PyObject** speedpy_values(PyObject*)
-    object swap_scalar "speedpy_swap_scalar" (object, object, object)
-    int learn "speedpy_learn" (object, object) except -1
+    bint is_known "speedpy_is_known" (object, list)
+    bint are_known "speedpy_are_known" (tuple, object, list)
+    object swap "speedpy_swap" (object, object, object, list, object, object)
+    int learn "speedpy_learn" (object, object, object, bint) except -1
     object own_attribute "speedpy_own_attribute" (object, object, object)
     object blank "speedpy_blank" (object, object)
     int expose_field "speedpy_expose_field" (object, object, int) except -1

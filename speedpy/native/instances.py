@@ -20,16 +20,34 @@ def blank(cls: Any, base: type) -> Any:
     return cls.__new__(cls)
 
 
-def swap_scalar(instance: object, name: str, value: object) -> Any:
-    """A short cut, where it can: replaces an attribute of the very type of ``value``.
+def is_known(value: object, known: list[Any]) -> bool:
+    """A short cut: True only if the value bears the mark, or its class is in ``known``.
 
-    Returns the old value, or None if it has done nothing.
+    That has 1,024 places, and a class is at its ``primitives.bucket``.
     """
-    return None
+    return False
 
 
-def learn(instance: object, name: str) -> None:
-    """Notes for ``swap_scalar`` where instances of this class keep an attribute that it lacks."""
+def are_known(values: tuple[Any, ...], before: Any, known: list[Any]) -> bool:
+    """Likewise, for all but the first two values. Those in the tuple ``before`` count as known."""
+    return False
+
+
+def swap(
+    instance: object, name: str, value: object, known: list[Any], spared: type, absent: object
+) -> Any:
+    """A short cut that assigns a known value, unless the old one is an instance of ``spared``.
+
+    Returns the old value, or ``absent``; or ``known`` itself if it has done nothing.
+    """
+    return known
+
+
+def learn(instance: object, name: str, value: object, takes_all: bool) -> None:
+    """Notes for ``swap`` where this class keeps an attribute that has just been set to ``value``.
+
+    Without ``takes_all``, that will assign only numbers, strings and None.
+    """
 
 
 def expose_field(cls: type, name: str, place: int) -> None:

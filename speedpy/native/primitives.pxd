@@ -33,16 +33,74 @@ cdef extern from "Python.h":
         return last;
     }
 
+    static inline int speedpy_insert(PyObject* items, Py_ssize_t i, PyObject* value) {
+        Py_ssize_t after = Py_SIZE(items) - i;
+        if (speedpy_push(items, value)) return -1;
+        if (after) {
+            PyObject** place = &PyList_GET_ITEM(items, i);
+            memmove(place + 1, place, after * sizeof(PyObject*));
+            *place = value;
+        }
+        return 0;
+    }
+
+    static inline PyObject* speedpy_remove(PyObject* items, Py_ssize_t i) {
+        PyObject **place = &PyList_GET_ITEM(items, i), *item = *place;
+        Py_ssize_t after = Py_SIZE(items) - i - 1;
+        if (after) memmove(place, place + 1, after * sizeof(PyObject*));
+        Py_SET_SIZE(items, i + after);
+        return item;
+    }
+
+    static inline void speedpy_empty(PyObject* items) {
+        while (Py_SIZE(items)) Py_DECREF(speedpy_pop(items));
+    }
+
+    static PyObject* speedpy_raised(void) {
+        PyObject *kind, *error, *trace;
+        PyErr_Fetch(&kind, &error, &trace);
+        PyErr_NormalizeException(&kind, &error, &trace);
+        if (trace) PyException_SetTraceback(error, trace);
+        Py_DECREF(kind);
+        Py_XDECREF(trace);
+        return error;
+    }
+
     static inline PyObject* speedpy_send(PyObject* generator, PyObject* value) {
         PyObject* result;
-        PyIter_Send(generator, value, &result);
-        return result;
+        Py_TYPE(generator)->tp_as_async->am_send(generator, value, &result);
+        return result ? result : speedpy_raised();
     }
+
+    static inline PyObject* speedpy_call(PyObject* function, PyObject* first, PyObject* rest) {
+        PyObject* stack[8];
+        Py_ssize_t i, count = PyTuple_GET_SIZE(rest);
+        if (count > 7) {
+            PyObject *bound = PyMethod_New(function, first), *result;
+            result = bound ? PyObject_Call(bound, rest, NULL) : NULL;
+            Py_XDECREF(bound);
+            return result;
+        }
+        if (!count && PyCFunction_CheckExact(function) && PyCFunction_GET_FLAGS(function) == METH_O)
+            return PyCFunction_GET_FUNCTION(function)(PyCFunction_GET_SELF(function), first);
+        stack[0] = first;
+        for (i = 0; i < count; i++) stack[i + 1] = PyTuple_GET_ITEM(rest, i);
+        if (PyFunction_Check(function))
+            return ((PyFunctionObject*)function)->vectorcall(function, stack, count + 1, NULL);
+        return PyObject_Vectorcall(function, stack, count + 1, NULL);
+    }
+
+    #define speedpy_item(items, i) Py_NewRef(PySequence_Fast_ITEMS(items)[i])
     """
     object send "speedpy_send" (object, object)
+    object call "speedpy_call" (object, object, tuple)
+    object item "speedpy_item" (object, Py_ssize_t)
+    int insert "speedpy_insert" (object, Py_ssize_t, object) except -1
+    object remove "speedpy_remove" (object, Py_ssize_t)
+    void empty "speedpy_empty" (object)
     int push "speedpy_push" (object, object) except -1
     object pop "speedpy_pop" (object)
-    object speedpy_exchange(object, Py_ssize_t, object)
+    object exchange "speedpy_exchange" (list, Py_ssize_t, object)
     Py_ssize_t Py_REFCNT(object)
     Py_ssize_t Py_SIZE(object)
     void SPEEDPY_PREFETCH(char*)
@@ -50,7 +108,6 @@ cdef extern from "Python.h":
     void PyBuffer_Release(Py_buffer*)
     long long PyLong_AsLongLongAndOverflow(object, int*)
     PyObject** PySequence_Fast_ITEMS(object)
-    object PyObject_Vectorcall(object, PyObject**, size_t, PyObject*)
 
 
 cdef inline uint64_t mix(uint64_t state, uint64_t word) noexcept:
@@ -86,16 +143,6 @@ cdef inline void prefetch_item(list items, Py_ssize_t i) noexcept:
     SPEEDPY_PREFETCH(start + 128)
     SPEEDPY_PREFETCH(start + 192)
 
-cdef inline object call(object function, object first, tuple rest):
-    cdef PyObject* stack[8]
-    cdef Py_ssize_t i, count = len(rest)
-    if count > 7:
-        return function(first, *rest)
-    stack[0] = <PyObject*>first
-    for i in range(count):
-        stack[i + 1] = PySequence_Fast_ITEMS(rest)[i]
-    return PyObject_Vectorcall(function, stack, count + 1, NULL)
-
 cdef inline void* _start(object buffer) except? NULL:
     cdef Py_buffer view
     PyObject_GetBuffer(buffer, &view, 0)
@@ -118,14 +165,8 @@ cdef inline long long* read_words(bytes data) except? NULL:
 cdef inline long long floor(double value) noexcept:
     return <long long>value
 
-cdef inline object exchange(list items, Py_ssize_t i, object value):
-    return speedpy_exchange(items, i, value)
-
 cdef inline Py_ssize_t bucket(object value, Py_ssize_t mask) noexcept:
     return (<size_t><PyObject*>value >> 4 ^ <size_t><PyObject*>value >> 10) & mask
-
-cdef inline object item(object items, Py_ssize_t i):
-    return <object>PySequence_Fast_ITEMS(items)[i]
 
 cdef inline Py_ssize_t size(object items) noexcept:
     return Py_SIZE(items)

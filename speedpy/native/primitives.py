@@ -94,12 +94,28 @@ def pop(items: list[Any]) -> Any:
     return items.pop()
 
 
+def insert(items: list[Any], i: int, value: Any) -> None:
+    """``i`` is from 0 to its length."""
+    items[i:i] = (value,)
+
+
+def remove(items: list[Any], i: int) -> Any:
+    """``i`` must be in range."""
+    return items.pop(i)
+
+
+def empty(items: list[Any]) -> None:
+    del items[:]
+
+
 def send(generator: Any, value: Any) -> Any:
-    """What the generator yields next, or returns."""
+    """What the generator yields next, returns or raises."""
     try:
         return generator.send(value)
     except StopIteration as end:
         return end.value
+    except BaseException as error:
+        return error
 
 
 def bucket(value: object, mask: int) -> int:

@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from speedpy.kernel.extension import HOOKS
-from speedpy.process import asking, closures, processes
+from speedpy.process import asking, closures, frames, processes
 from speedpy.process.conditions import all_of, any_of
 from speedpy.process.decorator import process
 from speedpy.process.processes import Interrupt, Process
@@ -26,6 +26,7 @@ __all__ = [
 
 _LATER = ("resources.priorities", "resources.stores", "stations")
 
+HOOKS.call_class = frames.Call
 HOOKS.spawn = processes.spawn
 HOOKS.returned = processes.returned
 HOOKS.ask = asking.ask

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """The order in which one object's processes take turns.
 
 It is SimPy's: what is due at one time goes first in, first out, and starts and interrupts go before
@@ -10,13 +11,16 @@ from operator import attrgetter
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError, StateError
-from speedpy.kernel import cancellation, journaled
+from speedpy.kernel import event as events
+from speedpy.kernel import journaled
 from speedpy.kernel.engine import RUNNING, Engine
-from speedpy.kernel.event import Event, Handle, marker
+from speedpy.kernel.event import Event, marker
 from speedpy.kernel.handlers import internal
-from speedpy.process import frames, timetable
+from speedpy.native import primitives as native
+from speedpy.native import records, tasks
+from speedpy.process import frames
 from speedpy.process.timetable import Due, Timetable
-from speedpy.rollback import adoption, attributes, conversion
+from speedpy.rollback import adoption, attributes, conversion, routing
 from speedpy.rollback.adoption import Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.clock import CLOCK
@@ -31,12 +35,6 @@ class Task(Rollbackable):
     _rb_stays = frames.STAYS
     _epoch: int
 
-    def _must_save(self) -> bool:
-        """True the first time that an event asks, while the journal is on."""
-        is_first = self._epoch != JOURNAL.epoch
-        self._epoch = JOURNAL.epoch
-        return is_first
-
     def _run(self, agenda: Agenda) -> None:
         raise NotImplementedError
 
@@ -47,7 +45,8 @@ class Task(Rollbackable):
 class Taggable(Task):
     """Takes attributes of the model's own, as in ``request.owner = patient``.
 
-    Most never get any, so they are kept in a dict that is made for the first.
+    Most never get any, so they are kept in a dict that is made for the first. A ``_Tag`` reads each,
+    since a ``__getattr__`` would slow down every call of a method.
     """
 
     __slots__ = ("_tags",)
@@ -68,10 +67,12 @@ class Taggable(Task):
                 JOURNAL.record(_untag, self, None, None)
             self._tags = adoption.adopt({}, None, None)
         self._tags[name] = value
+        _allow_tag(name)
 
     def _rb_tag(self, name: str, value: Any) -> None:
         """For the decoder, which adopts them later."""
         self._tags = {**(self._rb_tags() or {}), name: value}
+        _allow_tag(name)
 
     def __delattr__(self, name: str) -> None:
         if name in (self._rb_tags() or ()):
@@ -79,15 +80,26 @@ class Taggable(Task):
         else:
             attributes.delete(self, name)
 
-    def __getattr__(self, name: str) -> Any:
-        if name == "_tags":  # interpreted, it is unset until then
-            return None
-        if name in (self._tags or ()):
-            return self._tags[name]
-        return object.__getattribute__(self, name)  # raises
-
     def _rb_tags(self) -> Any:
-        return self._tags
+        try:
+            return self._tags
+        except AttributeError:  # interpreted, it is unset until then
+            return None
+
+
+class _Tag:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: Any, owner: Any) -> Any:
+        if instance is None or self.name not in (instance._rb_tags() or ()):
+            raise AttributeError(f"{owner.__name__!r} object has no attribute {self.name!r}")
+        return instance._rb_tags()[self.name]
+
+
+def _allow_tag(name: str) -> None:
+    if name not in Taggable.__dict__:
+        routing.put_in_class(Taggable, name, _Tag(name))
 
 
 def _untag(taggable: Taggable, _: None, __: None) -> None:
@@ -100,9 +112,11 @@ class Agenda(Task):
         "_paused",
         "_posted",
         "_ready",
+        "_ready_before",
         "_running",
         "_steps",
         "_urgent",
+        "_urgent_before",
         "active",
         "asked",
         "count",
@@ -114,17 +128,17 @@ class Agenda(Task):
 
     def __getstate__(self) -> Any:
         due = [
-            (each.time, _handle_of(each), sorted(_timers_of(each).items()))
+            (each.time, _event_of(each).handle(), sorted(_timers_of(each).items()))
             for each in sorted(self._due.entries(), key=attrgetter("time"))
         ]
-        tasks = (due, self._urgent, self._ready, sorted(self.asked.items()))
-        return *tasks, self.count, self.passed, self._posted, None
+        work = (due, self._urgent, self._ready, sorted(self.asked.items()))
+        return *work, self.count, self.passed, bool(self._posted), None
 
     def __setstate__(self, content: Any) -> None:
         due, urgent, ready, asked, count, passed, posted, _ = content
         self._due = Timetable()
         for _, handle, timers in due:
-            timetable.link(self._due, _due_for(marker(handle._key()), 0, dict(timers)), None)
+            self._due.add(_due_for(marker(handle._key()), 0, dict(timers)))
         self._urgent: list[Task] = list(urgent)
         self._ready: list[Task] = list(ready)
         self.asked: dict[int, Any] = dict(asked)  # the replies to come, by number
@@ -133,29 +147,36 @@ class Agenda(Task):
         self._posted: bool = posted  # whether a kernel event is on its way for the queues
         self.active: Any = None  # the running process
         self._running = self._paused = False
-        self._epoch = self._steps = 0
+        self._epoch = self._steps = self._urgent_before = self._ready_before = 0
 
     def _save(self) -> None:
         """Outside ``_work`` the queues only grow, so their lengths are enough."""
-        if JOURNAL.active and self._must_save():
-            queues = self._urgent, len(self._urgent), self._ready, len(self._ready)
-            rest = self.count, self.passed, self._posted
-            JOURNAL.record(_restore, self, queues, rest)
+        if JOURNAL.active:
+            self._urgent_before = native.size(self._urgent)
+            self._ready_before = native.size(self._ready)
+            JOURNAL.save(Agenda, _CUT_QUEUES, self, None, None)
+        self._epoch = JOURNAL.epoch
+
+    def _cut_queues(self) -> None:
+        del self._urgent[self._urgent_before :], self._ready[self._ready_before :]
+
+    def _put_queues(self, urgent: list[Task], ready: list[Task]) -> None:
+        self._urgent, self._ready = urgent, ready
 
     def add(self, task: Task) -> None:
-        self._ready.append(task)
+        native.push(self._ready, task)
         if not self._running:
             self._post()
 
     def add_urgent(self, task: Task) -> None:
-        self._urgent.append(task)
+        native.push(self._urgent, task)
         if not self._running:
             self._post()
 
     def _post(self) -> None:
         if not self._posted:
             self._posted = True
-            _engine().post(CLOCK.now, 0, _WAKE, ())
+            _wake_at(CLOCK.now)
 
     def pause(self) -> None:
         """Puts the running task back, and lets the object's other events of this time go first."""
@@ -165,11 +186,11 @@ class Agenda(Task):
     def arm(self, timer: Task, time: float, number: int) -> None:
         due = self._due.find(time)
         if due is None:
-            self._due.add(_due_for(_engine().post(time, 0, _WAKE, ()), number, timer))
+            self._due.add(_due_for(_wake_at(time), number, timer))
         elif type(due.on) is dict:
             journaled.put(due.on, number, timer)
         else:
-            self._due.remove(due)
+            self._due.take(time)
             self._due.add(_due_for(_event_of(due), 0, {due.number: due.on, number: timer}))
 
     def disarm(self, time: float, number: int) -> None:
@@ -178,23 +199,24 @@ class Agenda(Task):
         if type(due.on) is dict and len(due.on) > 1:
             journaled.take(due.on, number)
         else:
-            self._due.remove(due)
-            cancellation.cancel(_engine(), _handle_of(due))
+            self._due.take(time)
+            _engine().withdraw(_event_of(due))
 
     def wake(self) -> None:
         self._posted = False
         self._own_queues()
-        due = self._due.find(CLOCK.now)
+        due = self._due.take(CLOCK.now)
         if due is None:
             self._work(None)
-            return
-        self._due.remove(due)
-        if not (type(due.on) is dict or self._urgent):
-            self._work(due.on)
-            return
+        elif type(due.on) is dict or native.size(self._urgent):
+            self._wake_all(due)
+        else:
+            self._work(tasks.task(due.on))
+
+    def _wake_all(self, due: Due) -> None:
         # They were made at an earlier time than anything that is ready, so they go first.
         by_number = _timers_of(due)
-        timers = list(map(by_number.__getitem__, sorted(by_number)))
+        timers = [by_number[number] for number in sorted(by_number)]
         self._ready[:0] = timers
         for timer in timers:
             timer._ripen()
@@ -206,43 +228,40 @@ class Agenda(Task):
         self._work(task)
 
     def _own_queues(self) -> None:
-        if JOURNAL.active and (self._urgent or self._ready):
+        if JOURNAL.active and (native.size(self._urgent) or native.size(self._ready)):
+            JOURNAL.record(Agenda._put_queues, self, self._urgent, self._ready)
             self._urgent, self._ready = self._urgent[:], self._ready[:]
 
-    def _work(self, task: Task | None) -> None:
-        urgent, ready = self._urgent, self._ready
+    def _work(self, first_task: Task | None) -> None:
         first = place = 0
-        self._steps = -10 * (len(urgent) + len(ready))
+        self._steps = -10 * (native.size(self._urgent) + native.size(self._ready))
         self._running = True
         self._paused = False
         try:
-            if task is not None:
-                task._run(self)
+            if first_task is not None:
+                first_task._run(self)
             while not self._paused:
-                if first < len(urgent):
-                    task = urgent[first]
+                if first < native.size(self._urgent):
                     first += 1
-                elif place < len(ready):
-                    task = ready[place]
+                    tasks.task(native.item(self._urgent, first - 1))._run(self)
+                elif place < native.size(self._ready):
                     place += 1
+                    tasks.task(native.item(self._ready, place - 1))._run(self)
                 else:
                     break
-                task._run(self)
         finally:
             self._running = False
             self.active = None
-        if first:
-            del urgent[:]
+        native.empty(self._urgent)
         if self._paused:
-            del ready[: place - 1]
+            del self._ready[: place - 1]
             self._post()
-        elif place:
-            del ready[:]
+        else:
+            native.empty(self._ready)
 
-    def count_step(self) -> bool:
+    def is_stuck(self) -> bool:
         """Whether the processes have gone on for so long, in no time, that they must be stuck."""
-        self._steps += 1
-        return self._steps & 63 == 0 and self._steps > 10 * _engine().sim.max_zero_delay_chain
+        return self._steps > 10 * _engine().sim.max_zero_delay_chain
 
     def stuck(self, where: str) -> ScheduleError:
         return ScheduleError(
@@ -252,26 +271,34 @@ class Agenda(Task):
         )
 
 
-def hold(value: Any, what: str) -> Any:
-    """Makes state of a value on its way to a process, and returns it."""
+records.describe(Agenda, False)
+
+
+def hold(value: Any, what: Any) -> Any:
+    """Makes state of a value on its way to a process. ``what`` names it, or is its store."""
     if adoption.is_settled(value):
         return value
     value = conversion.for_process(value)
     try:
         adoption.take(value)
     except Refusal as refusal:
+        what = what if type(what) is str else f"An item of a {type(what).__name__}"
         raise StateError(f"{what} is part of the object's state, but {reason(refusal)}") from None
     return value
 
 
-def _restore(agenda: Agenda, queues: Any, rest: Any) -> None:
-    agenda._urgent, urgent, agenda._ready, ready = queues
-    del agenda._urgent[urgent:], agenda._ready[ready:]
-    agenda.count, agenda.passed, agenda._posted = rest
+def _cut_queues(agenda: Agenda, _: None, __: None) -> None:
+    agenda._cut_queues()
+
+
+def _wake_at(time: float) -> Event:
+    engine: Any = RUNNING.engine
+    event: Event = engine.send(time, 0, engine.actor.number, _WAKE, ())
+    return event
 
 
 def _due_for(event: Event, number: int, on: Any) -> Due:
-    due = Due.__new__(Due)
+    due = records.new(Due)
     due.time = event.time
     due.depth = event.depth
     due.owner = event.sender
@@ -282,11 +309,7 @@ def _due_for(event: Event, number: int, on: Any) -> Due:
 
 
 def _event_of(due: Due) -> Event:
-    return marker((due.time, due.depth, 0, due.owner, due.sequence, due.owner))
-
-
-def _handle_of(due: Due) -> Handle:
-    return _event_of(due).handle()
+    return events.new_event(due.time, due.depth, 0, due.owner, due.sequence, due.owner)
 
 
 def _timers_of(due: Due) -> dict[int, Any]:
@@ -305,18 +328,26 @@ def _engine() -> Engine:
 
 def current() -> Agenda:
     """The running object's agenda, ready to be changed."""
-    actor: Any = _engine().actor
-    if actor.extension is None:
-        if JOURNAL.active:
-            JOURNAL.record(setattr, actor, "extension", None)
-        actor.extension = Agenda()
-    agenda: Agenda = actor.extension
-    agenda._save()
+    if RUNNING.engine is None or RUNNING.engine.actor is None:
+        _engine()
+    extension = RUNNING.engine.actor.extension  # type: ignore[union-attr]
+    agenda: Agenda = _first_agenda() if extension is None else extension
+    if agenda._epoch != JOURNAL.epoch:
+        agenda._save()
     return agenda
 
 
-def _wake(_: Any) -> None:
+def _first_agenda() -> Agenda:
+    actor: Any = _engine().actor
+    if JOURNAL.active:
+        JOURNAL.record(setattr, actor, "extension", None)
+    agenda = actor.extension = Agenda()
+    return agenda
+
+
+def _wake(_: Any, /) -> None:
     current().wake()
 
 
+_CUT_QUEUES = _cut_queues
 _WAKE = internal("process", _wake)

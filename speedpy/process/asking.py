@@ -59,11 +59,15 @@ def _engine() -> Engine:
 
 def _answer(instance: Any, name: str, route: Return, *args: Any) -> None:
     value = getattr(instance, name)(*args)
-    if type(value) is not Call:
+    if type(value) is Call:
+        _await(value, route)
+    else:
         handle_return(instance, value)  # refuses a generator
         _send_back(route, value)
-        return
-    agenda, process, answer = agendas.current(), processes.create(value), _Answer.__new__(_Answer)
+
+
+def _await(call: Call, route: Return) -> None:
+    agenda, process, answer = agendas.current(), processes.create(call), _Answer.__new__(_Answer)
     answer._begin()
     answer._route = route
     process._attach(agenda, answer)
@@ -77,7 +81,8 @@ def _send_back(route: Return, value: Any) -> None:
 
 def _receive(_: Any, number: int, value: Any) -> None:
     agenda = agendas.current()
-    journaled.take(agenda.asked, number)._trigger(agenda, agendas.hold(value, "A reply"), False)
+    reply = journaled.take(agenda.asked, number)
+    reply._trigger(agenda, agendas.hold(value, "A reply"), False)
 
 
 _ASK = internal("ask", _answer, describe=lambda _, name, route, *args: (name, args))

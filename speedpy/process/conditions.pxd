@@ -1,8 +1,11 @@
 cimport cython
+cimport speedpy.native.records as records
 cimport speedpy.process.agenda as agendas
 from speedpy.process.agenda cimport Agenda
 from speedpy.process.waits cimport Waitable
+from speedpy.rollback.journal cimport Journal
 
+cdef Journal JOURNAL
 cdef int _PENDING, _DONE, _DEEPEST, _LOOSE
 cdef double _NEVER
 
@@ -12,17 +15,18 @@ cdef class Condition(Waitable):
     cdef Py_ssize_t _needed, _missing
     cdef int _depth
 
-    cpdef tuple _content(self)
-    cpdef _load(self, tuple content)
+    cdef tuple _content(self)
+    cdef _load(self, tuple content)
+    cdef int _miss(self, Py_ssize_t count) except -1
     @cython.locals(part=Waitable)
     cdef _listen(self, Agenda agenda)
-    cpdef bint _notify(self, Agenda agenda, Waitable source) except -1
-    cpdef _run(self, Agenda agenda)
+    cdef bint _notify(self, Agenda agenda, Waitable source) except -1
+    cdef int _run(self, Agenda agenda) except -1
     @cython.locals(part=Waitable, inner=Condition)
     cdef dict _gather(self, dict found, double until)
     @cython.locals(part=Waitable)
     cdef _let_go(self, Agenda agenda)
-    cdef _abandon(self, Agenda agenda)
+    cdef int _abandon(self, Agenda agenda) except -1
     cdef int _poll(self) except -1
     @cython.locals(part=Waitable)
     cdef _catch_up(self)

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from speedpy.errors import ModelError
+from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda
 from speedpy.process.frames import Call
 from speedpy.process.waits import Waitable
+from speedpy.rollback.journal import JOURNAL
 
 _PENDING = 0  # as in waits.py
 _DONE = 2
@@ -32,9 +34,13 @@ class Condition(Waitable):
         Waitable._load(self, content)
         self._parts, self._needed, self._missing, self._depth = content[5:]
 
+    def _miss(self, count: int) -> None:
+        if JOURNAL.active:
+            JOURNAL.save(Condition, None, self, None, None)
+        self._missing = count
+
     def _listen(self, agenda: Agenda) -> None:
-        self._save()
-        self._missing = self._needed
+        self._miss(self._needed)
         if not self._needed:
             self._trigger(agenda, None, False)
         for part in self._parts:
@@ -46,8 +52,7 @@ class Condition(Waitable):
     def _notify(self, agenda: Agenda, source: Waitable) -> bool:
         if self._state != _PENDING:
             return False
-        self._save()
-        self._missing -= 1
+        self._miss(self._missing - 1)
         if source._failed:
             self._trigger(agenda, source._value, True)
         elif not self._missing:
@@ -76,8 +81,7 @@ class Condition(Waitable):
 
     def _abandon(self, agenda: Agenda) -> None:
         if self._state == _PENDING:
-            self._save()
-            self._missing = _LOOSE
+            self._miss(_LOOSE)
             self._let_go(agenda)
 
     def _poll(self) -> int:
@@ -100,14 +104,17 @@ class Condition(Waitable):
         self._value = self._gather({}, self._time)
 
 
+records.describe(Condition, True)
+
+
 def _condition(things: tuple[Any, ...], every: bool) -> Condition:
     if len(things) == 1 and isinstance(things[0], Iterable) and type(things[0]) is not Call:
         things = tuple(things[0])
-    condition = Condition.__new__(Condition)
+    condition = records.new(Condition)
     condition._begin()
     condition._parts = things
     condition._needed = len(things) if every or not things else 1
-    condition._depth = 0
+    condition._depth = condition._missing = 0
     for thing in things:
         if not isinstance(thing, Waitable):
             raise ModelError(

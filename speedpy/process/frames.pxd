@@ -1,13 +1,16 @@
 cimport cython
-cimport speedpy.native.primitives as native
 cimport speedpy.native.classes as types
+cimport speedpy.native.instances as instances
+cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport uint64_t
 from speedpy.rollback.base cimport Rollbackable
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
-cdef list _LAST_MANAGER
+cdef list KNOWN
+cdef object _RESTORE
 
 
 @cython.final
@@ -16,21 +19,30 @@ cdef class Call(Rollbackable):
     cdef object _step, _generator
     cdef readonly tuple _saved, _cells
     cdef int _at, _depth
-    cdef uint64_t _epoch
+    cdef uint64_t _epoch, _made
 
-    cdef inline _save(self)
+    cdef int _save(self) except -1
     cdef _point(self)
-    cpdef _claim(self, Call caller)
+    cpdef int _claim(self, Call caller) except -1
     cdef _advance(self, sent, error)
-    cdef _begin(self)
+    cdef _advance_otherwise(self, sent, error)
+    cdef int _begin(self) except -1
+    cdef int _adopt(self, tuple before) except -1
     @cython.locals(saved=tuple, place=Py_ssize_t)
-    cdef _adopt(self, tuple before)
+    cdef int _adopt_locals(self, tuple before) except -1
     cdef _adopt_cells(self)
     cdef _hold(self, local, value)
 
 @cython.locals(place=Py_ssize_t)
 cdef inline bint _is_among(value, tuple before) except -1
-cpdef _restore_call(Call call, saved, callers)
-@cython.locals(call=Call)
-cpdef Call start(tuple facts, tuple saved)
+
+cdef inline Call _blank()
+
+@cython.final
+cdef class Starter:
+    cdef readonly object program
+    cdef object _step, _title
+    cdef bint _has_cells
+
+cdef _throw(generator, error)
 cpdef bint too_deep(Call call) except -1

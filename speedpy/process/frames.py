@@ -1,25 +1,25 @@
+# cython: boundscheck=False, wraparound=False
 """One call of a process function: where it is, and its locals. It needs no kernel."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
-from types import CellType, MethodType
+from types import CellType
 from typing import Any, NoReturn
 
 from speedpy.errors import ModelError, StateError
 from speedpy.native import classes as types
+from speedpy.native import instances, records
 from speedpy.native import primitives as native
 from speedpy.process import program
 from speedpy.process.program import Program
 from speedpy.rollback import adoption, conversion, functions, refusals
-from speedpy.rollback.adoption import HOLDER, Refusal
+from speedpy.rollback.adoption import HOLDER, KNOWN, Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.shadows import is_watched
 
 _NOTES: list[Any] = [None, None]  # from `again` to `mend`
-_LAST_MANAGER: list[Any] = [None]
 STAYS = "It belongs to the object that made it: keep it in an attribute, and send a key for it."
 
 
@@ -38,6 +38,7 @@ class Call(Rollbackable):
         "_epoch",
         "_generator",
         "_handled",
+        "_made",
         "_program",
         "_saved",
         "_step",
@@ -52,18 +53,27 @@ class Call(Rollbackable):
     _epoch: int
     _generator: Any  # None if there is none yet, or it no longer agrees with `_saved`
     _handled: BaseException | None  # by a caller, which is suspended in its except block
+    _made: int  # the epoch
     _program: Program
     _saved: Any
     _step: Any
     _title: str
 
     def _save(self) -> None:
-        if JOURNAL.active and self._epoch != JOURNAL.epoch:
-            JOURNAL.record(_restore_call, self, self._saved, (self._caller, self._handled))
-            self._epoch = JOURNAL.epoch
+        self._epoch = JOURNAL.epoch
+        if JOURNAL.active:
+            JOURNAL.record(_RESTORE, self, self._saved, None)
             for cell in self._cells:
                 if not is_watched(cell):  # a closure may have changed it in this event already
                     JOURNAL.record(functions.fill, cell, functions.content(cell), None)
+
+    def _restore(self, saved: Any, _: None) -> None:
+        self._saved = saved
+        self._at = 0 if saved is None else saved[0]
+        self._generator = None
+
+    def _unclaim(self, _: None, __: None) -> None:
+        self._caller = self._handled = None
 
     def _point(self) -> Any:
         return self._program.points[abs(self._saved[0])]
@@ -74,7 +84,8 @@ class Call(Rollbackable):
                 f"This call of {self._title} has been started already. "
                 "Call the function again for another."
             )
-        self._save()
+        if JOURNAL.active and self._made != JOURNAL.epoch:
+            JOURNAL.record(Call._unclaim, self, None, None)
         self._caller = True if caller is None else caller
         self._depth = 0 if caller is None else caller._depth + 1
         if caller is not None:
@@ -84,51 +95,54 @@ class Call(Rollbackable):
 
     def _advance(self, sent: Any, error: BaseException | None) -> Any:
         """Runs to the next yield. Returns what the step function returned, or what it raised."""
-        self._save()
-        try:
-            if self._handled is not None:
-                outcome = _while_handling(self._handled, self._step, self._saved, sent, error)
-            elif not self._at:
-                outcome = native.send(self._begin(), None)
-            elif self._generator is None:
-                outcome = self._step(abs(self._at), self._saved, sent, error)
-            elif error is None:
-                outcome = native.send(self._generator, sent)
-            else:
-                outcome = _throw(self._generator, error)
-        except BaseException as raised:
-            self._saved = self._generator = None
-            return _escaped(raised)
-        self._at = 0 if outcome is None else native.item(outcome, 0)
+        if self._epoch != JOURNAL.epoch:
+            self._save()
+        if not self._at and self._handled is None:
+            self._begin()
+        if self._generator is not None and error is None:
+            outcome = native.send(self._generator, sent)
+        else:
+            outcome = self._advance_otherwise(sent, error)
+        self._at = native.item(outcome, 0) if type(outcome) is tuple else 0
         if self._at:
             self._saved = outcome
-        else:
-            self._saved = self._generator = None
-        return outcome
+            return outcome
+        self._saved = self._generator = None
+        return outcome if outcome is None or type(outcome) is tuple else _escaped(outcome)
 
-    def _begin(self) -> Any:
+    def _advance_otherwise(self, sent: Any, error: BaseException | None) -> Any:
+        try:
+            if self._handled is not None:
+                return _while_handling(self._handled, self._step, self._saved, sent, error)
+            if self._generator is None:
+                return self._step(abs(self._at), self._saved, sent, error)
+            return _throw(self._generator, error)
+        except BaseException as raised:
+            return raised
+
+    def _begin(self) -> None:
         function = self._program.generator
-        if self._cells:
+        if native.size(self._cells):
             function = self._program.generator_like(self._step)
-        self._generator = function(self._saved)
+        self._generator = native.call(function, self._saved, ())
         types.set_mark(self._generator, True)  # as finalised, so that dropping it runs no finally
-        return self._generator
 
     def _adopt(self, before: Any) -> None:
         """Makes state of the locals that cross a wait. ``before`` is None, or its last wait's."""
+        if not instances.are_known(self._saved, before, KNOWN):
+            self._adopt_locals(before)
+        if native.size(self._cells):
+            self._adopt_cells()
+
+    def _adopt_locals(self, before: Any) -> None:
         saved = self._saved
         for place in range(2, len(saved)):
             value = native.item(saved, place)
-            kind = type(value)
-            if kind is int or kind is float or kind is str:
-                continue
-            if not (_is_among(value, before) or adoption.is_settled(value)):
+            if not (adoption.is_settled(value) or _is_among(value, before)):
                 held = self._hold(place, value)
                 if held is not value:
                     saved = self._saved = (*saved[:place], held, *saved[place + 1 :])
                     self._generator = None
-        if self._cells:
-            self._adopt_cells()
 
     def _adopt_cells(self) -> None:
         """Those that it will read again, and those that a stored closure can."""
@@ -183,7 +197,7 @@ class Call(Rollbackable):
         name, at, found, self._cells, self._caller, self._depth, self._handled = content
         self._program = program.find(name)
         self._title = name[1]
-        self._epoch = 0
+        self._epoch = self._made = 0
         self._saved = self._step = self._generator = None
         self._at = at or 0
         if at is not None:
@@ -195,6 +209,10 @@ class Call(Rollbackable):
             adoption.review_later(HOLDER, self)
 
 
+records.describe(Call, True)
+_RESTORE = Call._restore
+
+
 def _is_among(value: Any, before: Any) -> bool:
     if before is not None:
         for place in range(2, len(before)):
@@ -203,34 +221,40 @@ def _is_among(value: Any, before: Any) -> bool:
     return False
 
 
-def _restore_call(call: Call, saved: Any, callers: Any) -> None:
-    call._saved = saved
-    call._at = 0 if saved is None else saved[0]
-    call._generator = None
-    call._caller, call._handled = callers
+def _blank() -> Call:
+    return records.new(Call)
 
 
-def starter(compiled: Program) -> Callable[[tuple[Any, ...]], Call]:
-    """What a process function calls with its arguments. The tuple spares it three look-ups."""
-    return MethodType(
-        start, (compiled, None if compiled.cells else compiled.step, compiled.name[1])
-    )
+class Starter:
+    """A process function calls its ``start``. Python calls a built-in method the quickest."""
 
+    __slots__ = ("_has_cells", "_step", "_title", "program")
 
-def start(facts: tuple[Any, ...], saved: tuple[Any, ...]) -> Call:
-    call = Call.__new__(Call)
-    call._program = facts[0]
-    call._step = facts[1]
-    call._title = facts[2]
-    call._saved = saved
-    call._at = 0
-    call._caller = call._handled = call._generator = None
-    call._epoch = JOURNAL.epoch
-    call._cells = ()
-    if call._step is None:
-        call._cells = tuple([CellType() for _ in call._program.cells])
-        call._step = call._program.bind(call._cells)
-    return call
+    def __init__(self, compiled: Program) -> None:
+        self.program = compiled
+        self._step = None
+
+    def start(self, saved: tuple[Any, ...], /) -> Call:
+        if self._step is None:  # not before: the program may have been half unpickled
+            self._step = self.program.step
+            self._title = self.program.name[1]
+            self._has_cells = bool(self.program.cells)
+        call = _blank()
+        call._program = self.program
+        call._title = self._title
+        call._saved = saved
+        call._at = call._depth = 0
+        call._epoch = call._made = JOURNAL.epoch
+        if self._has_cells:
+            call._cells = tuple([CellType() for _ in self.program.cells])
+            call._step = self.program.bind(call._cells)
+        else:
+            call._cells = ()
+            call._step = self._step
+        return call
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Starter, (self.program,)
 
 
 def _role(name: str, at: int) -> str:
@@ -255,7 +279,7 @@ def _escaped(raised: BaseException) -> BaseException:
     return error
 
 
-def _throw(generator: Any, error: BaseException) -> Any:
+def _throw(generator: Any, error: Any) -> Any:
     try:
         return generator.throw(error)
     except StopIteration as end:
@@ -280,17 +304,6 @@ def again(error: BaseException) -> BaseException:
 def mend(error: BaseException) -> None:
     error.__traceback__, error.__context__ = _NOTES
     _NOTES[:] = None, None
-
-
-def enter(manager: Any) -> Any:
-    kind = type(manager)
-    if kind is not _LAST_MANAGER[0]:
-        if not (hasattr(kind, "__enter__") and hasattr(kind, "__exit__")):
-            raise TypeError(
-                f"{kind.__name__!r} object does not support the context manager protocol"
-            )
-        _LAST_MANAGER[0] = kind
-    return manager.__enter__()
 
 
 def too_deep(call: Call) -> bool:

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """A running process: a stack of calls, and the one thing that it waits for."""
 
 from __future__ import annotations
@@ -9,14 +10,16 @@ from typing import Any
 from speedpy.errors import ModelError, StateError
 from speedpy.kernel.failure import Overrun
 from speedpy.native import primitives as native
+from speedpy.native import records, tasks
 from speedpy.process import agenda as agendas
 from speedpy.process import frames
 from speedpy.process.agenda import Agenda, Task
 from speedpy.process.frames import Call
-from speedpy.process.waits import Waitable
+from speedpy.process.waits import Timer, Waitable
 from speedpy.rollback import adoption
 from speedpy.rollback.adoption import HOLDER
 from speedpy.rollback.functions import before_raising
+from speedpy.rollback.journal import JOURNAL
 
 _PENDING = 0  # as in waits.py
 _DONE = 2
@@ -25,8 +28,9 @@ _DONE = 2
 class Process(Waitable):
     """What ``self.spawn`` returns. Yielding it waits for its end, and gives what it returned."""
 
-    __slots__ = ("_call", "_name", "_target")
+    __slots__ = ("_call", "_moved", "_name", "_target")
     _call: Any  # the innermost; None once the process has ended
+    _moved: int  # the epoch in which it last went on
     _name: str
     _target: Any
 
@@ -55,6 +59,11 @@ class Process(Waitable):
     def _load(self, content: tuple[Any, ...]) -> None:
         Waitable._load(self, content)
         self._name, self._call, self._target = content[5:]
+        self._moved = 0
+
+    def _move_back(self, call: Call, target: Waitable | None) -> None:
+        self._call = call
+        self._target = target
 
     def _run(self, agenda: Agenda) -> None:
         if self._state == _PENDING:
@@ -70,45 +79,44 @@ class Process(Waitable):
         return True
 
     def _resume(self, agenda: Agenda, sent: Any, error: Any) -> None:
-        self._save()
+        if self._moved != JOURNAL.epoch:
+            self._moved = JOURNAL.epoch
+            if JOURNAL.active:
+                JOURNAL.record(_MOVE_BACK, self, self._call, self._target)
         self._target = None
         agenda.active = self
         while True:
             call = self._call
-            if agenda.count_step():
+            agenda._steps += 1
+            if not agenda._steps & 63 and agenda.is_stuck():
                 raise agenda.stuck(call._program.where(call._saved[0]))
             before = call._saved if call._at else None
             outcome = call._advance(sent, error)
-            sent = error = None
-            if call._saved is None:
-                if type(outcome) is tuple:
-                    sent = outcome[1]
-                elif outcome is not None:
-                    error = outcome
-                    if isinstance(error, (KeyboardInterrupt, Overrun)):
-                        raise error
-                if call._cells:
-                    call._adopt_cells()
-                if call._caller is True:
-                    self._finish(agenda, sent, error)
-                    break
-                self._call = call._caller
-            elif call._at < 0:
-                error = self._delegate(call, call._saved[1], before)
-            else:
+            if call._at > 0:
                 yielded = native.item(outcome, 1)
-                if not isinstance(yielded, Waitable):
+                if type(yielded) is not Timer and not isinstance(yielded, Waitable):
                     raise _not_waitable(call, yielded)
-                awaited = yielded
+                awaited = tasks.waitable(yielded)
                 call._adopt(before)
                 if awaited._poll() != _DONE:
                     self._target = awaited
                     awaited._attach(agenda, self)
                     break
-                if awaited._failed:
-                    error = _error_of(awaited)
-                else:
-                    sent = awaited._value
+                error = _error_of(awaited) if awaited._failed else None
+                sent = None if awaited._failed else awaited._value
+            elif call._at:
+                sent, error = None, self._delegate(call, native.item(outcome, 1), before)
+            else:
+                sent = native.item(outcome, 1) if type(outcome) is tuple else None
+                error = None if type(outcome) is tuple else outcome
+                if error is not None and isinstance(error, (KeyboardInterrupt, Overrun)):
+                    raise error
+                if native.size(call._cells):
+                    call._adopt_cells()
+                if call._caller is True:
+                    self._finish(agenda, sent, error)
+                    break
+                self._call = call._caller
         agenda.active = None
 
     def _delegate(self, call: Call, callee: Any, before: Any) -> BaseException | None:
@@ -133,6 +141,10 @@ class Process(Waitable):
             self._trigger(agenda, value, False)
         else:
             self._trigger(agenda, agendas.hold(value, f"What {self._name} returns"), False)
+
+
+records.describe(Process, True)
+_MOVE_BACK = Process._move_back
 
 
 class Interrupt(Exception):
@@ -201,11 +213,11 @@ def _not_a_call(what: str, value: Any) -> ModelError:
 
 def create(call: Call) -> Process:
     call._claim(None)
-    process = Process.__new__(Process)
+    process = records.new(Process)
     process._begin()
     process._name = call._title
     process._call = call
-    process._target = None
+    process._moved = JOURNAL.epoch
     return process
 
 
@@ -219,7 +231,7 @@ def spawn(_: Any, call: Any) -> Process:
     return process
 
 
-def returned(_: Any, value: Any) -> None:
+def returned(_: Any, value: Call) -> None:
     """A handler, or ``start``, that is a process begins within its own event."""
-    if type(value) is Call and value._caller is None:
+    if value._caller is None:
         agendas.current().run_first(create(value))

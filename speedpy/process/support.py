@@ -2,7 +2,8 @@
 
 from builtins import AssertionError, BaseException, NameError, isinstance  # noqa: UP029
 
-from speedpy.process.frames import again, enter, mend
+from speedpy.process.blocks import enter, leave
+from speedpy.process.frames import again, mend
 from speedpy.process.iterators import dressed, iterate, lazy, looping
 from speedpy.rollback.functions import UNBOUND
 from speedpy.rollback.walks import END as DONE
@@ -21,6 +22,7 @@ __all__ = [
     "isinstance",
     "iterate",
     "lazy",
+    "leave",
     "looping",
     "mend",
 ]

@@ -1,10 +1,12 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 from libc.stdint cimport int64_t
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
+cdef object _PUT_BACK, _TAKE_BACK
 
 
 @cython.final
@@ -22,11 +24,10 @@ cdef class Timetable:
     cdef inline Py_ssize_t _place(self, double time) noexcept
     @cython.locals(due=Due)
     cdef Due find(self, double time)
-    cdef add(self, Due due)
-    cdef remove(self, Due due)
+    cpdef int add(self, Due due) except -1
+    @cython.locals(due=Due, before=Due, place=Py_ssize_t)
+    cpdef Due take(self, double time)
+    @cython.locals(due=Due)
+    cdef _grow(self)
     @cython.locals(due=Due)
     cpdef list entries(self)
-
-cpdef link(Timetable table, Due due, _)
-@cython.locals(before=Due, place=Py_ssize_t)
-cpdef unlink(Timetable table, Due due, _)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback.journal import JOURNAL
 
 
@@ -21,11 +22,14 @@ class Due:
     next: Any  # in its bucket
 
 
+records.describe(Due, True)
+
+
 class Timetable:
     __slots__ = ("_buckets", "_count")
 
     def __init__(self) -> None:
-        self._buckets: list[Any] = [None] * 2
+        self._buckets: list[Any] = [None] * 4
         self._count = 0
 
     def _place(self, time: float) -> int:
@@ -39,13 +43,38 @@ class Timetable:
 
     def add(self, due: Due) -> None:
         if JOURNAL.active:
-            JOURNAL.record(unlink, self, due, None)
-        link(self, due, None)
+            JOURNAL.record(_TAKE_BACK, self, due, None)
+        if self._count == native.size(self._buckets):
+            self._grow()
+        due.next = native.exchange(self._buckets, self._place(due.time), due)
+        self._count += 1
 
-    def remove(self, due: Due) -> None:
+    def take(self, time: float) -> Due | None:
+        place = self._place(time)
+        due: Due | None = native.item(self._buckets, place)
+        if due is None:
+            return None
+        if due.time == time:
+            native.exchange(self._buckets, place, due.next)
+        else:
+            while due.next is not None and due.next.time != time:
+                due = due.next
+            if due.next is None:
+                return None
+            before = due
+            due = before.next
+            before.next = due.next
+        due.next = None
+        self._count -= 1
         if JOURNAL.active:
-            JOURNAL.record(link, self, due, None)
-        unlink(self, due, None)
+            JOURNAL.record(_PUT_BACK, self, due, None)
+        return due
+
+    def _grow(self) -> None:
+        entries = self.entries()
+        self._buckets = [None] * (2 * self._count)
+        for due in entries:
+            due.next = native.exchange(self._buckets, self._place(due.time), due)
 
     def entries(self) -> list[Due]:
         """In no particular order."""
@@ -57,26 +86,13 @@ class Timetable:
         return found
 
 
-def link(table: Timetable, due: Due, _: None) -> None:
-    """Past the journal."""
-    if table._count == len(table._buckets):
-        entries = table.entries()
-        table._buckets = [None] * (2 * table._count)
-        table._count = 0
-        for entry in entries:
-            link(table, entry, None)
-    due.next = native.exchange(table._buckets, table._place(due.time), due)
-    table._count += 1
+def _put_back(table: Timetable, due: Due, _: None) -> None:
+    table.add(due)
 
 
-def unlink(table: Timetable, due: Due, _: None) -> None:
-    place = table._place(due.time)
-    before = native.item(table._buckets, place)
-    if before is due:
-        native.exchange(table._buckets, place, due.next)
-    else:
-        while before.next is not due:
-            before = before.next
-        before.next = due.next
-    due.next = None
-    table._count -= 1
+def _take_back(table: Timetable, due: Due, _: None) -> None:
+    table.take(due.time)
+
+
+_PUT_BACK = _put_back
+_TAKE_BACK = _take_back

@@ -1,4 +1,6 @@
 cimport cython
+cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 cimport speedpy.process.agenda as agendas
 from libc.stdint cimport int64_t
 from speedpy.process.agenda cimport Agenda, Taggable
@@ -9,6 +11,7 @@ cdef Journal JOURNAL
 cdef Clock CLOCK
 cdef int PENDING, TRIGGERED, DONE
 cdef double _NEVER
+cdef object _RESTORE, _UNDO_INSERT, _UNDO_DELETE
 
 
 cdef class Waitable(Taggable):
@@ -17,22 +20,26 @@ cdef class Waitable(Taggable):
     cdef readonly double _time
     cdef readonly object _value, _waiters
 
-    cpdef _begin(self)
-    cdef _save(self)
-    cpdef tuple _content(self)
-    cpdef _load(self, tuple content)
+    @cython.final
+    cdef inline int _begin(self) except -1
+    @cython.final
+    cdef inline int _save(self) except -1
+    cdef tuple _content(self)
+    cdef _load(self, tuple content)
     cdef int _poll(self) except -1
-    cpdef _trigger(self, Agenda agenda, value, bint failed)
-    @cython.locals(waiter=Waitable, heard=bint)
-    cpdef _run(self, Agenda agenda)
-    cpdef bint _notify(self, Agenda agenda, Waitable source) except -1
-    cpdef _attach(self, Agenda agenda, Waitable waiter)
-    cdef _detach(self, Agenda agenda, Waitable waiter)
-    cdef _abandon(self, Agenda agenda)
+    @cython.final
+    cdef int _trigger(self, Agenda agenda, value, bint failed) except -1
+    @cython.locals(heard=bint)
+    cdef int _run(self, Agenda agenda) except -1
+    cdef bint _notify(self, Agenda agenda, Waitable source) except -1
+    cdef int _attach(self, Agenda agenda, Waitable waiter) except -1
+    cdef int _detach(self, Agenda agenda, Waitable waiter) except -1
+    cdef int _abandon(self, Agenda agenda) except -1
 
-cpdef _restore(Waitable waitable, tuple content, _)
-cpdef insert(list items, Py_ssize_t place, item)
-cpdef delete(list items, Py_ssize_t place)
+cimport speedpy.native.tasks as tasks
+
+cdef int insert(list items, Py_ssize_t place, item) except -1
+cdef delete(list items, Py_ssize_t place)
 
 cdef class Signal(Waitable):
     @cython.locals(agenda=Agenda)
@@ -40,13 +47,13 @@ cdef class Signal(Waitable):
 
 cdef class Timer(Waitable):
     cdef int64_t _number
-    cpdef tuple _content(self)
-    cpdef _load(self, tuple content)
+    cdef tuple _content(self)
+    cdef _load(self, tuple content)
     cdef int _poll(self) except -1
-    cpdef _attach(self, Agenda agenda, Waitable waiter)
-    cdef _abandon(self, Agenda agenda)
-    cpdef _run(self, Agenda agenda)
-    cdef _ripen(self)
+    cdef int _attach(self, Agenda agenda, Waitable waiter) except -1
+    cdef int _abandon(self, Agenda agenda) except -1
+    cdef int _run(self, Agenda agenda) except -1
+    cdef int _ripen(self) except -1
 
 cdef double _span(delay) except? -1
 @cython.locals(agenda=Agenda, timer=Timer, span=double)

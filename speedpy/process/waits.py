@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """Things to wait for: the base class, signals and delays."""
 
 from __future__ import annotations
@@ -7,11 +8,14 @@ import sys
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
+from speedpy.native import primitives as native
+from speedpy.native import records, tasks
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda, Taggable
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.routing import raw
 
 # The states of a Waitable. These numbers are in checkpoints.
 PENDING = 0
@@ -30,8 +34,9 @@ class Waitable(Taggable):
         self._state = PENDING
         self._failed = False
         self._time = 0.0  # when it happened, or will
-        self._value: Any = None
-        self._waiters: Any = None  # a Waitable, or a list of several
+        if not native.is_compiled():  # where they are None already
+            self._value: Any = None
+            self._waiters: Any = None  # a Waitable, or a list of several
 
     @property
     def triggered(self) -> bool:
@@ -52,11 +57,17 @@ class Waitable(Taggable):
         return _combine("all_of", self, other)
 
     def _save(self) -> None:
-        if JOURNAL.active and self._must_save():
-            JOURNAL.record(_restore, self, self._content(), None)
+        if self._epoch != JOURNAL.epoch:
+            if JOURNAL.active:
+                JOURNAL.save(Waitable, _RESTORE, self, self._value, self._waiters)
+            self._epoch = JOURNAL.epoch
+
+    def _restore(self, value: Any, waiters: Any) -> None:
+        self._value = value
+        self._waiters = waiters
 
     def _content(self) -> tuple[Any, ...]:
-        """All that can change; subclasses add theirs at the end."""
+        """For checkpoints. Subclasses add theirs at the end."""
         return self._state, self._failed, self._time, self._value, self._waiters
 
     def _load(self, content: tuple[Any, ...]) -> None:
@@ -81,10 +92,9 @@ class Waitable(Taggable):
         heard = False
         if type(waiters) is list:
             for waiter in waiters:
-                heard |= waiter._notify(agenda, self)
+                heard |= tasks.waitable(waiter)._notify(agenda, self)
         elif waiters is not None:
-            waiter = waiters
-            heard = waiter._notify(agenda, self)
+            heard = tasks.waitable(waiters)._notify(agenda, self)
         if self._failed and not heard:
             raise self._value
 
@@ -93,24 +103,20 @@ class Waitable(Taggable):
         raise NotImplementedError
 
     def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
-        waiters = self._waiters
-        if type(waiters) is list:
-            insert(waiters, len(waiters), waiter)
+        if type(self._waiters) is list:
+            insert(self._waiters, native.size(self._waiters), waiter)
         else:
             self._save()
-            self._waiters = waiter if waiters is None else [waiters, waiter]
+            self._waiters = waiter if self._waiters is None else [self._waiters, waiter]
 
     def _detach(self, agenda: Agenda, waiter: Waitable) -> None:
         waiters = self._waiters
         if type(waiters) is list and waiter in waiters:
             delete(waiters, waiters.index(waiter))
-            if waiters:
-                return
-        elif waiters is not waiter:
-            return
-        self._save()
-        self._waiters = None
-        self._abandon(agenda)
+        if waiters is waiter or (type(waiters) is list and not waiters):
+            self._save()
+            self._waiters = None
+            self._abandon(agenda)
 
     def _abandon(self, agenda: Agenda) -> None:
         """Nothing waits for it any more, so it should let go of what keeps it alive."""
@@ -130,8 +136,8 @@ class Waitable(Taggable):
         return (self._value,)
 
 
-def _restore(waitable: Waitable, content: tuple[Any, ...], _: None) -> None:
-    waitable._load(content)
+records.describe(Waitable, False)
+_RESTORE = Waitable._restore
 
 
 def _combine(name: str, first: Waitable, second: Any) -> Waitable:
@@ -142,22 +148,22 @@ def _combine(name: str, first: Waitable, second: Any) -> Waitable:
 
 def insert(items: list[Any], place: int, item: Any) -> None:
     if JOURNAL.active:
-        JOURNAL.record(_undo_insert, items, place, None)
-    items.insert(place, item)
+        JOURNAL.record(_UNDO_INSERT, items, place, None)
+    native.insert(items, place, item)
+
+
+def delete(items: list[Any], place: int) -> Any:
+    if JOURNAL.active:
+        JOURNAL.record(_UNDO_DELETE, items, place, items[place])
+    return native.remove(items, place)
 
 
 def _undo_insert(items: list[Any], place: int, _: None) -> None:
     del items[place]
 
 
-def delete(items: list[Any], place: int) -> Any:
-    if JOURNAL.active:
-        JOURNAL.record(_undo_delete, items, place, items[place])
-    return items.pop(place)
-
-
-def _undo_delete(items: list[Any], place: int, item: Any) -> None:
-    items.insert(place, item)
+_UNDO_INSERT = _undo_insert
+_UNDO_DELETE = raw(list, "insert")
 
 
 class Signal(Waitable):
@@ -211,7 +217,10 @@ class Timer(Waitable):
     def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
         if self._state == PENDING and self._waiters is None and self._time != _NEVER:
             agenda.arm(self, self._time, self._number)
-        Waitable._attach(self, agenda, waiter)
+            self._save()
+            self._waiters = waiter
+        else:
+            Waitable._attach(self, agenda, waiter)
 
     def _abandon(self, agenda: Agenda) -> None:
         if self._state == PENDING and self._time != _NEVER:
@@ -228,8 +237,13 @@ class Timer(Waitable):
         self._state = TRIGGERED
 
 
+records.describe(Timer, True)
+
+
 def _span(delay: Any) -> float:
     """Negative if it is unfit."""
+    if type(delay) is int and native.is_word(delay):
+        return float(delay)
     return float(delay) if hasattr(delay, "__float__") and delay >= 0 else -1.0
 
 
@@ -242,7 +256,7 @@ def wait(delay: float, value: Any = None) -> Waitable:
             f"A wait takes a delay of 0 or more; got {delay!r}. If it is drawn at random, use a "
             "distribution that cannot be negative, or max(0.0, delay)."
         )
-    timer = Timer.__new__(Timer)
+    timer = records.new(Timer)
     timer._begin()
     timer._time = CLOCK.now + span
     if value is not None:

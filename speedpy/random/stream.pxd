@@ -1,9 +1,10 @@
 # setup.py: no_gc
 cimport cython
 cimport speedpy.native.generator as native
+cimport speedpy.native.records as records
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from speedpy.random.sampler cimport Sampler
-from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool
+from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
 
@@ -13,11 +14,7 @@ cdef class Stream(Sampler):
     cdef uint64_t _draws, _epoch
     cdef bint _inversion, _antithetic
 
-    @cython.locals(saved=_Checkpoint, pocket=Pocket)
     cdef int _save(self) except -1
-    cpdef _rewind(
-        self, uint32_t x0, uint32_t x1, uint32_t x2, uint32_t y0, uint32_t y1, uint32_t y2, uint64_t draws
-    )
     @cython.locals(x=uint64_t, y=uint64_t, older=uint64_t, newer=uint64_t)
     cdef inline uint64_t _step(self) except 0
     @cython.locals(u=double)
@@ -35,15 +32,6 @@ cdef class Stream(Sampler):
     cdef void _configure(self, policy, antithetic)
     @cython.locals(number=uint64_t, place=int, table=list)
     cdef void _seed(self, seed, object_name, stream_name, replication)
-
-cdef class _Checkpoint(Change):
-    cdef Stream stream
-    cdef uint32_t x0, x1, x2, y0, y1, y2
-    cdef uint64_t draws
-    cdef void undo(self)
-    cdef void recycle(self) noexcept
-
-cdef Pool _SPARE
 
 @cython.locals(p=uint64_t, q=uint64_t, r=uint64_t)
 cdef uint64_t _row(

@@ -8,11 +8,12 @@ from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 from speedpy.native import generator as native
+from speedpy.native import records
 from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler
 from speedpy.random.value import by_state
-from speedpy.rollback.journal import JOURNAL, Change, Pool
+from speedpy.rollback.journal import JOURNAL
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -160,32 +161,10 @@ class Stream(Sampler):
         self._y1 = _row(jump, 12, a, b, c, native.m2())
         self._y2 = _row(jump, 15, a, b, c, native.m2())
 
-    def _save(self) -> int:
-        if not JOURNAL.active:
-            self._epoch = 0
-            return 0
-        pocket = JOURNAL.pocket
-        if pocket is not None and pocket.stream is None:
-            pocket.stream = self
-            pocket.x0, pocket.x1, pocket.x2 = self._x0, self._x1, self._x2
-            pocket.y0, pocket.y1, pocket.y2 = self._y0, self._y1, self._y2
-            pocket.draws = self._draws
-            self._epoch = JOURNAL.epoch
-            return 0
-        saved: Any = _SPARE.take() if _SPARE.size else _Checkpoint.__new__(_Checkpoint)
-        saved.stream = self
-        saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
-        saved.y0, saved.y1, saved.y2 = self._y0, self._y1, self._y2
-        saved.draws = self._draws
-        JOURNAL.push(saved)  # raises if the journal is frozen, so it goes first
+    def _save(self) -> None:
+        if JOURNAL.active:
+            JOURNAL.save(Stream, None, self, None, None)
         self._epoch = JOURNAL.epoch
-        return 0
-
-    def _rewind(self, x0: int, x1: int, x2: int, y0: int, y1: int, y2: int, draws: int) -> None:
-        self._x0, self._x1, self._x2 = x0, x1, x2
-        self._y0, self._y1, self._y2 = y0, y1, y2
-        self._draws = draws
-        self._epoch = 0
 
     def _step(self) -> int:
         """The generator's next z, from 1 to m1."""
@@ -254,28 +233,7 @@ class Stream(Sampler):
 
 
 native.adopt_methods(Stream)
-
-
-class _Checkpoint(Change):
-    __slots__ = ("draws", "stream", "x0", "x1", "x2", "y0", "y1", "y2")
-    stream: Any
-    x0: int
-    x1: int
-    x2: int
-    y0: int
-    y1: int
-    y2: int
-    draws: int
-
-    def undo(self) -> None:
-        self.stream._rewind(self.x0, self.x1, self.x2, self.y0, self.y1, self.y2, self.draws)
-
-    def recycle(self) -> None:
-        self.stream = None
-        _SPARE.put(self)
-
-
-_SPARE = Pool()
+records.describe(Stream, False)
 
 
 def object_stream(

@@ -1,6 +1,7 @@
 cimport cython
 cimport speedpy.native.primitives as native
 cimport speedpy.native.classes as types
+cimport speedpy.native.instances as instances
 from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
 
 cdef dict HELD, WEAK
@@ -31,7 +32,7 @@ cdef class Custody:
 
 cdef Custody _CUSTODY
 cdef Rule _SETTLED
-cdef list _RECENT_TYPES, _RECENT_RULES, _SPARE, SIEVE
+cdef list _RECENT_TYPES, _RECENT_RULES, _KNOWN, _SPARE, SIEVE
 
 cpdef Rule rule_of(kind)
 @cython.locals(place=Py_ssize_t)

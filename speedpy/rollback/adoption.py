@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """Adoption: what becomes of a value when state comes to hold it.
 
 The value stays the very object that it was. Its kind's ``Rule`` makes it journal its changes from
@@ -14,13 +15,17 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from speedpy.native import classes as types
+from speedpy.native import instances
 from speedpy.native import primitives as native
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.constant import HELD, SIEVE, WEAK
 
 # Classes that were met lately, by the hash of their addresses, and what their instances need.
-_RECENT_TYPES: list[Any] = [None] * 256
-_RECENT_RULES: list[Any] = [None] * 256
+_RECENT_TYPES: list[Any] = [None] * 1024
+_RECENT_RULES: list[Any] = [None] * 1024
+#: Likewise, those whose instances need nothing.
+_KNOWN: list[Any] = [None] * 1024
+KNOWN = _KNOWN
 _SPARE: list[list[Any]] = []  # empty lists
 _MOST_TYPES = 4096  # classes made at run time must not pile up
 _SHORT_WALK = 32
@@ -181,20 +186,20 @@ def rule_of(kind: type) -> Rule:
 
 def _need(kind: type) -> Any:
     """As ``rule_of``; but a twin's instances have been adopted, and need nothing."""
-    place = native.bucket(kind, 255)
+    place = native.bucket(kind, 1023)
     if native.item(_RECENT_TYPES, place) is not kind:
         rule = _SETTLED if issubclass(kind, (Tracked, Immutable)) else rule_of(kind)
         _RECENT_TYPES[place] = kind
         _RECENT_RULES[place] = rule
+        _KNOWN[place] = kind if rule is _SETTLED else None
     return native.item(_RECENT_RULES, place)
 
 
 def is_settled(value: Any) -> bool:
     """True only if ``adopt`` would do nothing."""
-    kind = type(value)
-    if kind is float or kind is int or kind is str or value is None or kind is bool:
+    if instances.is_known(value, _KNOWN):
         return True
-    return _need(kind) is _SETTLED or types.is_marked(value)
+    return _need(type(value)) is _SETTLED or types.is_marked(value)
 
 
 def is_foreign(value: Any) -> bool:

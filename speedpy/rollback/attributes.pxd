@@ -6,19 +6,14 @@ cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.adoption cimport Custody, Rule
 from speedpy.rollback.base cimport Cell, Converting, Rollbackable
-from speedpy.rollback.journal cimport Change, Journal, Pocket, Pool
+from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
 cdef Custody CUSTODY
 cdef dict _HOOKED
-cdef Pool _SPARE
-cdef object _ABSENT
+cdef list KNOWN
+cdef object _ABSENT, _PUT_BACK
 
-
-cdef class _Assignment(Change):
-    cdef object instance, name, old
-    cdef void undo(self)
-    cdef void recycle(self) noexcept
 
 cdef class Attributes(Rollbackable):
     # With a field, this is the base that Python builds on even where a mixin is listed first.
@@ -31,13 +26,15 @@ cdef class InstanceRule(Rule):
     cpdef bint take(self, value, list parts) except -1
 
 cpdef assign(instance, name, value)
+@cython.locals(old=object)
+cdef inline int _assign(instance, name, value) except -1
+cdef int _set(instance, name, value) except -1
 @cython.locals(cell=Cell, needed=bint)
 cdef _assign_anything(instance, name, value)
 cdef bint _is_field(member) except -1
 cdef _assign_managed(instance, name, value, member)
 cpdef delete(instance, name)
-@cython.locals(change=_Assignment, pocket=Pocket, is_first=bint)
-cdef _record(instance, name, old)
+cdef inline int _record(instance, name, old) except -1
 cdef inline bint _is_state(instance) noexcept
 cpdef _set_on(instance, name, value)
 cpdef hook_class(cls)

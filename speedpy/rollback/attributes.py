@@ -13,34 +13,26 @@ from typing import Any
 from speedpy.native import classes as types
 from speedpy.native import instances as native
 from speedpy.rollback import admission, adoption, dicts, routing
-from speedpy.rollback.adoption import CUSTODY, Rule
+from speedpy.rollback.adoption import CUSTODY, KNOWN, Rule
 from speedpy.rollback.base import Cell, Converting, Rollbackable, is_ours
-from speedpy.rollback.journal import JOURNAL, Change, Pool
+from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.twins import make_twin
 
 _ABSENT = object()
-_SPARE = Pool()
 _HOOKED: dict[int, type] = {}
 _set_on_anything = routing.raw(object, "__setattr__")
 _set_item = routing.raw(dict, "__setitem__")
 _delete_on_anything = routing.raw(object, "__delattr__")
 
 
-class _Assignment(Change):
-    __slots__ = ("instance", "name", "old")
-    instance: Any
-    name: str
-    old: Any
+def _put_back(instance: Any, name: str, old: Any) -> None:
+    if old is _ABSENT:
+        types.delete_attribute(instance, name)
+    else:
+        types.set_attribute(instance, name, old)
 
-    def undo(self) -> None:
-        if self.old is _ABSENT:
-            types.delete_attribute(self.instance, self.name)
-        else:
-            types.set_attribute(self.instance, self.name, self.old)
 
-    def recycle(self) -> None:
-        self.instance = self.old = None
-        _SPARE.put(self)
+_PUT_BACK = _put_back
 
 
 class Attributes(Rollbackable):
@@ -56,31 +48,40 @@ class Attributes(Rollbackable):
         """May raise a better error than Python's for an assignment to a read-only property."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        assign(self, name, value)
+        _assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
         delete(self, name)
 
 
 def assign(instance: Any, name: str, value: Any) -> None:
-    """Most assignments replace one number with another."""
-    kind = type(value)
-    if (kind is int or kind is float or kind is bool or kind is str) and JOURNAL._frozen is None:
-        old = native.swap_scalar(instance, name, value)
-        if old is not None:
-            if JOURNAL.active:
-                _record(instance, name, old)
-            return
-    _assign_anything(instance, name, value)
+    _assign(instance, name, value)
+
+
+def _assign(instance: Any, name: str, value: Any) -> None:
+    """Most assignments store a value that needs no adopting, in a place that has been learnt."""
+    old: Any = KNOWN
+    if JOURNAL._frozen is None:
+        old = native.swap(instance, name, value, KNOWN, Cell, _ABSENT)
+    if old is not KNOWN:
+        if JOURNAL.active and _is_state(instance):
+            _record(instance, name, old)
+    elif _is_state(instance):
+        _assign_anything(instance, name, value)
+    else:
+        _set(instance, name, value)
+
+
+def _set(instance: Any, name: str, value: Any) -> None:
+    types.set_attribute(instance, name, value)
+    native.learn(instance, name, value, not isinstance(instance, Converting))
 
 
 def _assign_anything(instance: Any, name: str, value: Any) -> None:
     member = types.class_attribute(type(instance), name, _ABSENT)
     if member is _ABSENT:
         old = native.own_attribute(instance, name, _ABSENT)
-        if type(old) is type(value) and old is not _ABSENT:
-            native.learn(instance, name)
-        elif old is _ABSENT and JOURNAL.active and not type(instance).__dictoffset__:
+        if old is _ABSENT and JOURNAL.active and not type(instance).__dictoffset__:
             types.set_attribute(instance, name, value)  # raises
     elif types.class_attribute(type(member), "__set__", None) is None:
         needed = JOURNAL.active or isinstance(instance, Attributes)
@@ -96,7 +97,7 @@ def _assign_anything(instance: Any, name: str, value: Any) -> None:
     value = admission.keep(instance, value, name)
     if JOURNAL.active:
         _record(instance, name, old)
-    types.set_attribute(instance, name, value)
+    _set(instance, name, value)
 
 
 def _is_field(member: Any) -> bool:
@@ -117,11 +118,11 @@ def _assign_managed(instance: Any, name: str, value: Any, member: Any) -> None:
     if name == "__class__" and isinstance(value, type):
         hook_class(value)
     if not JOURNAL.active:
-        types.set_attribute(instance, name, value)
+        _set(instance, name, value)
         return
     old = native.own_attribute(instance, name, _ABSENT)
     if JOURNAL._frozen is None:  # it may be read-only, and then there is nothing to undo
-        types.set_attribute(instance, name, value)
+        _set(instance, name, value)
     _record(instance, name, old)
 
 
@@ -138,18 +139,7 @@ def delete(instance: Any, name: str) -> None:
 
 
 def _record(instance: Any, name: str, old: Any) -> None:
-    pocket = JOURNAL.pocket
-    is_first = pocket is not None and pocket.instance is None and JOURNAL.latest is None
-    if pocket is not None and is_first and old is not _ABSENT:
-        pocket.instance = instance
-        pocket.name = name
-        pocket.old = old
-        return
-    change: Any = _SPARE.take() if _SPARE.size else _Assignment.__new__(_Assignment)
-    change.instance = instance
-    change.name = name
-    change.old = old
-    JOURNAL.push(change)
+    JOURNAL.record(_PUT_BACK, instance, name, old)
 
 
 def replace_attributes(instance: Any, attributes: dict[str, Any]) -> None:
@@ -175,12 +165,10 @@ def _is_state(instance: Any) -> bool:
 
 
 def _set_on(instance: Any, name: str, value: Any) -> None:
-    if _is_state(instance):
-        assign(instance, name, value)
-    elif isinstance(instance, type):
+    if isinstance(instance, type):
         _set_on_anything(instance, name, value)  # raises
     else:
-        types.set_attribute(instance, name, value)
+        assign(instance, name, value)
 
 
 def _delete_on(instance: Any, name: str) -> None:
@@ -196,7 +184,7 @@ class _Hooked:
     """Lends its slot to plain classes."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        _set_on(self, name, value)
+        _assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
         _delete_on(self, name)
@@ -250,9 +238,13 @@ def _hook(cls: type) -> None:
     is_generic = True
     for name, replacement in (("__setattr__", _set_on), ("__delattr__", _delete_on)):
         for base in cls.__mro__:
-            if type(base.__dict__.get(name)) is WrapperDescriptorType and not is_ours(base):
-                routing.route(base.__dict__[name], replacement)
-        is_generic = is_generic and routing.is_routed(types.class_attribute(cls, name, None))
+            member = base.__dict__.get(name)
+            # As in `__setattr__ = dict.__setitem__`, it may be another slot: see unbound.py.
+            is_slot = type(member) is WrapperDescriptorType and member.__name__ == name
+            if is_slot and not is_ours(base):
+                routing.route(member, replacement)
+        member = types.class_attribute(cls, name, None)
+        is_generic = is_generic and routing.is_routed(member) and member.__name__ == name
     if is_generic:
         types.copy_setattr(cls, _Hooked)
         routing.AFTER_RUN.append(lambda: types.copy_setattr(cls, object))

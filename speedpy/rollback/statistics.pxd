@@ -1,9 +1,10 @@
 # setup.py: no_gc
 cimport cython
+cimport speedpy.native.records as records
 from libc.stdint cimport uint64_t
 from speedpy.rollback.base cimport Structure
 from speedpy.rollback.clock cimport Clock
-from speedpy.rollback.journal cimport Change, Journal, Pool
+from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
 cdef Clock CLOCK
@@ -22,30 +23,21 @@ cdef class _Accumulator(Statistic):
     cdef void _set_sums(self, sums)
     cdef tuple _sums(self)
     cdef void _begin(self, sums, double value, double since)
-    @cython.locals(saved=_Saved)
-    cdef void _save(self)
+    cdef inline int _save(self) except -1
     @cython.locals(before=double, deviation=double)
-    cdef void _observe(self, double value, double weight)
-
-cdef class _Saved(Change):
-    cdef _Accumulator owner
-    cdef double weight, total, spread, low, high, value, since
-    cdef void undo(self)
-    cdef void recycle(self) noexcept
-
-cdef Pool _SPARE
+    cdef inline void _observe(self, double value, double weight) noexcept
 
 cdef class Tally(_Accumulator):
     cdef list _edges, _counts
-    @cython.locals(number=double)
     cpdef add(self, value)
+    cdef int _add(self, double number) except -1
     cdef void _recount(self, place, change)
 
 cdef class Level(_Accumulator):
     @cython.locals(held=double)
-    cdef void _catch_up(self)
-    @cython.locals(number=double)
+    cdef inline void _catch_up(self) noexcept
     cpdef set(self, value)
+    cdef int _set(self, double number) except -1
     cpdef add(self, change)
     @cython.locals(copy=Level)
     cdef Level _until_now(self)

@@ -1,3 +1,4 @@
+# cython: cdivision=True
 """Statistics that roll back, and that leave out the run's warm-up by themselves.
 
 Each sum is built one IEEE operation at a time, so both builds and every Python agree on it.
@@ -13,9 +14,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from speedpy.errors import ParameterError
+from speedpy.native import records
 from speedpy.rollback.base import Structure
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.journal import JOURNAL, Change, Pool
+from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.paths import locate
 
 # Weight, total, spread, lowest and highest.
@@ -56,36 +58,6 @@ class Statistic(Structure):
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-class _Saved(Change):
-    """An accumulator as it was before an event first changed it."""
-
-    __slots__ = ("high", "low", "owner", "since", "spread", "total", "value", "weight")
-    owner: Any
-    weight: float
-    total: float
-    spread: float
-    low: float
-    high: float
-    value: float
-    since: float
-
-    def undo(self) -> None:
-        self.owner._weight = self.weight
-        self.owner._total = self.total
-        self.owner._spread = self.spread
-        self.owner._low = self.low
-        self.owner._high = self.high
-        self.owner._value = self.value
-        self.owner._since = self.since
-
-    def recycle(self) -> None:
-        self.owner = None
-        _SPARE.put(self)
-
-
-_SPARE = Pool()
-
-
 class _Accumulator(Statistic):
     """Weighted moments. ``_spread`` sums squared deviations by West's update, which is stable.
 
@@ -108,17 +80,9 @@ class _Accumulator(Statistic):
         self._set_sums(sums)
 
     def _save(self) -> None:
-        if JOURNAL.active and self._epoch != JOURNAL.epoch and self._scratch != JOURNAL.epoch:
-            saved: Any = _SPARE.take() if _SPARE.size else _Saved.__new__(_Saved)
-            saved.owner = self
-            saved.weight = self._weight
-            saved.total = self._total
-            saved.spread = self._spread
-            saved.low = self._low
-            saved.high = self._high
-            saved.value = self._value
-            saved.since = self._since
-            JOURNAL.push(saved)
+        if self._epoch != JOURNAL.epoch:
+            if JOURNAL.active and self._scratch != JOURNAL.epoch:
+                JOURNAL.save(_Accumulator, None, self, None, None)
             self._epoch = JOURNAL.epoch
 
     def _observe(self, value: float, weight: float) -> None:
@@ -130,6 +94,9 @@ class _Accumulator(Statistic):
         self._total += value * weight
         self._low = min(self._low, value)
         self._high = max(self._high, value)
+
+
+records.describe(_Accumulator, False)
 
 
 def _count(counts: list[int], place: int, change: int) -> None:
@@ -161,7 +128,9 @@ class Tally(_Accumulator):
         self._counts: list[int] = list(content[2])
 
     def add(self, value: float) -> None:
-        number = _finite(value, self)
+        self._add(_finite(value, self))
+
+    def _add(self, number: float) -> None:
         if CLOCK.now < CLOCK.warmup:
             return
         self._save()
@@ -238,7 +207,9 @@ class Level(_Accumulator):
         self._since = CLOCK.now
 
     def set(self, value: float) -> None:
-        number = _finite(value, self)
+        self._set(_finite(value, self))
+
+    def _set(self, number: float) -> None:
         self._save()
         self._catch_up()
         self._value = number

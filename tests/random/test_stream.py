@@ -130,7 +130,7 @@ def test_state_is_saved_once_an_event():
     stream.random()
     saved = JOURNAL.latest
     stream.gamma(2, 1)
-    assert saved is not None and JOURNAL.latest is saved
+    assert JOURNAL.latest == saved != 0
 
 
 @pytest.mark.parametrize("draw", [Stream.random, lambda s: s.numpy().normal(size=3)])

@@ -111,7 +111,7 @@ def test_an_event_saves_a_statistic_once(cls):
         statistic.add(1)
         first = JOURNAL.latest
         statistic.add(2)
-        assert JOURNAL.latest is first is not None
+        assert JOURNAL.latest == first != 0
 
 
 @pytest.mark.parametrize("cls", [Tally, Level, Series])

@@ -39,7 +39,7 @@ FAULTS = {
     ),
     "a stream is not restored": (
         "random/stream.py",
-        "JOURNAL.push(saved)",
+        "JOURNAL.save(Stream, None, self, None, None)",
         "pass",
         "AssertionError",
     ),

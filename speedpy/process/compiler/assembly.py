@@ -23,7 +23,7 @@ from speedpy.process.compiler.syntax import (
     parameters,
     write,
 )
-from speedpy.process.frames import starter
+from speedpy.process.frames import Starter
 from speedpy.process.program import Program
 from speedpy.rollback.functions import content
 
@@ -81,7 +81,7 @@ def _compile(function: FunctionType) -> FunctionType:
     text = f"def _sp_function(): return _sp_start(({', '.join(['0', 'None', *given])}))"
     (entry,) = write(text, head)
     entry.args = _bare(definition.args)
-    begin = _make(entry, owner, function, {"_sp_start": CellType(starter(program))})
+    begin = _make(entry, owner, function, {"_sp_start": CellType(Starter(program).start)})
     begin.__defaults__, begin.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
     functools.update_wrapper(begin, function)
     del begin.__dict__["__wrapped__"]  # nothing may take this for a generator function

@@ -37,7 +37,7 @@ except _sp.BaseException as _sp_raised:
     _sp_item, {manager} = {manager}, None
     if not _sp_item.__exit__(_sp_raised.__class__, _sp_raised, _sp_raised.__traceback__): raise
 finally:
-    if _sp_at >= 0 and {manager} is not None: {manager}.__exit__(None, None, None)
+    if _sp_at >= 0 and {manager} is not None: _sp.leave({manager})
 """
 NAMED_HANDLER = """else: {name} = {caught}
 try: BODY

@@ -9,7 +9,7 @@ from speedpy.errors import ModelError, ParameterError
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda
 from speedpy.process.processes import Process
-from speedpy.process.resources.resource import Claim, Resource, key_of
+from speedpy.process.resources.resource import Claim, Resource
 from speedpy.rollback.clock import CLOCK
 
 
@@ -20,9 +20,8 @@ class PriorityResource(Resource):
 
     def request(self, priority: Any = 0, *, preempt: bool = True) -> Claim:
         """``priority`` is a number or a tuple. ``preempt`` matters to a PreemptiveResource."""
-        agenda = agendas.current()
-        key = (checked_priority(priority), CLOCK.now, not preempt)
-        return self._claim(True, agenda.active, key)
+        active = agendas.current().active
+        return self._claim(True, active, (checked_priority(priority), CLOCK.now, not preempt))
 
 
 @dataclass(frozen=True)
@@ -40,13 +39,16 @@ class PreemptiveResource(PriorityResource):
     __slots__ = ()
 
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
-        if claim._puts and len(self._held) >= self._capacity and not claim._key[2]:
-            loser = max(self._held, key=key_of)
+        if claim._puts and len(self._held) >= self._room and not claim._key[2]:
+            loser = self._held[0]
+            for user in self._held:
+                if user is not loser and user._key > loser._key:
+                    loser = user
             if loser._key > claim._key:
                 _insist_on_process(loser._item)
                 loser._item.interrupt(Preempted(claim._item, loser._time, self))
                 self._free(loser)
-        return super()._grant(agenda, claim)
+        return Resource._grant(self, agenda, claim)
 
 
 def _insist_on_process(process: Process | None) -> None:
@@ -59,6 +61,8 @@ def _insist_on_process(process: Process | None) -> None:
 
 
 def checked_priority(priority: Any) -> Any:
+    if type(priority) is int:
+        return priority
     if priority is None or priority != priority:
         raise ParameterError(f"A priority must be something to sort by; got {priority!r}.")
     return agendas.hold(priority, "A priority")

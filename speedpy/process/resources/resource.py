@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """The base of every resource: claims wait in line to put something in, or to get something out.
 
 As in SimPy, a new claim tries its own line at once, and a granted one tries the other line when its
@@ -6,10 +7,11 @@ turn on the agenda comes.
 
 from __future__ import annotations
 
-import bisect
 from typing import Any, Self
 
 from speedpy.errors import ParameterError
+from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process import waits
 from speedpy.process.agenda import Agenda, Taggable, Task
@@ -55,6 +57,9 @@ class Claim(Waitable):
         return self
 
     def __exit__(self, kind: object, error: object, trace: object) -> None:
+        self._give_up()
+
+    def _give_up(self) -> None:
         if self._state == _PENDING:
             self.cancel()
         self._exchange._leave(self)
@@ -64,8 +69,20 @@ class Claim(Waitable):
         Waitable._run(self, agenda)
 
 
-def key_of(claim: Claim) -> Any:
-    return claim._key
+records.describe(Claim, True)
+
+
+def _place_for(claims: list[Claim], key: Any) -> int:
+    """After those whose keys are no greater."""
+    low, high = 0, len(claims)
+    while low < high:
+        middle = (low + high) >> 1
+        other = claims[middle]
+        if key < other._key:
+            high = middle
+        else:
+            low = middle + 1
+    return low
 
 
 class Line(Task):
@@ -77,8 +94,8 @@ class Line(Task):
         self.__setstate__(([], Level(), Tally()))
 
     def measure(self) -> None:
-        if self.length._value != len(self.claims):
-            self.length.set(len(self.claims))
+        if self.length._value != native.size(self.claims):
+            self.length._set(float(native.size(self.claims)))
 
     def __getstate__(self) -> Any:
         return self.claims, self.length, self.time
@@ -92,7 +109,7 @@ class Line(Task):
 class Exchange(Taggable):
     """A subclass says in ``_grant`` whether a claim can be met, and meets it."""
 
-    __slots__ = ("_capacity", "_gets", "_held", "_puts", "_usage")
+    __slots__ = ("_capacity", "_gets", "_held", "_puts", "_room", "_usage")
 
     def __init__(self, capacity: float) -> None:
         if not (hasattr(capacity, "__float__") and capacity > 0):
@@ -107,6 +124,7 @@ class Exchange(Taggable):
 
     def __setstate__(self, content: Any) -> None:
         self._capacity: float = content[0]
+        self._room = float(min(self._capacity, 2**62))  # to compare a count with
         self._puts: Line = content[1]
         self._gets: Line = content[2]
         self._held: list[Any] = list(content[3])
@@ -134,7 +152,7 @@ class Exchange(Taggable):
 
     def _claim(self, puts: bool, item: Any, key: Any) -> Claim:
         agenda = agendas.current()
-        claim = Claim.__new__(Claim)
+        claim = records.new(Claim)
         claim._begin()
         claim._exchange = self
         claim._puts = puts
@@ -144,10 +162,10 @@ class Exchange(Taggable):
         line = self._puts if puts else self._gets
         claims = line.claims
         if not claims and self._grant(agenda, claim):
-            line.time.add(0.0)
+            line.time._add(0.0)
             return claim
         alone = not claims
-        place = len(claims) if key is None else bisect.bisect_right(claims, key, key=key_of)
+        place = len(claims) if key is None else _place_for(claims, key)
         waits.insert(claims, place, claim)
         if alone:
             line.measure()
@@ -156,17 +174,19 @@ class Exchange(Taggable):
         return claim
 
     def _serve(self, agenda: Agenda, puts: bool) -> None:
+        if native.size(self._puts.claims if puts else self._gets.claims):
+            self._serve_line(agenda, puts)
+
+    def _serve_line(self, agenda: Agenda, puts: bool) -> None:
         line = self._puts if puts else self._gets
         claims = line.claims
-        if not claims:
-            return
         place = 0
         while place < len(claims):
             claim = claims[place]
             granted = self._grant(agenda, claim)
             if granted:
                 waits.delete(claims, place)
-                line.time.add(CLOCK.now - claim._since)
+                line.time._add(CLOCK.now - claim._since)
             else:
                 place += 1
             if not self._goes_on(puts, granted):
@@ -179,6 +199,9 @@ class Exchange(Taggable):
     def _goes_on(self, puts: bool, granted: bool) -> bool:
         """Whether to try the next claim in the line too."""
         return False
+
+    def _measure(self) -> None:
+        self._usage._set(float(native.size(self._held)))
 
     def _leave(self, claim: Claim) -> None:
         """The claim's ``with`` block has ended."""
@@ -244,9 +267,9 @@ class Resource(Exchange):
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
         if not claim._puts:
             self._free(claim._item)
-        elif len(self._held) < self._capacity:
-            waits.insert(self._held, len(self._held), claim)
-            self._usage.set(len(self._held))
+        elif native.size(self._held) < self._room:
+            waits.insert(self._held, native.size(self._held), claim)
+            self._measure()
         else:
             return False
         claim._trigger(agenda, None, False)
@@ -257,8 +280,8 @@ class Resource(Exchange):
         for place in range(len(held)):
             if held[place] is claim:
                 waits.delete(held, place)
-                self._usage.set(len(held))
-                return
+                self._measure()
+                break
 
     def _leave(self, claim: Claim) -> None:
         agenda = agendas.current()

@@ -9,14 +9,17 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from speedpy.errors import ParameterError
+from speedpy.native import primitives as native
 from speedpy.process import agenda as agendas
 from speedpy.process import waits
 from speedpy.process.agenda import Agenda
 from speedpy.process.resources.priorities import checked_priority
 from speedpy.process.resources.resource import Claim, Exchange, insist_on_whole
+from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.statistics import Level, Tally
 
 _ITSELF: Any = object()
+_INFINITY = math.inf
 
 
 class _Buffer(Exchange):
@@ -83,28 +86,33 @@ class Store(_Buffer):
 
     def _entry(self, item: Any) -> tuple[Any, Any]:
         """What it is sorted by, if anything, and the item."""
-        return None, agendas.hold(item, f"An item of a {type(self).__name__}")
+        return None, agendas.hold(item, self)
 
     def _add(self, entry: tuple[Any, Any]) -> None:
         held = self._held
         place = len(held) if entry[0] is None else bisect.bisect(held, entry[0], key=_FIRST)
         waits.insert(held, place, entry)
-        self._usage.set(len(held))
+        self._measure()
 
-    def _find(self, claim: Claim) -> int | None:
-        return 0 if self._held else None
+    def _find(self, claim: Claim) -> int:
+        """The place of the first item that suits a get, or -1."""
+        suits = claim._item
+        for place in range(len(self._held)):
+            if suits is None or suits(self._held[place][1]):
+                return place
+        return -1
 
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
         item = None
         if claim._puts:
-            if len(self._held) >= self._capacity:
+            if native.size(self._held) >= self._room:
                 return False
             self._add(claim._item)
         else:
-            if (place := self._find(claim)) is None:
+            if (place := self._find(claim)) < 0:
                 return False
-            _, item = waits.delete(self._held, place)
-            self._usage.set(len(self._held))
+            item = waits.delete(self._held, place)[1]
+            self._measure()
         claim._trigger(agenda, item, False)
         return True
 
@@ -116,10 +124,13 @@ class PriorityStore(Store):
 
     def put(self, item: Any, *, priority: Any = _ITSELF) -> Claim:
         """Without a ``priority``, the item is its own."""
-        return self._claim(True, self._entry(item, priority), None)
+        return self._claim(True, self._ranked(item, priority), None)
 
-    def _entry(self, item: Any, priority: Any = _ITSELF) -> tuple[Any, Any]:
-        _, item = super()._entry(item)
+    def _entry(self, item: Any) -> tuple[Any, Any]:
+        return self._ranked(item, _ITSELF)
+
+    def _ranked(self, item: Any, priority: Any) -> tuple[Any, Any]:
+        item = agendas.hold(item, self)
         key = checked_priority(item if priority is _ITSELF else priority)
         try:
             operator.lt(key, self._held[0][0] if self._held else key)
@@ -140,13 +151,6 @@ class FilterStore(Store):
         if filter is not None and not callable(filter):
             raise ParameterError(f"get takes a function of an item; got {filter!r}.")
         return self._claim(False, agendas.hold(filter, "A filter"), None)
-
-    def _find(self, claim: Claim) -> int | None:
-        suits = claim._item
-        for place, (_, item) in enumerate(self._held):
-            if suits is None or suits(item):
-                return place
-        return None
 
     def _goes_on(self, puts: bool, granted: bool) -> bool:
         return not puts
@@ -178,10 +182,11 @@ class Container(_Buffer):
         return self._claim(False, _checked(amount), None)
 
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
-        level, amount = self.level, claim._item
+        level, amount = self._held[0], claim._item
         if (self._capacity - level if claim._puts else level) < amount:
             return False
-        self.on_undo(operator.setitem, self._held, 0, level)
+        if JOURNAL.active:
+            JOURNAL.record(operator.setitem, self._held, 0, level)
         self._held[0] = level + amount if claim._puts else level - amount
         self._usage.set(self._held[0])
         claim._trigger(agenda, None, False)
@@ -192,6 +197,8 @@ class Container(_Buffer):
 
 
 def _checked(amount: float) -> float:
+    if (type(amount) is int or type(amount) is float) and 0 < amount < _INFINITY:
+        return amount
     if not (hasattr(amount, "__float__") and 0 < amount < math.inf):
         raise ParameterError(f"An amount must be above 0 and finite; got {amount!r}.")
     return agendas.hold(amount, "An amount")  # type: ignore[no-any-return]

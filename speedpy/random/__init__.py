@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from speedpy.random.stream import Stream
 
 if TYPE_CHECKING:
-    from speedpy.random.arithmetic import Sum
     from speedpy.random.arrivals import PoissonArrivals, ScheduledArrivals
     from speedpy.random.composite import Mixture, Truncated
     from speedpy.random.continuous import (
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
         Poisson,
     )
     from speedpy.random.discretization import discretize
-    from speedpy.random.distribution import Constant, Distribution
+    from speedpy.random.distribution import Constant, Distribution, Sum
     from speedpy.random.empirical import ContinuousEmpirical, DiscreteEmpirical
     from speedpy.random.fitting import Fit, fit
     from speedpy.random.operation_times import (
@@ -50,7 +49,6 @@ if TYPE_CHECKING:
 
 # Each module is imported when one of its names is first used, to keep start-up short.
 _MODULES = {
-    "arithmetic": "Sum",
     "arrivals": "PoissonArrivals ScheduledArrivals",
     "composite": "Mixture Truncated",
     "continuous": "Beta Cauchy Erlang Laplace MirroredPower Pareto Power Rayleigh",
@@ -58,7 +56,7 @@ _MODULES = {
     "discrete": "Bernoulli Binomial DiscreteUniform Geometric Hypergeometric "
     "NegativeBinomial Poisson",
     "discretization": "discretize",
-    "distribution": "Constant Distribution",
+    "distribution": "Constant Distribution Sum",
     "empirical": "ContinuousEmpirical DiscreteEmpirical",
     "fitting": "Fit fit",
     "operation_times": "Exponential Gamma JohnsonSB JohnsonSU Lognormal Normal "

@@ -9,11 +9,10 @@ from collections.abc import Callable, Iterable
 
 from speedpy.errors import ParameterError
 from speedpy.native.generator import real
-from speedpy.random import numerics
-from speedpy.random import probability_tables as tables
+from speedpy.random import numerics, probability_tables
 from speedpy.random.checks import finite, function, numbers, positive, refusal
 from speedpy.random.custom import MOST_TRIES, height
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
 from speedpy.random.value import Value
 
 
@@ -40,7 +39,7 @@ class PoissonArrivals(Value):
     def _rate(self, time: float) -> float:
         return height(self.rate, time, self.ceiling, "PoissonArrivals: rate")
 
-    def next_after(self, stream: Sampler, now: float) -> float:
+    def next_after(self, stream: FamilySampler, now: float) -> float:
         """The time of the first arrival after ``now``; infinite if there is none."""
         time = finite(now, "next_after: now")
         if stream.policy != "fast":
@@ -93,10 +92,10 @@ class ScheduledArrivals(Value):
         self, starts: Iterable[float], rates: Iterable[float], *, period: float | None = None
     ) -> None:
         times = numbers(starts, "ScheduledArrivals: starts")
-        tables.require_order(times, "ScheduledArrivals: starts", strict=True)
+        probability_tables.require_order(times, "ScheduledArrivals: starts", strict=True)
         if times[0] != 0.0:
             raise refusal("ScheduledArrivals: the first of starts", "0", times[0])
-        levels = tables.one_each(rates, len(times), "ScheduledArrivals: rates")
+        levels = probability_tables.one_each(rates, len(times), "ScheduledArrivals: rates")
         if min(levels) < 0.0:
             raise refusal("ScheduledArrivals: each of rates", "0 or more", min(levels))
         if period is not None and not times[-1] < real(period) < math.inf:
@@ -106,7 +105,7 @@ class ScheduledArrivals(Value):
         parts = [rate * (end - start) for rate, (start, end) in zip(levels, spans, strict=False)]
         self._keep(_areas=(0.0, *itertools.accumulate(parts)))
 
-    def next_after(self, stream: Sampler, now: float) -> float:
+    def next_after(self, stream: FamilySampler, now: float) -> float:
         """The time of the first arrival after ``now``; infinite if there is none."""
         if not 0.0 <= (time := real(now)) < math.inf:
             raise refusal("next_after: now", "a finite number, 0 or more", now)

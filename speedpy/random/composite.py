@@ -8,12 +8,12 @@ from typing import Any
 
 from speedpy.errors import ParameterError
 from speedpy.native.generator import real
-from speedpy.random import numerics
-from speedpy.random import probability_tables as tables
+from speedpy.random import numerics, probability_tables
 from speedpy.random.checks import items, refusal
 from speedpy.random.distribution import Distribution, Floats, as_distribution
 from speedpy.random.family import Family
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
+from speedpy.random.spelling import Speller, Word
 
 _TRIES = 200
 _MOST_TRIES = 100_000
@@ -33,7 +33,7 @@ class Mixture(Distribution):
     probabilities: tuple[float, ...]
     _parts: tuple[Distribution, ...]
     _weights: tuple[float, ...]
-    _table: tables.Table
+    _table: probability_tables.Table
 
     def __init__(
         self, components: Iterable[Distribution | float], probabilities: Iterable[float]
@@ -41,14 +41,16 @@ class Mixture(Distribution):
         given = items(components, "Mixture: components")
         self._define(
             tuple([as_distribution(part, "Mixture: each component") for part in given]),
-            tables.probabilities_of(probabilities, len(given), "Mixture: probabilities"),
+            probability_tables.probabilities_of(
+                probabilities, len(given), "Mixture: probabilities"
+            ),
         )
         total = math.fsum(self.probabilities)
         pairs = zip(self.components, self.probabilities, strict=True)
         parts, weights = zip(*[(part, p / total) for part, p in pairs if p], strict=True)
-        self._keep(_parts=parts, _weights=weights, _table=tables.table_of(weights))
+        self._keep(_parts=parts, _weights=weights, _table=probability_tables.table_of(weights))
 
-    def sample(self, stream: Sampler) -> Any:
+    def sample(self, stream: FamilySampler) -> Any:
         if stream.policy != "fast" and self._invertible:
             return self._quantile(stream.random())
         return self._parts[stream._pick(*self._table)].sample(stream)
@@ -63,7 +65,7 @@ class Mixture(Distribution):
 
     def _moments(self) -> tuple[float, float]:
         means, variances = zip(*[part._moments() for part in self._parts], strict=True)
-        return tables.weighted_moments(means, self._weights, variances)
+        return probability_tables.weighted_moments(means, self._weights, variances)
 
     def _mixed(self, formula: str, x: Floats) -> Any:
         pairs = zip(self._parts, self._weights, strict=True)
@@ -90,8 +92,14 @@ class Mixture(Distribution):
         counts = self.discrete and all(isinstance(p._quantile(0.5), int) for p in self._parts)
         return int(value) if counts and value.is_integer() else value
 
+    def _spell(self, speller: Speller) -> str:
+        return speller.pairs(MIXTURE, self.probabilities, self.components)
 
-class _Scout(Sampler):
+
+MIXTURE = Word("MIXTURE", lambda *x: Mixture(x[1::2], x[::2]), ("probability", "component", "..."))
+
+
+class _Scout(FamilySampler):
     """A fixed sequence outside the journal, for a first look at where a distribution falls."""
 
     __slots__ = ("_count",)
@@ -107,6 +115,7 @@ class _Scout(Sampler):
 class Truncated(Distribution):
     """``base``, given that it falls from ``low`` to ``high``. Nothing piles up at the ends."""
 
+    _written = "TRUNCATED"
     _names = ("base", "low", "high")
     __slots__ = (*_names, "_tails")
     base: Distribution
@@ -131,7 +140,7 @@ class Truncated(Distribution):
             f"all but never falls from {self.low!r} to {self.high!r}."
         )
 
-    def _hit(self, stream: Sampler, tries: int) -> Any:
+    def _hit(self, stream: FamilySampler, tries: int) -> Any:
         for _ in range(tries):
             value = self.base.sample(stream)
             try:
@@ -141,7 +150,7 @@ class Truncated(Distribution):
                 raise refusal("Truncated: base", "a distribution of numbers", self.base) from None
         return None
 
-    def sample(self, stream: Sampler) -> Any:
+    def sample(self, stream: FamilySampler) -> Any:
         if stream.policy == "fast" and (value := self._hit(stream, _TRIES)) is not None:
             return value
         if self._invertible:  # giving up on rejection does not change the distribution

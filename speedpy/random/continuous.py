@@ -7,7 +7,7 @@ from typing import Any
 
 from speedpy.native.generator import real
 from speedpy.random.family import Family, check, ours
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
 
 
 def _beta_moments(a: float, b: float) -> tuple[float, float]:
@@ -18,6 +18,7 @@ def _beta_moments(a: float, b: float) -> tuple[float, float]:
 class Beta(Family):
     """Beta on [0, 1]. For another range, write ``low + (high - low) * Beta(a, b)``."""
 
+    _written = "BETA"
     _names = ("a", "b")
     __slots__ = _names
     a: float
@@ -26,7 +27,7 @@ class Beta(Family):
     def __init__(self, a: float, b: float) -> None:
         self._accept("beta", a, b)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.beta(self.a, self.b)
 
     def _moments(self) -> tuple[float, float]:
@@ -39,6 +40,7 @@ class Beta(Family):
 class Erlang(Family):
     """The sum of ``k`` exponentials, each with mean ``scale``."""
 
+    _written = "ERLA scale k"
     _names = ("k", "scale")
     __slots__ = _names
     k: int
@@ -48,7 +50,7 @@ class Erlang(Family):
         check("erlang", k, scale)
         self._define(int(k), real(scale))
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.erlang(self.k, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -61,6 +63,7 @@ class Erlang(Family):
 class Cauchy(Family):
     """Cauchy, with quartiles at ``median ± scale``. It has no mean or variance."""
 
+    _written = "CAUCHY"
     _names = ("median", "scale")
     __slots__ = _names
     median: float
@@ -69,7 +72,7 @@ class Cauchy(Family):
     def __init__(self, median: float, scale: float) -> None:
         self._accept("cauchy", median, scale)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.cauchy(self.median, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -82,6 +85,7 @@ class Cauchy(Family):
 class Laplace(Family):
     """``mean`` plus or minus an exponential with mean ``scale``."""
 
+    _written = "LAPLACE"
     _names = ("mean", "scale")
     __slots__ = _names
     mean: float
@@ -90,7 +94,7 @@ class Laplace(Family):
     def __init__(self, mean: float, scale: float) -> None:
         self._accept("laplace", mean, scale)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.laplace(self.mean, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -103,6 +107,7 @@ class Laplace(Family):
 class Pareto(Family):
     """Exceeds x with probability ``(minimum / x)^shape``."""
 
+    _written = "PARETO"
     _names = ("shape", "minimum")
     __slots__ = _names
     shape: float
@@ -111,7 +116,7 @@ class Pareto(Family):
     def __init__(self, shape: float, minimum: float) -> None:
         self._accept("pareto", shape, minimum)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.pareto(self.shape, self.minimum)
 
     def _moments(self) -> tuple[float, float]:
@@ -126,6 +131,7 @@ class Pareto(Family):
 class Rayleigh(Family):
     """The length of a plane vector whose two parts are normal with deviation ``sigma``."""
 
+    _written = "RAYLEIGH"
     _names = ("sigma",)
     __slots__ = _names
     sigma: float
@@ -133,7 +139,7 @@ class Rayleigh(Family):
     def __init__(self, sigma: float) -> None:
         self._accept("rayleigh", sigma)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.rayleigh(self.sigma)
 
     def _moments(self) -> tuple[float, float]:
@@ -147,6 +153,7 @@ class Rayleigh(Family):
 class Power(Family):
     """Density ``(p + 1) x^p`` on [0, 1]. ``Power(1)`` is the rising triangle."""
 
+    _written = "POWER"
     _names = ("p",)
     __slots__ = _names
     p: float
@@ -154,7 +161,7 @@ class Power(Family):
     def __init__(self, p: float) -> None:
         self._accept("power", p)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return ours(stream).power(self.p)
 
     def _moments(self) -> tuple[float, float]:
@@ -167,6 +174,7 @@ class Power(Family):
 class MirroredPower(Family):
     """Density ``(p + 1) (1 - x)^p`` on [0, 1]. ``MirroredPower(1)`` is the falling triangle."""
 
+    _written = "MIRRORED_POWER"
     _names = ("p",)
     __slots__ = _names
     p: float
@@ -174,7 +182,7 @@ class MirroredPower(Family):
     def __init__(self, p: float) -> None:
         self._accept("mirrored_power", p)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.mirrored_power(self.p)
 
     def _moments(self) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from speedpy.native.generator import real
 from speedpy.random import numerics
 from speedpy.random.checks import finite, function, positive, refusal
 from speedpy.random.distribution import Distribution, Floats
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
 
 #: How many candidates a rejection method draws before it decides that none will do.
 MOST_TRIES = 1_000_000
@@ -38,7 +38,7 @@ class InverseCDF(Distribution):
     def __init__(self, quantile: Callable[[float], float]) -> None:
         self._define(function(quantile, "InverseCDF: quantile"))
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return self._quantile(stream.random())
 
     def _quantile(self, u: float) -> float:
@@ -106,7 +106,7 @@ class Density(Distribution):
     def _height(self, x: float) -> float:
         return height(self.density, x, self.ceiling, "Density: density")
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         if stream.policy != "fast":
             return self._quantile(stream.random())
         for _ in range(MOST_TRIES):

@@ -11,8 +11,8 @@ from speedpy.random import quantiles
 from speedpy.random.checks import whole
 from speedpy.random.distribution import Floats
 from speedpy.random.family import Family, check, ours
+from speedpy.random.family_sampler import FamilySampler
 from speedpy.random.numerics import each
-from speedpy.random.sampler import Sampler
 from speedpy.random.variates import log_hypergeometric, log_poisson
 
 
@@ -36,6 +36,7 @@ class _Counts(Family):
 class Bernoulli(_Counts):
     """True with probability ``p``."""
 
+    _written = "BERNOULLI"
     _names = ("p",)
     __slots__ = _names
     p: float
@@ -43,7 +44,7 @@ class Bernoulli(_Counts):
     def __init__(self, p: float) -> None:
         self._accept("bernoulli", p)
 
-    def sample(self, stream: Sampler) -> bool:
+    def sample(self, stream: FamilySampler) -> bool:
         return stream.bernoulli(self.p)
 
     def _moments(self) -> tuple[float, float]:
@@ -56,6 +57,7 @@ class Bernoulli(_Counts):
 class DiscreteUniform(_Counts):
     """An integer from ``low`` to ``high``, both included, as ``randint`` draws it."""
 
+    _written = "RANDINT"
     _names = ("low", "high")
     __slots__ = _names
     low: int
@@ -65,7 +67,7 @@ class DiscreteUniform(_Counts):
         first = whole(low, "DiscreteUniform: low", -(2**53), 2**53)
         self._define(first, whole(high, "DiscreteUniform: high", first, 2**53))
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return ours(stream).randint(self.low, self.high)
 
     def _moments(self) -> tuple[float, float]:
@@ -82,6 +84,7 @@ class DiscreteUniform(_Counts):
 class Poisson(_Counts):
     """The number of events of a Poisson process in a span where ``mean`` are expected."""
 
+    _written = "POIS"
     _names = ("mean",)
     __slots__ = _names
     mean: float
@@ -89,7 +92,7 @@ class Poisson(_Counts):
     def __init__(self, mean: float) -> None:
         self._accept("poisson", mean)
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return stream.poisson(self.mean)
 
     def _moments(self) -> tuple[float, float]:
@@ -122,6 +125,7 @@ class Poisson(_Counts):
 class Binomial(_Counts):
     """The successes in ``n`` trials that each succeed with probability ``p``."""
 
+    _written = "BINOMIAL"
     _names = ("n", "p")
     __slots__ = _names
     n: int
@@ -131,7 +135,7 @@ class Binomial(_Counts):
         check("binomial", n, p)
         self._define(int(n), real(p))
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return stream.binomial(self.n, self.p)
 
     def _moments(self) -> tuple[float, float]:
@@ -144,6 +148,7 @@ class Binomial(_Counts):
 class Geometric(_Counts):
     """The failures before the first success."""
 
+    _written = "GEOMETRIC"
     _names = ("p",)
     __slots__ = _names
     p: float
@@ -151,7 +156,7 @@ class Geometric(_Counts):
     def __init__(self, p: float) -> None:
         self._accept("geometric", p)
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return ours(stream).geometric(self.p)
 
     def _moments(self) -> tuple[float, float]:
@@ -165,6 +170,7 @@ class Geometric(_Counts):
 class NegativeBinomial(_Counts):
     """The failures before the ``r``-th success; ``r`` need not be whole."""
 
+    _written = "NEGATIVE_BINOMIAL"
     _names = ("r", "p")
     __slots__ = _names
     r: float
@@ -173,7 +179,7 @@ class NegativeBinomial(_Counts):
     def __init__(self, r: float, p: float) -> None:
         self._accept("negative_binomial", r, p)
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return stream.negative_binomial(self.r, self.p)
 
     def _moments(self) -> tuple[float, float]:
@@ -187,6 +193,7 @@ class NegativeBinomial(_Counts):
 class Hypergeometric(_Counts):
     """The good items among ``draws`` taken, without replacement, from ``good + bad``."""
 
+    _written = "HYPERGEOMETRIC"
     _names = ("good", "bad", "draws")
     __slots__ = _names
     good: int
@@ -197,7 +204,7 @@ class Hypergeometric(_Counts):
         check("hypergeometric", good, bad, draws)
         self._define(int(good), int(bad), int(draws))
 
-    def sample(self, stream: Sampler) -> int:
+    def sample(self, stream: FamilySampler) -> int:
         return stream.hypergeometric(self.good, self.bad, self.draws)
 
     def _moments(self) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 from speedpy.native.generator import real
-from speedpy.random import probability_tables as tables
+from speedpy.random import probability_tables
 from speedpy.random.checks import items, number, refusal
 from speedpy.random.distribution import Distribution
 from speedpy.random.empirical import DiscreteEmpirical
@@ -29,7 +29,7 @@ def discretize(
         raise refusal("discretize: method", "'least_squares' or 'truncate'", method)
     label = "discretize: values"
     points = [number(value, f"{label}: each item") for value in items(values, label)]
-    tables.require_order(points, label, strict=True)
+    probability_tables.require_order(points, label, strict=True)
     if method == "truncate":
         cuts = [math.nextafter(point, -math.inf) for point in points[1:]]
     else:

@@ -1,15 +1,20 @@
-"""What every univariate distribution object offers. Only ``cdf`` and its kin load NumPy."""
+"""What every univariate distribution object offers, and what ``+`` and ``*`` make of them.
+
+Only ``cdf`` and its kin load NumPy.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, overload
 
 from speedpy.errors import ParameterError
 from speedpy.native.generator import real
-from speedpy.random.checks import number, refusal
-from speedpy.random.sampler import Sampler
+from speedpy.random import numerics
+from speedpy.random.checks import items, number, refusal
+from speedpy.random.family_sampler import FamilySampler
+from speedpy.random.spelling import Speller, Word
 from speedpy.random.value import Value
 
 if TYPE_CHECKING:
@@ -43,8 +48,10 @@ class Distribution(Value):
 
     __slots__ = ()
     __array_ufunc__ = None  # so that a NumPy scalar on the left leaves the arithmetic to us
+    #: Its name in an expression, then its parameters there unless they are ``_names``.
+    _written: ClassVar[str | None] = None
 
-    def sample(self, stream: Sampler) -> Any:
+    def sample(self, stream: FamilySampler) -> Any:
         """One variate, drawn from ``stream``."""
         raise NotImplementedError
 
@@ -97,9 +104,44 @@ class Distribution(Value):
 
     def expression(self) -> str:
         """The text that ``parse`` turns back into an equal distribution."""
-        from speedpy.random.spelling import expression
+        from speedpy.random import grammar
 
-        return expression(self)
+        speller = Speller()
+        text = speller.text(self)
+        try:
+            if grammar.read(text, speller.words, as_distribution) == self:
+                return text
+            reason = "Reading it back would change it."
+        except ParameterError as error:
+            reason = str(error).partition("\n")[0]
+        raise ParameterError(f"This {type(self).__name__} has no expression. {reason}")
+
+    @classmethod
+    def _word(cls) -> Word:
+        if cls._written is None:
+            raise ParameterError(
+                f"A {cls.__name__} holds a Python function, so it has no expression. "
+                "For a table that has one, use ContinuousEmpirical or discretize."
+            )
+        name, *listed = cls._written.split()
+        names = tuple(listed) or cls._names
+        return Word(name, lambda *given: cls(**dict(zip(names, given, strict=True))), names)
+
+    def _spell(self, speller: Speller) -> str:
+        """Its expression, less ``_offset``."""
+        word = self._word()
+        arguments = dict(zip(self._names, self._arguments, strict=True))
+        return speller.call(word, *[arguments[name] for name in word.parameters])
+
+    @property
+    def _offset(self) -> float:
+        """The shift that is one of its arguments, which an expression writes in front."""
+        return 0.0
+
+    @property
+    def _smooth(self) -> bool:
+        """Whether it is known that no value has a mass of its own."""
+        return False
 
     @property
     def _invertible(self) -> bool:
@@ -137,15 +179,11 @@ class Distribution(Value):
 
     def _shifted(self, loc: float, scale: float) -> Distribution:
         """``loc + scale * self`` in its simplest form, so that equal text gives equal objects."""
-        from speedpy.random.arithmetic import Scaled
-
         if scale == 0:
             return Constant(loc)
         return self if loc == 0 and scale == 1 else Scaled(self, loc, scale)
 
     def __add__(self, other: float | Distribution) -> Distribution:
-        from speedpy.random.arithmetic import Sum
-
         if isinstance(other, Constant):
             return self + other.value
         if isinstance(other, Distribution):
@@ -191,7 +229,7 @@ class Constant(Distribution):
     def __init__(self, value: float) -> None:
         self._define(number(value, "Constant: value"))
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         if stream.policy != "fast":
             stream.random()
         return self.value
@@ -214,6 +252,134 @@ class Constant(Distribution):
 
     def _shifted(self, loc: float, scale: float) -> Distribution:
         return Constant(loc + scale * self.value)
+
+    def _spell(self, speller: Speller) -> str:
+        return repr(self.value)
+
+
+class Scaled(Distribution):
+    """``loc + scale * base``. Only the operators make one, so it is always in its simplest form."""
+
+    _names = ("base", "loc", "scale")
+    __slots__ = _names
+    base: Distribution
+    loc: float
+    scale: float
+
+    def __init__(self, base: Distribution, loc: float, scale: float) -> None:
+        self._define(base, number(loc, "The shift"), number(scale, "The factor"))
+
+    def sample(self, stream: FamilySampler) -> Any:
+        if self.scale < 0 and stream.policy != "fast" and self.base._invertible:
+            return self._quantile(stream.random())  # or a larger uniform would give less
+        return self.loc + self.scale * self.base.sample(stream)
+
+    @property
+    def discrete(self) -> bool:
+        return self.base.discrete
+
+    @property
+    def _invertible(self) -> bool:
+        return self.base._invertible
+
+    def _moments(self) -> tuple[float, float]:
+        mean, variance = self.base._moments()
+        return self.loc + self.scale * mean, variance * self.scale * self.scale
+
+    def _edge(self, x: Floats) -> Floats:
+        """The greatest value of the base on the lower side of the one that becomes x.
+
+        Dividing by the scale could round to the wrong side of a value with a mass of its own.
+        """
+        import numpy as np
+
+        targets = np.nextafter(x, math.inf) if self.scale > 0 else -x
+        shift, factor = math.copysign(1.0, self.scale) * self.loc, abs(float(self.scale))
+        past = numerics.least(lambda y: shift + factor * y, targets, -math.inf, math.inf)
+        edge: Floats = np.where(np.isinf(x), x / self.scale, numerics.just_below(past))
+        return edge
+
+    def _unscaled(self, x: Floats) -> Floats:
+        return (x - self.loc) / self.scale if self.base._smooth else self._edge(x)
+
+    def _cdf(self, x: Floats) -> Any:
+        return (self.base._cdf if self.scale > 0 else self.base._sf)(self._unscaled(x))
+
+    def _sf(self, x: Floats) -> Any:
+        return (self.base._sf if self.scale > 0 else self.base._cdf)(self._unscaled(x))
+
+    def _pdf(self, x: Floats) -> Any:
+        return self.base._pdf((x - self.loc) / self.scale) / abs(self.scale)
+
+    def _ppf(self, q: Floats) -> Any:
+        if self.scale < 0:  # at a step of the CDF, the mirror image takes the value above
+            q = (1.0 - q + 1e-15 * self.discrete * (q < 1.0)).clip(max=1.0)
+        return self.loc + self.scale * self.base._ppf(q)
+
+    def _quantile(self, u: float) -> Any:
+        return self.loc + self.scale * self.base._quantile(u if self.scale > 0 else 1.0 - u)
+
+    def _shifted(self, loc: float, scale: float) -> Distribution:
+        return self.base._shifted(loc + scale * self.loc, scale * self.scale)
+
+    def _spell(self, speller: Speller) -> str:
+        show = repr if self.discrete else speller.text  # on counts, 2 and 2.0 give different types
+        text = speller.text(self.base)
+        if self.scale != 1:
+            text = f"{show(self.scale)} * {f'({text})' if self.base._offset else text}"
+        if self.loc == 0:
+            return text
+        return f"{show(self.loc)} - {text[1:]}" if self.scale < 0 else f"{show(self.loc)} + {text}"
+
+    def __repr__(self) -> str:
+        return f"({self.loc!r} + {self.scale!r} * {self.base!r})"
+
+
+class Sum(Distribution):
+    """The sum of one independent draw from each term. Under inversion, each takes its uniform."""
+
+    _names = ("terms",)
+    __slots__ = _names
+    terms: tuple[Distribution, ...]
+
+    def __init__(self, terms: Iterable[Distribution | float]) -> None:
+        given = items(terms, "Sum: terms")
+        self._define(tuple([as_distribution(term, "Sum: each term") for term in given]))
+
+    def sample(self, stream: FamilySampler) -> Any:
+        total = 0  # not sum(), whose rounding differs between versions of Python
+        for term in self.terms:
+            total += term.sample(stream)
+        return total
+
+    @property
+    def discrete(self) -> bool:
+        return all(term.discrete for term in self.terms)
+
+    @property
+    def _invertible(self) -> bool:
+        return False
+
+    def _moments(self) -> tuple[float, float]:
+        mean = variance = 0.0
+        for term in self.terms:
+            mean += term.mean
+            variance += term.variance
+        return mean, variance
+
+    def _cdf(self, x: Floats) -> Any:
+        raise ParameterError(
+            "A sum has no formula for its cdf, ppf or density. Draw many values and pass them to "
+            "ContinuousEmpirical.from_data, or use Erlang or Gamma for a sum of exponentials."
+        )
+
+    _ppf = _pdf = _cdf  # type: ignore[assignment]
+
+    def _spell(self, speller: Speller) -> str:
+        return speller.call(SUM, *self.terms)
+
+
+SUM = Word("SUM", lambda *terms: Sum(terms), ("term", "..."))
 
 
 def as_distribution(value: object, label: str) -> Distribution:

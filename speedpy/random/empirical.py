@@ -9,14 +9,16 @@ from collections.abc import Iterable
 from types import FunctionType
 from typing import Any
 
+from speedpy.errors import ParameterError
 from speedpy.native.generator import real
-from speedpy.random import probability_tables as tables
+from speedpy.random import probability_tables
 from speedpy.random.checks import items, numbers, refusal
 from speedpy.random.distribution import Distribution, Floats
 from speedpy.random.family import Given
+from speedpy.random.family_sampler import FamilySampler
 from speedpy.random.numerics import each
-from speedpy.random.sampler import Sampler
 from speedpy.random.source import Polyline
+from speedpy.random.spelling import Speller, Word
 from speedpy.rollback.base import Immutable, Rollbackable
 
 
@@ -64,12 +66,12 @@ class DiscreteEmpirical(Distribution):
     def __init__(self, values: Iterable[Any], probabilities: Iterable[float]) -> None:
         given = tuple(map(_unchanging, items(values, "DiscreteEmpirical: values")))
         label = "DiscreteEmpirical: probabilities"
-        self._define(given, tables.probabilities_of(probabilities, len(given), label))
+        self._define(given, probability_tables.probabilities_of(probabilities, len(given), label))
         possible = [pair for pair in zip(given, self.probabilities, strict=True) if pair[1]]
         if numeric := _are_numbers(given):
             possible.sort(key=lambda pair: pair[0])  # so that inversion is monotone
         outcomes, weights = zip(*possible, strict=True)
-        levels, cutoffs, aliases = tables.table_of(weights)
+        levels, cutoffs, aliases = probability_tables.table_of(weights)
         self._keep(_outcomes=outcomes, _weights=weights, _numeric=numeric)
         self._keep(_levels=levels, _cutoffs=cutoffs, _aliases=aliases)
 
@@ -81,7 +83,7 @@ class DiscreteEmpirical(Distribution):
         values = sorted(counts) if _are_numbers(counts) else list(counts)
         return cls(values, [counts[value] / len(observed) for value in values])
 
-    def sample(self, stream: Sampler) -> Any:
+    def sample(self, stream: FamilySampler) -> Any:
         return self._outcomes[stream._pick(self._levels, self._cutoffs, self._aliases)]
 
     @property
@@ -96,7 +98,7 @@ class DiscreteEmpirical(Distribution):
         return numbers(self._outcomes, "DiscreteEmpirical: values, for a mean, cdf or sum")
 
     def _moments(self) -> tuple[float, float]:
-        return tables.weighted_moments(self._points(), self._weights)
+        return probability_tables.weighted_moments(self._points(), self._weights)
 
     def _cdf(self, x: Floats) -> Any:
         import numpy as np
@@ -123,6 +125,25 @@ class DiscreteEmpirical(Distribution):
         self._points()
         return super()._shifted(loc, scale)
 
+    def _spell(self, speller: Speller) -> str:
+        from speedpy.random.decimals import running_sums
+
+        if not all(type(value) in (int, float) for value in self.values):
+            raise ParameterError("Only a DiscreteEmpirical of numbers has an expression.")
+        return speller.pairs(DISC, running_sums(self.probabilities), map(repr, self.values))
+
+
+def _from_cumulative(*pairs: Any) -> Distribution:
+    from speedpy.random.decimals import differences
+
+    probability_tables.levels_of(pairs[::2], len(pairs) // 2, "the cumulative probabilities")
+    numbers(pairs[1::2], "the values")
+    values = [float(value) if isinstance(value, float) else value for value in pairs[1::2]]
+    return DiscreteEmpirical(values, differences(pairs[::2]))
+
+
+DISC = Word("DISC", _from_cumulative, ("cumulative", "value", "..."))
+
 
 class ContinuousEmpirical(Distribution):
     """The CDF that is ``cumulative[i]`` at ``values[i]`` and linear in between.
@@ -137,10 +158,12 @@ class ContinuousEmpirical(Distribution):
 
     def __init__(self, values: Iterable[float], cumulative: Iterable[float]) -> None:
         points = numbers(values, "ContinuousEmpirical: values")
-        tables.require_order(points, "ContinuousEmpirical: values")
+        probability_tables.require_order(points, "ContinuousEmpirical: values")
         if not math.isfinite(points[-1] - points[0]):
             raise refusal("ContinuousEmpirical: values", "within 1e308 of each other", points)
-        levels = tables.levels_of(cumulative, len(points), "ContinuousEmpirical: cumulative")
+        levels = probability_tables.levels_of(
+            cumulative, len(points), "ContinuousEmpirical: cumulative"
+        )
         self._define(points, tuple([level / levels[-1] for level in levels]))
         # The compiled method itself: a Python method round it would double the time of a draw.
         self._keep(sample=Polyline(points, self.cumulative).sample)
@@ -158,7 +181,7 @@ class ContinuousEmpirical(Distribution):
 
     def _moments(self) -> tuple[float, float]:
         spans = list(itertools.pairwise((self.values[0], *self.values)))
-        return tables.weighted_moments(
+        return probability_tables.weighted_moments(
             [a + (b - a) / 2.0 for a, b in spans],
             [b - a for a, b in itertools.pairwise((0.0, *self.cumulative))],
             [(b - a) * (b - a) / 12.0 for a, b in spans],
@@ -188,3 +211,9 @@ class ContinuousEmpirical(Distribution):
         if u == 1.0:
             return self.values[self.cumulative.index(1.0)]
         return float(self.sample(Given(u)))
+
+    def _spell(self, speller: Speller) -> str:
+        return speller.pairs(CONT, self.cumulative, self.values)
+
+
+CONT = Word("CONT", lambda *x: ContinuousEmpirical(x[1::2], x[::2]), DISC.parameters)

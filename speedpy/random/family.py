@@ -8,21 +8,21 @@ from typing import Any
 from speedpy.native.generator import real
 from speedpy.random.checks import refusal
 from speedpy.random.distribution import Constant, Distribution, Floats
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
 
 
 class _Passed(Exception):
     """The method asked for a uniform, so it has accepted its parameters."""
 
 
-class _Probe(Sampler):
+class _Probe(FamilySampler):
     __slots__ = ()
 
     def _next_uniform(self) -> float:
         raise _Passed
 
 
-class Given(Sampler):
+class Given(FamilySampler):
     """Always the same uniform. It makes a quantile function of a sampler."""
 
     __slots__ = ("_u",)
@@ -44,9 +44,9 @@ def check(method: str, *arguments: Any, **options: Any) -> None:
         getattr(_Probe(), method)(*arguments, **options)
 
 
-def ours(stream: Sampler) -> Sampler:
+def ours(stream: FamilySampler) -> FamilySampler:
     """For a method that ``random`` or NumPy also has, with other parameters or another meaning."""
-    if not isinstance(stream, Sampler):
+    if not isinstance(stream, FamilySampler):
         raise refusal("sample: stream", "a Stream", stream)
     return stream
 
@@ -88,6 +88,10 @@ class Family(Distribution):
     def discrete(self) -> bool:
         return self._scipy() is None
 
+    @property
+    def _smooth(self) -> bool:
+        return not self.discrete
+
     def _quantile(self, u: float) -> Any:
         return self.sample(Given(u))
 
@@ -99,6 +103,11 @@ class Shiftable(Family):
     """
 
     __slots__ = ()
+
+    @property
+    def _offset(self) -> float:
+        loc: float = self._arguments[-1]
+        return loc
 
     def _shifted(self, loc: float, scale: float) -> Distribution:
         if scale != 1:

@@ -6,10 +6,12 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from speedpy.random.distribution import Distribution, Floats
 from speedpy.random.probability_tables import weighted_moments
+
+if TYPE_CHECKING:
+    from speedpy.random.distribution import Distribution, Floats
 
 # No piece straddles the median, so each has one sign and a relative tolerance means something even
 # where the mean is 0. The short ones keep the rule from stepping over a rare but distant tail.

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import ctypes
 import sys
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from speedpy.errors import ParameterError
-from speedpy.random.stream import Stream
 from speedpy.random.value import by_state
 from speedpy.rollback.base import Rollbackable
+
+if TYPE_CHECKING:
+    from speedpy.random.stream import Stream
 
 # NumPy passes each callback a pointer, which these leave unread. So a compiled stream's methods
 # can be the callbacks themselves, with no Python frame in between.

@@ -6,10 +6,11 @@ import math
 from typing import Any, ClassVar
 
 from speedpy.native.generator import exp, real, sinh
-from speedpy.random.checks import positive, refusal
+from speedpy.random.checks import finite, positive, refusal
 from speedpy.random.family import Family, Shiftable, ours
+from speedpy.random.family_sampler import FamilySampler
 from speedpy.random.probability_tables import weighted_moments
-from speedpy.random.sampler import Sampler
+from speedpy.random.spelling import Speller, Word
 
 
 def _expm1(x: float) -> float:
@@ -23,6 +24,7 @@ def _square(x: float) -> float:
 class Uniform(Family):
     """Uniform between ``low`` and ``high``."""
 
+    _written = "UNIF"
     _names = ("low", "high")
     __slots__ = _names
     low: float
@@ -31,7 +33,7 @@ class Uniform(Family):
     def __init__(self, low: float, high: float) -> None:
         self._accept("uniform", low, high)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.uniform(self.low, self.high)
 
     def _moments(self) -> tuple[float, float]:
@@ -44,6 +46,7 @@ class Uniform(Family):
 class Exponential(Shiftable):
     """``loc`` plus an exponential with this mean, which the object keeps as ``scale``."""
 
+    _written = "EXPO mean"
     _names = ("mean", "loc")
     __slots__ = ("scale", "loc")  # noqa: RUF023
     scale: float
@@ -52,7 +55,7 @@ class Exponential(Shiftable):
     def __init__(self, mean: float, *, loc: float = 0.0) -> None:
         self._accept("exponential", mean, loc=loc)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return self.loc + stream.exponential(self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -65,6 +68,7 @@ class Exponential(Shiftable):
 class Normal(Family):
     """Normal with this mean and standard deviation."""
 
+    _written = "NORM"
     _names = ("mean", "sd")
     __slots__ = _names
     mean: float
@@ -73,7 +77,7 @@ class Normal(Family):
     def __init__(self, mean: float, sd: float) -> None:
         self._accept("normal", mean, sd)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.normal(self.mean, self.sd)
 
     def _moments(self) -> tuple[float, float]:
@@ -86,6 +90,7 @@ class Normal(Family):
 class Lognormal(Shiftable):
     """``loc`` plus a variate whose logarithm has mean ``mu`` and deviation ``sigma``."""
 
+    _written = "LOGNORMAL_LOG mu sigma"
     _names = ("mu", "sigma", "loc")
     __slots__ = _names
     mu: float
@@ -95,7 +100,7 @@ class Lognormal(Shiftable):
     def __init__(self, mu: float, sigma: float, *, loc: float = 0.0) -> None:
         self._accept("lognormal", mu, sigma, loc=loc)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return self.loc + stream.lognormal(self.mu, self.sigma)
 
     def _moments(self) -> tuple[float, float]:
@@ -115,10 +120,22 @@ class Lognormal(Shiftable):
             raise refusal("lognormal: sd", "a finite number, 0 or more", sd)
         return cls(*lognormal_parameters(mean, sd), loc=loc)
 
+    def _spell(self, speller: Speller) -> str:
+        from speedpy.random.decimals import lognormal_moments, lognormal_parameters, numeral
+
+        for moments in lognormal_moments(self.mu, self.sigma):
+            if lognormal_parameters(*map(numeral, moments)) == (self.mu, self.sigma):
+                return speller.call(LOGN, *moments)
+        return super()._spell(speller)
+
+
+LOGN = Word("LOGN", Lognormal.from_moments, ("mean", "sd"))
+
 
 class Gamma(Shiftable):
     """``loc`` plus a gamma with mean ``shape * scale``."""
 
+    _written = "GAMM scale shape"
     _names = ("shape", "scale", "loc")
     __slots__ = _names
     shape: float
@@ -128,7 +145,7 @@ class Gamma(Shiftable):
     def __init__(self, shape: float, scale: float, *, loc: float = 0.0) -> None:
         self._accept("gamma", shape, scale, loc=loc)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return self.loc + stream.gamma(self.shape, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -141,6 +158,7 @@ class Gamma(Shiftable):
 class Weibull(Shiftable):
     """``loc`` plus a variate that exceeds x with probability exp(-(x / scale)^shape)."""
 
+    _written = "WEIB scale shape"
     _names = ("shape", "scale", "loc")
     __slots__ = _names
     shape: float
@@ -150,7 +168,7 @@ class Weibull(Shiftable):
     def __init__(self, shape: float, scale: float, *, loc: float = 0.0) -> None:
         self._accept("weibull", shape, scale, loc=loc)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return self.loc + stream.weibull(self.shape, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -165,6 +183,7 @@ class Weibull(Shiftable):
 class Triangular(Family):
     """Triangular between ``low`` and ``high``, most likely at ``mode``."""
 
+    _written = "TRIA"
     _names = ("low", "mode", "high")
     __slots__ = _names
     low: float
@@ -174,7 +193,7 @@ class Triangular(Family):
     def __init__(self, low: float, mode: float, high: float) -> None:
         self._accept("triangular", low, mode, high)
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return ours(stream).triangular(self.low, self.mode, self.high)
 
     def _moments(self) -> tuple[float, float]:
@@ -205,7 +224,7 @@ class JohnsonSB(_Johnson):
     __slots__ = _Johnson._names
     _method = "johnson_sb"
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.johnson_sb(self.gamma, self.delta, self.loc, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -220,6 +239,9 @@ class JohnsonSB(_Johnson):
     def _scipy(self) -> tuple[Any, ...]:
         return ("johnsonsb", *self._arguments)
 
+    def _spell(self, speller: Speller) -> str:
+        return speller.call(JOHN, self.gamma, self.delta, self.scale, self.loc)
+
 
 class JohnsonSU(_Johnson):
     """Unbounded: ``loc + scale * sinh(w)``, where ``w = (Z - gamma) / delta``."""
@@ -227,7 +249,7 @@ class JohnsonSU(_Johnson):
     __slots__ = _Johnson._names
     _method = "johnson_su"
 
-    def sample(self, stream: Sampler) -> float:
+    def sample(self, stream: FamilySampler) -> float:
         return stream.johnson_su(self.gamma, self.delta, self.loc, self.scale)
 
     def _moments(self) -> tuple[float, float]:
@@ -239,3 +261,15 @@ class JohnsonSU(_Johnson):
 
     def _scipy(self) -> tuple[Any, ...]:
         return ("johnsonsu", *self._arguments)
+
+    def _spell(self, speller: Speller) -> str:
+        return speller.call(JOHN, self.gamma, -self.delta, self.scale, self.loc)
+
+
+def _johnson(gamma: float, delta: float, scale: float, loc: float) -> Family:
+    if finite(delta, "delta") == 0.0:
+        raise refusal("delta", "above 0 (bounded) or below 0 (unbounded)", delta)
+    return (JohnsonSB if delta > 0 else JohnsonSU)(gamma, abs(delta), loc, scale)
+
+
+JOHN = Word("JOHN", _johnson, ("gamma", "delta", "scale", "loc"))

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from speedpy.errors import ParameterError
 from speedpy.native.generator import real
 from speedpy.random.checks import items, numbers, refusal
-from speedpy.random.sampler import Sampler
+from speedpy.random.family_sampler import FamilySampler
 from speedpy.random.value import Value
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -63,7 +63,7 @@ class MultivariateNormal(Value):
         self._define(centre, rows)
         self._keep(_factor=_factor(rows))
 
-    def sample(self, stream: Sampler) -> tuple[float, ...]:
+    def sample(self, stream: FamilySampler) -> tuple[float, ...]:
         """One vector, drawn from ``stream``."""
         normals = [stream.normal(0.0, 1.0) for _ in self.mean]
         return tuple(
@@ -88,7 +88,7 @@ class Vector3(Value):
                 raise refusal(f"Vector3: {name}", "a finite number, 0 or more", value)
         self._define(real(length), real(sd))
 
-    def sample(self, stream: Sampler) -> tuple[float, float, float]:
+    def sample(self, stream: FamilySampler) -> tuple[float, float, float]:
         """One vector, drawn from ``stream`` with three uniforms."""
         height = stream.uniform(-1.0, 1.0)  # Archimedes: on a sphere, the height is uniform
         angle = stream.uniform(0.0, math.tau)

@@ -23,7 +23,6 @@ _HOMES = {
     "process.resources.stores": "Container FilterStore PriorityStore Store",
     "process.stations": "Source Workstation _Sender",
     "process.waits": "Signal Timer Waitable wait",
-    "random.arithmetic": "Scaled Sum",
     "random.arrivals": "PoissonArrivals ScheduledArrivals",
     "random.classic.decomposition": "decomposed_exponential decomposed_gamma decomposed_normal",
     "random.classic.generators": "Combined16 ConstructedFloat LCG Shuffled",
@@ -33,7 +32,7 @@ _HOMES = {
     "random.discrete": "Bernoulli Binomial DiscreteUniform Geometric Hypergeometric "
     "NegativeBinomial Poisson",
     "random.discretization": "discretize",
-    "random.distribution": "Constant Distribution",
+    "random.distribution": "Constant Distribution Scaled Sum",
     "random.empirical": "ContinuousEmpirical DiscreteEmpirical",
     "random.numpy_view": "StreamGenerator",
     "random.operation_times": "Exponential Gamma JohnsonSB JohnsonSU Lognormal Normal Triangular "

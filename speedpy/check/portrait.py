@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from speedpy.errors import StateError
 from speedpy.kernel.codec import instances, library_values
-from speedpy.kernel.directory import Group, Ref
-from speedpy.kernel.event import Handle
+from speedpy.kernel.directory import Group, Ref, numbers_of
+from speedpy.kernel.event import Handle, key_of
 from speedpy.kernel.objects import Object
 from speedpy.native import classes as native
 from speedpy.rollback import adoption, sets
@@ -201,9 +201,9 @@ def _open(value: Any) -> Node:
         return _mapping("dict", ITEM, value)
     title = kind.__name__
     if kind is Handle:
-        return (title, HIDDEN, None, list(value._key()))
+        return (title, HIDDEN, None, list(key_of(value)))
     if kind is Group:
-        return _leaf(f"{value.name}{value._numbers()}")
+        return _leaf(f"{value.name}{numbers_of(value)}")
     if isinstance(value, (Ref, Object)):
         return _leaf(repr(value))
     if isinstance(value, (Rollbackable, Immutable)):

@@ -11,7 +11,7 @@ from typing import Any
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.result import Presentable, Result, Stats
+from speedpy.run.result import Presentable, Result, Stats, document_of, notices_of
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 
@@ -69,7 +69,7 @@ class Experiment(Presentable):
     def _document(self) -> dict[str, Any]:
         runs = [
             {"replication": replication, "antithetic": mirrored}
-            | {name: value for name, value in result._document().items() if name != "log"}
+            | {name: value for name, value in document_of(result).items() if name != "log"}
             for replication, mirrored, result in self._runs()
         ]
         summary = _plain(self.summary)
@@ -134,6 +134,11 @@ class Comparison(Presentable):
         )
 
 
+def about_of(whole: Experiment | Comparison) -> dict[str, Any]:
+    """What was run: ``Plan.describe()``, with an experiment's own scenario in place of the list."""
+    return whole._about
+
+
 def assemble(
     description: dict[str, Any],
     results: Sequence[Result],
@@ -182,7 +187,7 @@ def imprecise(replications: int) -> Notice:
 
 
 def _notices(results: Sequence[Result], own: Notice | None) -> list[str]:
-    distinct = Distinct(notice for result in results for notice in result._notices())
+    distinct = Distinct(notice for result in results for notice in notices_of(result))
     if own is not None:
         distinct.add(own)
     return distinct.texts()

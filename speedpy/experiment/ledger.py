@@ -19,7 +19,7 @@ from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice, refusal
 from speedpy.run.job import Outcome
 from speedpy.run.progress import Headway, Remark
-from speedpy.run.result import Result
+from speedpy.run.result import Result, notices_of
 
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
@@ -116,7 +116,7 @@ class Ledger:
             if isinstance(outcome, Failure):
                 self._fail(_named(outcome, plan, self._judged))
                 return
-            for notice in outcome._notices():  # those of a stored run are new
+            for notice in notices_of(outcome):  # those of a stored run are new
                 self.hear(notice)
             self._judged += 1
             count, within = divmod(self._judged, plan.width)

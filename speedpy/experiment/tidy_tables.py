@@ -9,7 +9,7 @@ from typing import Any
 
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import flatten
-from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.experiments import Comparison, Experiment, about_of
 from speedpy.run.result import Result
 
 #: The names of the columns, then the rows.
@@ -20,7 +20,7 @@ _STATS = ("mode", "ranks", "committed", "processed", "rolled_back", "run_seconds
 
 
 def _experiments(whole: Experiment | Comparison) -> dict[str, Experiment]:
-    return whole.experiments if isinstance(whole, Comparison) else {whole._about["name"]: whole}
+    return whole.experiments if isinstance(whole, Comparison) else {about_of(whole)["name"]: whole}
 
 
 def _fields(estimate: Any) -> tuple[Any, ...]:

@@ -187,6 +187,10 @@ class Group(Immutable):
 Sequence.register(Group)
 
 
+def numbers_of(group: Group) -> range:
+    return group._numbers()
+
+
 class Directory:
     """Every rank has all of it, so a group costs the same whatever its size."""
 

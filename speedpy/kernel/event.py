@@ -219,6 +219,10 @@ class Handle(Immutable):
         return self
 
 
+def key_of(handle: Handle) -> Key:
+    return handle._key()
+
+
 def _handle_at(key: Key) -> Handle:
     return marker(key).handle()
 

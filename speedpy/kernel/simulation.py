@@ -109,23 +109,24 @@ class Simulation:
             self._kinds[cls] = Kind(cls)
         return self._kinds[cls]
 
-    def _seal(self) -> None:
-        """Checks what ``build`` has set."""
-        self._sealed = True
-        if self.until is not None:
-            self.until = _within("until", self.until, 0, math.inf)
-        self.lookahead = _within("lookahead", self.lookahead, 0, math.inf)
-        chain = _within("max_zero_delay_chain", self.max_zero_delay_chain, 1, 2**31 - 2)
-        self.max_zero_delay_chain = int(chain)
-        self._codec.max_bytes = int(
-            _within("max_argument_bytes", self.max_argument_bytes, 1, 2**30)
-        )
-        self._codec.max_depth = int(
-            _within("max_argument_depth", self.max_argument_depth, 1, DEEPEST)
-        )
-        for name in self._directory.named:
-            if name[-1] == "]" and self._directory.member(name) is not None:
-                raise ModelError(f"The name {name!r} belongs to a member of a group. Pick another.")
+
+def directory_of(sim: Simulation) -> Directory:
+    return sim._directory
+
+
+def seal(sim: Simulation) -> None:
+    """Ends the declarations, and checks what ``build`` has set."""
+    sim._sealed = True
+    if sim.until is not None:
+        sim.until = _within("until", sim.until, 0, math.inf)
+    sim.lookahead = _within("lookahead", sim.lookahead, 0, math.inf)
+    chain = _within("max_zero_delay_chain", sim.max_zero_delay_chain, 1, 2**31 - 2)
+    sim.max_zero_delay_chain = int(chain)
+    sim._codec.max_bytes = int(_within("max_argument_bytes", sim.max_argument_bytes, 1, 2**30))
+    sim._codec.max_depth = int(_within("max_argument_depth", sim.max_argument_depth, 1, DEEPEST))
+    for name in sim._directory.named:
+        if name[-1] == "]" and sim._directory.member(name) is not None:
+            raise ModelError(f"The name {name!r} belongs to a member of a group. Pick another.")
 
 
 def _within(name: str, value: Any, low: float, high: float) -> float:

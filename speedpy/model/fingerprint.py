@@ -26,6 +26,7 @@ from typing import Any
 from speedpy.model.inputs import named_files
 from speedpy.model.own_code import OwnCode
 from speedpy.rollback.base import Immutable
+from speedpy.rollback.rb_object import is_admitting
 
 _SCALARS = (type(None), bool, float, complex, bytes, range, type(...))
 _MOST_NAMES = 10_000  # of strings that are tried as a file's name
@@ -165,7 +166,7 @@ class Fingerprint:
             if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
         }
         init: Any = members.get("__init__")
-        if hasattr(init, "_rb_admits"):  # wrapped on first use
+        if is_admitting(init):  # wrapped on first use
             members["__init__"] = init.__wrapped__
             if any(base.__init__ is init.__wrapped__ for base in cls.__mro__):  # type: ignore[misc]
                 del members["__init__"]

@@ -93,12 +93,16 @@ def _admitting(init: Callable[..., None]) -> Callable[..., None]:
     return __init__
 
 
+def is_admitting(init: object) -> bool:
+    return hasattr(init, "_rb_admits")
+
+
 def _prepare(cls: Any) -> None:
     """Runs at a class's first instance: ``__init_subclass__`` comes before ``@dataclass``."""
     for base in cls.__mro__:
         init = vars(base).get("__init__")
         is_frozen = is_frozen_dataclass(base) and issubclass(base, RB_object)
-        if is_frozen and init and not hasattr(init, "_rb_admits"):
+        if is_frozen and init and not is_admitting(init):
             base.__init__ = _admitting(init)
     if len(_PREPARED) > _MAX_PREPARED:
         _PREPARED.clear()

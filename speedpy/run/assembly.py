@@ -15,7 +15,7 @@ from speedpy.kernel import effects, lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.kernel.placement import place
-from speedpy.kernel.simulation import Simulation
+from speedpy.kernel.simulation import Simulation, directory_of, seal
 from speedpy.kernel.streams import Streams
 from speedpy.model import disowning, reach
 from speedpy.rollback.clock import CLOCK
@@ -59,7 +59,7 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     if isinstance(returned, GeneratorType | CoroutineType):
         returned.close()
         raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
-    sim._seal()
+    seal(sim)
     until = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
     if settings.warmup and settings.warmup >= until:
         raise UsageError(
@@ -71,7 +71,7 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
             "The conservative mode needs a lookahead, and this model declares none. In build, set "
             "sim.lookahead to the least delay between two different objects; or use timewarp."
         )
-    placement = place(settings.placement, sim._directory, rank, ranks)
+    placement = place(settings.placement, directory_of(sim), rank, ranks)
     engine = (Engine if settings.mode in NO_ROLLBACK else OptimisticEngine)(sim, placement, until)
     engine.streams = Streams(
         settings.seed, settings.replication, settings.policy, settings.antithetic

@@ -124,9 +124,6 @@ class Result(Presentable):
         """A DataFrame of the ``reports``, with a row for each object; or ``values``, or ``log``."""
         return self._frame(table)
 
-    def _notices(self) -> list[Notice]:
-        return [Notice(text, self._diagnostics.topics.get(text, text)) for text in self.notices]
-
     def _document(self) -> dict[str, Any]:
         names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
         document = {name: getattr(self, name) for name in names}
@@ -137,3 +134,20 @@ class Result(Presentable):
             f"<Result: {self.stats.committed:,} events to time {self.end_time:g} "
             f"({self.stop_reason}), {len(self.reports):,} reports, digest {self.digest}>"
         )
+
+
+# For the rest of speedpy. As methods or fields, these would be public.
+
+
+def diagnostics_of(result: Result) -> Diagnostics:
+    return result._diagnostics
+
+
+def document_of(whole: Presentable) -> dict[str, Any]:
+    """What ``to_json`` writes, as plain data."""
+    return whole._document()
+
+
+def notices_of(result: Result) -> list[Notice]:
+    """Its notices, each with its topic."""
+    return [Notice(text, result._diagnostics.topics.get(text, text)) for text in result.notices]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 from speedpy.errors import RunError, UsageError
-from speedpy.experiment import tidy_tables as tables
+from speedpy.experiment import tidy_tables
 from speedpy.experiment.files import PARTIAL, write_whole
 from speedpy.experiment.plan import Plan, Run
 from speedpy.experiment.store import manifest, runs
@@ -145,8 +145,8 @@ class Store:
             self._notify(f"The tables in {self.path} stay those of all its replications.")
             return
         contents = {"results.json": f"{whole.to_json()}\n".encode()}
-        for name, table in tables.tables_of(whole).items():
-            contents[f"{name}.csv"] = tables.to_csv(table(whole))
+        for name, table in tidy_tables.tables_of(whole).items():
+            contents[f"{name}.csv"] = tidy_tables.to_csv(table(whole))
         self._manifest["finished"] = {
             "replications": count,
             "precision_met": getattr(whole, "precision_met", None),

@@ -6,7 +6,15 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from speedpy.run.result import Diagnostics, LogEntry, Progress, Result, Stats
+from speedpy.run.result import (
+    Diagnostics,
+    LogEntry,
+    Progress,
+    Result,
+    Stats,
+    diagnostics_of,
+    document_of,
+)
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "$tuple": tuple,
@@ -44,8 +52,8 @@ def untagged(pairs: dict[str, Any]) -> Any:
 
 
 def from_result(result: Result, timeline: bool) -> dict[str, Any]:
-    diagnostics = result._diagnostics
-    return result._document() | {
+    diagnostics = diagnostics_of(result)
+    return document_of(result) | {
         "diagnostics": {
             "timeline": [sample._asdict() for sample in diagnostics.timeline if timeline],
             "ranks": diagnostics.ranks,

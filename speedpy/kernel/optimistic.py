@@ -7,7 +7,7 @@ their turn in a list, so nothing recurses.
 
 from __future__ import annotations
 
-from operator import attrgetter
+from operator import attrgetter, methodcaller
 from typing import Any
 
 from speedpy.errors import RunError
@@ -206,7 +206,7 @@ class OptimisticEngine(Engine):
         """The objects that have uncommitted events, and what those events have sent."""
         actors: dict[Actor, None] = {}
         sent: list[Any] = []
-        for event in self._executed:
+        for event in sorted(self._executed, key=methodcaller("key")):  # a retreat reorders them
             if event.state == _PROCESSED and event.target != _EVERYONE:
                 actors[event.actor] = None
                 child = event.children

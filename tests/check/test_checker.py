@@ -313,3 +313,21 @@ def test_a_sound_model_passes_in_spans(monkeypatch):
     result = sp.run(phold.build, mode="check", **options)
     assert result == sp.run(phold.build, **options)
     assert result.stats.rolled_back == result.stats.committed > 2000
+
+
+class Relay(sp.Object):
+    def start(self):
+        self.hand_on(self.index)
+
+    def hand_on(self, baton):
+        onward = self.rng.choice(self.find_group("relay"))
+        self.schedule(self.rng.exponential(1.0), onward, Relay.hand_on, baton)
+
+
+def test_a_span_passes_whose_events_send_each_other_arguments(monkeypatch):
+    monkeypatch.setattr(checker, "_SINGLES_CREDIT", -1)
+
+    def build(sim):
+        sim.add_group("relay", Relay, 20)
+
+    assert sp.run(build, mode="check", until=100) == sp.run(build, until=100)

@@ -155,7 +155,7 @@ def test_stored_replications_keep_theirs(tmp_path, capsys):
 def test_a_single_stored_run_and_an_older_store(tmp_path, capfd):
     assert command(capfd, "run", RING, "--set", "places=event", "--out", tmp_path)[0] == 0
     assert sp.load_results(tmp_path).notices == ["event"]
-    assert sp.load_results(Path(__file__).parents[1] / "experiment/format_1").notices == []
+    assert sp.load_results(Path(__file__).parents[1] / "experiment/store/format_1").notices == []
 
 
 def test_a_precision_that_is_not_reached(tmp_path):

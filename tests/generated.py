@@ -305,7 +305,7 @@ def check_case(seed):
     choose = random.Random(f"case {seed}")
     mode = (*OPTIMISTIC, "conservative")[seed % 4]
     ranks = choose.choice([1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 6, 8, choose.randint(9, 64)])
-    ranks = 64 if seed % 250 < 4 else ranks
+    ranks = 64 if seed % 100 < 4 else ranks  # each mode, in every hundred cases
     lookahead = choose.choice([0.5, 1.0] if mode == "conservative" else [0.0, 0.0, 0.0, 1.0])
     params = {"model": seed, "lookahead": lookahead}
     tuning = Tuning(

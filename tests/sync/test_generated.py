@@ -27,7 +27,7 @@ def test_generated_models_give_the_sequential_result(first):
         assert sum(stats.antimessages for m, _, stats in cases if stats and m == mode) > 0
     assert any(stats is None for *_, stats in cases), "no model failed"
     assert min(ranks for _, ranks, _ in cases) == 1
-    assert max(ranks for _, ranks, _ in cases) == 64 or first % 250 > 3
+    assert max(ranks for _, ranks, _ in cases) == 64
 
 
 FAULTS = {

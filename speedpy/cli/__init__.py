@@ -20,8 +20,8 @@ _COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+def parser_for(words: Sequence[str]) -> argparse.ArgumentParser:
+    """The parser, with the options of the command that ``words`` begin with."""
     parser = argparse.ArgumentParser(
         prog="speedpy", description="Optimistic parallel discrete-event simulation."
     )
@@ -30,11 +30,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, summary in _COMMANDS.items():
         # An abbreviation that works today could be made ambiguous by a later option.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if words[:1] == [name]:  # the others' imports would slow every start
+        if name in words[:1]:  # the others' imports would slow every start
             module = importlib.import_module(f"speedpy.cli.{name}")
             module.configure(command)
             command.set_defaults(execute=module.execute)
-    args = parser.parse_args(words)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = parser_for(words).parse_args(words)
     try:
         status: int = args.execute(args)
         sys.stdout.flush()

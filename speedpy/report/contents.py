@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from speedpy.report import charts
-from speedpy.report.axes import COLOURS, colour, is_drawable, legend
+from speedpy.report.blocks import Blocks, Legend, Note, Section, grid, left_out
+from speedpy.report.drawable import is_drawable
 from speedpy.report.gantt import Gantt
-from speedpy.report.markup import Markup, grid, join, left_out, note, section
+from speedpy.report.plot import COLOURS, colour
 from speedpy.run.result import Result
 
 #: The runs of each scenario, by its name.
@@ -70,7 +71,7 @@ def _title(path: Path, scenario: str = "") -> str:
     return ".".join(map(str, path)) + f" ({scenario})" * bool(scenario)
 
 
-def histograms(runs: Runs) -> Markup:
+def histograms(runs: Runs) -> Section:
     wanted = [(path, name) for path in _paths(runs, _is_tally) for name in runs]
     figures = []
     for path, name in wanted[:_MOST_CHARTS]:
@@ -86,11 +87,11 @@ def histograms(runs: Runs) -> Markup:
             if outside := sum(t[side] for t in tallies if is_drawable(t.get(side))):
                 facts.append(f"{outside:,} more {side} {edge:,.6g}")
         title = _title(path, name if len(runs) > 1 else "")
-        figures.append(charts.histogram(title, edges, counts, "value", note(", ".join(facts))))
-    return section("Histograms", grid(figures), left_out(len(wanted) - _MOST_CHARTS, "histograms"))
+        figures.append(charts.histogram(title, edges, counts, "value", Note(", ".join(facts))))
+    return Section("Histograms", grid(figures), left_out(len(wanted) - _MOST_CHARTS, "histograms"))
 
 
-def series(runs: Runs) -> Markup:
+def series(runs: Runs) -> Section:
     paths = _paths(runs, _is_series)
     wide = len(paths) <= 4
     figures = []
@@ -98,14 +99,14 @@ def series(runs: Runs) -> Markup:
         if len(runs) > 1:
             names = list(runs)[:COLOURS]
             chosen = [(colour(i), runs[name][:1]) for i, name in enumerate(names)]
-            keys = legend((name, colour(i)) for i, name in enumerate(names))
-            below = join([keys, note("Replication 0 of each scenario")])
+            keys = Legend([(name, colour(i)) for i, name in enumerate(names)])
+            below: Blocks = [keys, Note("Replication 0 of each scenario")]
         else:
             (results,) = runs.values()
             others = results[1:_MOST_CURVES]
             chosen = [("c0", results[:1]), ("unsure", others)]
             entries = [("replication 0", "c0"), (f"the next {len(others)}", "unsure")]
-            below = legend(entries) if others else Markup()
+            below = [Legend(entries)] if others else []
         curves = [
             (kind, list(zip(found["times"], found["values"], strict=True)))
             for kind, results in chosen
@@ -113,20 +114,20 @@ def series(runs: Runs) -> Markup:
         ]
         if curves:
             figures.append(
-                charts.lines(_title(path), curves, "simulated time", below, steps=True, wide=wide)
+                charts.lines(_title(path), curves, "simulated time", *below, steps=True, wide=wide)
             )
-    return section(
+    return Section(
         "Time series",
-        join(figures) if wide else grid(figures),
+        *(figures if wide else [grid(figures)]),
         left_out(len(paths) - _MOST_CHARTS, "series"),
     )
 
 
-def timelines(runs: Runs, replicated: bool) -> Markup:
+def timelines(runs: Runs, replicated: bool) -> Section:
     gantt = Gantt()
     figures = []
     for name, results in itertools.islice(runs.items(), _MOST_GANTTS):
         title = "Stages" + " in replication 0" * replicated + f" of {name}" * (len(runs) > 1)
-        figures.append(gantt.draw(title, results[0].reports, close_up=len(runs) == 1))
-    more = left_out(len(runs) - _MOST_GANTTS, "scenarios") if any(figures) else Markup()
-    return section("Timelines", *figures, more)
+        figures += gantt.draw(title, results[0].reports, close_up=len(runs) == 1)
+    more = left_out(len(runs) - _MOST_GANTTS, "scenarios") if figures else None
+    return Section("Timelines", *figures, more)

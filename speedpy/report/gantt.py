@@ -6,15 +6,17 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from speedpy.report import axes
-from speedpy.report.axes import Scale, is_drawable
-from speedpy.report.markup import Markup, join, left_out, note, shortened
+from speedpy.report import scales
+from speedpy.report.blocks import Block, Legend, Note, left_out
+from speedpy.report.drawable import is_drawable
+from speedpy.report.plot import Box, Chart, Plot, colour
+from speedpy.report.wording import shortened
 
 Stage = tuple[str, float, float]
 Rows = dict[str, list[Stage]]
 
-_WIDTH, _ROW = axes.FULL_WIDTH, 28
-_WAIT_COLOURS = 6  # the style sheet has the classes w0 to w5
+_ROW, _BAR, _THIN_BAR = 28, 20, 6
+_WAIT_COLOURS = 6  # page.css has the classes w0 to w5
 _MOST_ROWS = 30
 _MOST_BARS = 2500
 _MOST_STAGES = 24  # in the legend
@@ -45,48 +47,49 @@ class Gantt:
         self._kinds: dict[str, str] = {}
         self._counts = (itertools.count(), itertools.count())
 
-    def draw(self, title: str, reports: Mapping[str, Any], close_up: bool = True) -> Markup:
+    def draw(self, title: str, reports: Mapping[str, Any], close_up: bool = True) -> list[Chart]:
         found = ((name, stages) for name, r in reports.items() if (stages := _stages(r)))
         rows = dict(itertools.islice(found, _MOST_ROWS))
         if not rows:
-            return Markup()
+            return []
         more = left_out(sum(1 for _ in found), "objects")
         starts = sorted(start for stages in rows.values() for _, start, _ in stages)
         last = max(end for stages in rows.values() for _, _, end in stages)
         whole = len(starts) <= _MOST_BARS or starts[_MOST_BARS] == starts[0]
         end = last if whole else starts[_MOST_BARS]
-        cut = Markup() if whole else note(f"The timelines go on to {last:,.6g}.")
+        cut = None if whole else Note(f"The timelines go on to {last:,.6g}.")
         figures = [self._chart(title, rows, starts[0], end, cut, more)]
         near = _CLOSE_UP * len(rows)
         if close_up and min(len(starts), _MOST_BARS) > 2 * near and starts[near] > starts[0]:
             figures.append(self._chart("The beginning, enlarged", rows, starts[0], starts[near]))
-        return join(figures)
+        return figures
 
     def _kind(self, stage: str) -> str:
         if stage not in self._kinds:
             wait = _is_wait(stage)
             number = next(self._counts[wait])
-            self._kinds[stage] = f"wait w{number % _WAIT_COLOURS}" if wait else axes.colour(number)
+            self._kinds[stage] = f"wait w{number % _WAIT_COLOURS}" if wait else colour(number)
         return self._kinds[stage]
 
-    def _chart(self, title: str, rows: Rows, first: float, last: float, *below: Markup) -> Markup:
-        left = axes.width_of(shortened(name, 30) for name in rows)
-        x = Scale([first, last], 10).between(left, _WIDTH - 20.0)
-        bottom = _ROW * len(rows) + 4
-        marks = axes.x_axis(x, 0, bottom, "simulated time")
+    def _chart(
+        self, title: str, rows: Rows, first: float, last: float, *below: Block | None
+    ) -> Chart:
+        names = scales.rows([shortened(name, 30) for name in rows])
+        plot = Plot(scales.numbers([first, last], 10), names, "simulated time", True, _ROW)
         shown: dict[str, str] = {}
-        for row, (name, stages) in enumerate(rows.items()):
-            middle = _ROW * row + 16
-            marks.append(axes.text(left - 6, middle + 4, shortened(name, 30), "end"))
+        boxes = []
+        for row, stages in enumerate(rows.values()):
             for stage, start, end in [s for s in stages if s[1] < last][:_MOST_BARS]:
                 kind = shown[stage] = self._kind(stage)
-                height = 6 if _is_wait(stage) else 20
-                width = max(x(min(end, last)) - x(start), 0.3)
+                height = (_THIN_BAR if _is_wait(stage) else _BAR) / _ROW
                 tip = f"{stage}: {start:,.6g} to {end:,.6g}"
-                marks.append(axes.box(x(start), middle - height / 2, width, height, kind, tip))
+                boxes.append(
+                    Box(start, row - height / 2, min(end, last) - start, height, kind, tip)
+                )
+        plot.boxes(boxes, least=0.3)
         entries = list(shown.items())[:_MOST_STAGES]
         legends = [
-            axes.legend(entry for entry in entries if _is_wait(entry[0]) == wait)
+            Legend([entry for entry in entries if _is_wait(entry[0]) == wait])
             for wait in (False, True)
         ]
-        return axes.figure(title, marks, *legends, *below, width=_WIDTH, height=bottom + 36)
+        return plot.chart(title, *legends, *below)

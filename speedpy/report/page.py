@@ -5,38 +5,22 @@ from __future__ import annotations
 import os
 import shlex
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.experiments import Comparison
 from speedpy.experiment.files import write_whole
 from speedpy.kernel.notices import printable
-from speedpy.report import contents, summaries
-from speedpy.report.markup import (
-    Markup,
-    join,
-    left_out,
-    note,
-    section,
-    shortened,
-    table,
-    tag,
-)
-from speedpy.report.parallel import parallel
-from speedpy.report.style import SHEET
+from speedpy.report import summaries
+from speedpy.report.blocks import Blocks, Facts, Items, Section, left_out
+from speedpy.report.templates import ENVIRONMENT
 from speedpy.report.wording import experiment_facts, run_facts, tabulated
 from speedpy.run.result import Result
 from speedpy.run.settings import path_of
 
-_HEAD = Markup(
-    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    '<meta http-equiv="Content-Security-Policy" '
-    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-)
-_PAGE_ROWS, _NOTEBOOK_ROWS = 300, 60
-_MOST_PARAMETERS = 100
+_NOTEBOOK_ROWS = 60
 _MOST_NOTICES = 50
 
 
@@ -75,26 +59,28 @@ def write_report(
 
 
 def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
+    # This brings in matplotlib, which neither check_path nor a notebook's tables should wait for.
+    from speedpy.report import sections
+
     if isinstance(whole, Result):
-        title, kind, body = title or "Simulation", "One run", _run(whole)
+        title, kind, body = title or "Simulation", "One run", sections.of_run(whole)
     else:
         title = title or whole._about["model"].removeprefix("__main__:").removesuffix(":build")
         if isinstance(whole, Comparison):
             kind = f"{len(whole.experiments):,} scenarios compared on common random numbers"
-            body = _comparison(whole)
+            body = sections.of_comparison(whole)
         else:
             name = whole._about["name"]
-            kind, body = (
-                "Replications" + f" of the scenario {name}" * bool(name),
-                _experiment(whole),
-            )
-    typed = tag("p", tag("code", shlex.join(command)), class_="note") if command else Markup()
-    header = tag("header", tag("h1", title), note(kind), typed, _pairs(_facts(whole)))
-    footer = tag("footer", note(f"Made by speedpy {VERSION}."))
-    head = tag("head", _HEAD, tag("title", f"{title}: speedpy"), tag("style", Markup(SHEET)))
-    main = tag("main", section("Notices", _notices(whole)), *body)
-    document = tag("html", head, tag("body", header, main, footer), lang="en")
-    return f"<!DOCTYPE html>\n{document}\n"
+            kind = "Replications" + f" of the scenario {name}" * bool(name)
+            body = sections.of_experiment(whole)
+    return ENVIRONMENT.get_template("page.html").render(
+        title=title,
+        kind=kind,
+        command=shlex.join(command),
+        facts=Facts(_facts(whole)),
+        sections=[Section("Notices", *_notices(whole)), *body],
+        version=VERSION,
+    )
 
 
 def fragment(whole: Any) -> str:
@@ -105,11 +91,8 @@ def fragment(whole: Any) -> str:
         body = summaries.differences(whole, _NOTEBOOK_ROWS, drawn=False)
     else:
         body = summaries.estimates(whole, _NOTEBOOK_ROWS, drawn=False)
-    facts = "; ".join(f"{name}: {text}" for name, text in _facts(whole).items())
-    if whole.notices:
-        body = join([tag("p", tag("b", "Notices")), _notices(whole), body])
-    # MathJax would set the text between two dollar signs as a formula.
-    html = tag("div", body, tag("p", tag("small", facts)), class_="tex2jax_ignore mathjax_ignore")
+    template = ENVIRONMENT.get_template("notebook.html")
+    html = template.render(notices=_notices(whole), blocks=body, facts=_facts(whole))
     return html.encode("utf-8", "backslashreplace").decode()
 
 
@@ -117,65 +100,6 @@ def _facts(whole: Any) -> dict[str, str]:
     return run_facts(whole) if isinstance(whole, Result) else experiment_facts(whole)
 
 
-def _notices(whole: Any) -> Markup:
-    if not whole.notices:
-        return Markup()
-    items = [tag("li", printable(text)) for text in whole.notices[:_MOST_NOTICES]]
-    # The style is inline because a notebook has no sheet of ours.
-    listed = tag("ul", *items, style="white-space:pre-wrap;overflow-wrap:anywhere")
-    return join([listed, left_out(len(whole.notices) - _MOST_NOTICES, "notices")])
-
-
-def _pairs(pairs: Mapping[str, str]) -> Markup:
-    items = [tag("div", tag("dt", name), tag("dd", text)) for name, text in pairs.items()]
-    return tag("dl", *items, class_="facts")
-
-
-def _shared(runs: contents.Runs, replicated: bool) -> list[Markup]:
-    every = [result for results in runs.values() for result in results]
-    drawn = [contents.timelines(runs, replicated), contents.histograms(runs), contents.series(runs)]
-    return [*drawn, parallel(every)]
-
-
-def _run(result: Result) -> list[Markup]:
-    groups = tabulated(result)[0]
-    summary = section("Summary", summaries.reports(groups))
-    return [summary, summaries.across_objects(groups), *_shared({"": [result]}, False)]
-
-
-def _experiment(experiment: Experiment) -> list[Markup]:
-    return [
-        section("Summary", summaries.estimates(experiment, _PAGE_ROWS, drawn=True)),
-        summaries.across_replications(experiment),
-        *_shared({"": experiment.results + experiment.mirrored}, True),
-        section("Parameters", _parameters(_inputs(experiment))),
-    ]
-
-
-def _comparison(comparison: Comparison) -> list[Markup]:
-    inputs = {name: _inputs(experiment) for name, experiment in comparison.experiments.items()}
-    keys = dict.fromkeys(key for values in inputs.values() for key in values)
-    varied = [key for key in keys if len({values.get(key) for values in inputs.values()}) > 1]
-    rows = [
-        [name, *(join([values.get(key, "-")]) for key in varied[:_MOST_PARAMETERS])]
-        for name, values in inputs.items()
-    ]
-    common = {key: text for key, text in inputs[comparison.baseline].items() if key not in varied}
-    runs = {name: e.results + e.mirrored for name, e in comparison.experiments.items()}
-    return [
-        section("Scenarios", table(["", *varied[:_MOST_PARAMETERS]], rows, class_="words")),
-        summaries.across_scenarios(comparison),
-        section("Differences", summaries.differences(comparison, _PAGE_ROWS, drawn=True)),
-        *_shared(runs, True),
-        section("Parameters in common", _parameters(common)),
-    ]
-
-
-def _inputs(experiment: Experiment) -> dict[str, str]:
-    about = experiment._about
-    times = {f"--{name}": about[name] for name in ("until", "warmup") if about[name]}
-    return {key: shortened(str(value), 200) for key, value in (about["params"] | times).items()}
-
-
-def _parameters(inputs: dict[str, str]) -> Markup:
-    return _pairs(inputs) if inputs else Markup()
+def _notices(whole: Any) -> Blocks:
+    texts = [printable(text) for text in whole.notices[:_MOST_NOTICES]]
+    return [Items(texts), left_out(len(whole.notices) - _MOST_NOTICES, "notices")] if texts else []

@@ -7,19 +7,21 @@ from collections import Counter
 from collections.abc import Sequence
 
 from speedpy.report import charts
-from speedpy.report.axes import is_drawable, legend
-from speedpy.report.markup import Markup, grid, left_out, note, section, table
+from speedpy.report.blocks import Legend, Note, Section, Table, grid, left_out
+from speedpy.report.drawable import is_drawable
+from speedpy.report.plot import Chart
 from speedpy.run.result import Result
 
+_TITLE = "Parallel execution"
 _MOST_RANKS = 32
 _MOST_OBJECTS = 10
 _PARTS = {"committed": "c0", "rolled back": "c1"}
 _COLUMNS = ("objects", "committed", "processed", "rolled_back", "antimessages")
 
 
-def parallel(results: Sequence[Result]) -> Markup:
+def parallel(results: Sequence[Result]) -> Section:
     if results[0].stats.ranks == 1:
-        return Markup()
+        return Section(_TITLE)
     ranks: dict[str, Counter[str]] = {}
     worst: Counter[str] = Counter()
     for result in results:
@@ -42,12 +44,12 @@ def parallel(results: Sequence[Result]) -> Markup:
         f"The curves are those of the first run. The rest is summed over {len(results):,} runs, "
         "each of which counts only its 20 worst objects."
     )
-    return section(
-        "Parallel execution",
-        note(scope) if len(results) > 1 else Markup(),
-        Markup() if most else note("No event was rolled back."),
+    return Section(
+        _TITLE,
+        Note(scope) if len(results) > 1 else None,
+        None if most else Note("No event was rolled back."),
         grid(figures),
-        table(header, rows),
+        Table(header, rows),
         left_out(len(ranks) - _MOST_RANKS, "ranks", "The files of --out have them all."),
     )
 
@@ -56,7 +58,7 @@ def _share(counts: Counter[str]) -> str:
     return f"{counts['committed'] / counts['processed']:.1%}" if counts["processed"] else "-"
 
 
-def _progress(result: Result) -> list[Markup]:
+def _progress(result: Result) -> list[Chart]:
     timeline = result._diagnostics.timeline
     # At the end GVT leaps to the next event, which may lie far beyond the end time.
     times = [(sample.seconds, min(sample.time, result.end_time)) for sample in timeline]
@@ -64,9 +66,9 @@ def _progress(result: Result) -> list[Markup]:
     committed = [(0.0, 0), *((sample.seconds, sample.committed) for sample in timeline)]
     undone = [(0.0, 0), *((sample.seconds, sample.rolled_back) for sample in timeline)]
     label = "seconds of wall clock"
-    meaning = note("Global virtual time: all before this simulated time is final.")
+    meaning = Note("Global virtual time: all before this simulated time is final.")
     counts = [("c0", committed), ("c1", undone)]
     return [
         charts.lines("GVT progress", [("c0", gvt)], label, meaning),
-        charts.lines("Events and rollbacks", counts, label, legend(_PARTS.items())),
+        charts.lines("Events and rollbacks", counts, label, Legend(list(_PARTS.items()))),
     ]

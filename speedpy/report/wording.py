@@ -90,6 +90,10 @@ def tabulated(result: Result) -> tuple[list[Rows], list[str]]:
     return groups, list(hidden)
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def cell(value: Any, first: bool = False) -> str:
     if value is None:
         return "-"

@@ -5,9 +5,11 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from collections import Counter
 from html.parser import HTMLParser
 
+import matplotlib.style
 import pytest
 
 import speedpy as sp
@@ -20,11 +22,14 @@ from tests.support import run_on_virtual_ranks
 HOSTILE = '"></title></svg><script>document.title="hacked"</script><img src=x>&amp;'
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
 
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tags, self.attributes, self.texts = Counter(), set(), {}
+        self.html = html
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
@@ -32,11 +37,13 @@ class Page(HTMLParser):
         self.attributes |= {name for name, _ in attributes}
 
     def handle_data(self, data):
-        self.texts.setdefault(self.lasttag, []).append(data)
+        if data.strip():
+            self.texts.setdefault(self.lasttag, []).append(data)
 
     def assert_self_contained(self):
         assert not {"script", "img", "link", "iframe"} & self.tags.keys()
-        assert not {"src", "href"} & self.attributes
+        assert not {"src", "href", "xlink:href"} & self.attributes
+        assert not re.search(r"url\(|@import|://", self.html)
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +100,75 @@ def test_text_stays_text():
             found = Page(html)
             found.assert_self_contained()
             assert any(HOSTILE in text for text in found.texts["th"])
+
+
+@pytest.mark.parametrize(
+    "name", ["<script>", "$x^$", r"\$a_b$ 5%", '"it\'s"', "R&D &lt;", "{{ 7 * 7 }}", "待ち 🚀"]
+)
+def test_a_name_is_shown_as_it_is_in_every_place(name):
+    def shape(u):
+        return {name: {"times": [0, 1], "values": [u, 1]}, "u": u, "timeline": [(name, 0, 1)]}
+
+    def build(sim, scale=1):
+        reporting(lambda u: shape(scale * u), name=name)(sim)
+
+    comparison = sp.compare(build, {name: {}, "other": {"scale": 2}}, 3)
+    found = Page(page(comparison, name, [name]))
+    found.assert_self_contained()
+    assert found.texts["h1"] == [name]
+    # It labels a row in the chart of the means, and in each scenario's Gantt chart.
+    assert found.texts["text"].count(name) == 3
+    assert f"{name}.{name}" in found.texts["figcaption"]
+    assert f"{name}: 0 to 1" in found.texts["title"]
+    assert name in found.texts["i"]  # a legend
+    assert name in found.texts["td"]
+    assert name in Page(comparison._repr_html_()).texts["td"]
+
+
+def test_the_page_neither_follows_nor_changes_the_users_matplotlib_settings(parallel_shuttle):
+    comparison = sp.compare(queue, {"now": {}, "$x^$": {"gap": 5}}, 3)
+    settings = {
+        "text.usetex": True,
+        "font.size": 30,
+        "font.family": "no such font",
+        "figure.dpi": 300,
+        "figure.constrained_layout.use": True,
+        "axes.unicode_minus": False,
+        "axes.grid": True,
+        "axes.grid.which": "both",
+        "lines.marker": "x",
+        "xtick.minor.visible": True,
+        "xtick.top": True,
+        "ytick.labelright": True,
+    }
+    for whole in (parallel_shuttle, comparison):
+        plain = page(whole)
+        with matplotlib.style.context(["ggplot", "dark_background", settings]):
+            before = matplotlib.rcParams.copy()
+            assert page(whole).splitlines() == plain.splitlines()
+            assert dict.items(matplotlib.rcParams) == dict.items(before)
+        assert "id" not in Page(plain).attributes
+
+
+def test_the_libraries_are_imported_only_when_they_are_needed(tmp_path):
+    script = f"""
+import sys
+import speedpy.cli
+
+def loaded():
+    names = ("jinja2", "matplotlib", "matplotlib.pyplot")
+    print([name for name in names if name in sys.modules], file=sys.stderr)
+
+speedpy.cli.main(["run", {QUEUE!r}, "--replications", "2"])
+result = speedpy.run(lambda sim: sim.add("it", speedpy.Object))
+loaded()
+result._repr_html_()
+loaded()
+speedpy.cli.main(["run", {QUEUE!r}, "--report", {str(tmp_path / "report.html")!r}])
+loaded()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stderr.splitlines() == ["[]", "['jinja2']", "['jinja2', 'matplotlib']"]
 
 
 @pytest.mark.parametrize(

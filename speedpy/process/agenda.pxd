@@ -60,10 +60,8 @@ cdef class Agenda(Task):
     cpdef run_first(self, Task task)
     cdef inline int _own_queues(self) except -1
     @cython.locals(first=Py_ssize_t, place=Py_ssize_t)
-    cdef int _work(self, Task first_task) except -1
+    cdef int _work(self, Task task) except -1
     cdef bint is_stuck(self) except -1
-
-cimport speedpy.native.tasks as tasks
 
 @cython.locals(engine=Engine, event=Event)
 cdef inline Event _wake_at(double time)

@@ -17,7 +17,7 @@ from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.handlers import internal
 from speedpy.native import primitives as native
-from speedpy.native import records, tasks
+from speedpy.native import records
 from speedpy.process import frames
 from speedpy.process.timetable import Due, Timetable
 from speedpy.rollback import adoption, attributes, conversion, routing
@@ -45,8 +45,8 @@ class Task(Rollbackable):
 class Taggable(Task):
     """Takes attributes of the model's own, as in ``request.owner = patient``.
 
-    Most never get any, so they are kept in a dict that is made for the first. A ``_Tag`` reads each,
-    since a ``__getattr__`` would slow down every call of a method.
+    Most never get any, so they are kept in a dict that is made for the first. A ``_Tag`` reads
+    each, since a ``__getattr__`` would slow down every call of a method.
     """
 
     __slots__ = ("_tags",)
@@ -211,7 +211,7 @@ class Agenda(Task):
         elif type(due.on) is dict or native.size(self._urgent):
             self._wake_all(due)
         else:
-            self._work(tasks.task(due.on))
+            self._work(due.on)
 
     def _wake_all(self, due: Due) -> None:
         # They were made at an earlier time than anything that is ready, so they go first.
@@ -232,23 +232,24 @@ class Agenda(Task):
             JOURNAL.record(Agenda._put_queues, self, self._urgent, self._ready)
             self._urgent, self._ready = self._urgent[:], self._ready[:]
 
-    def _work(self, first_task: Task | None) -> None:
+    def _work(self, task: Task | None) -> None:
         first = place = 0
         self._steps = -10 * (native.size(self._urgent) + native.size(self._ready))
         self._running = True
         self._paused = False
         try:
-            if first_task is not None:
-                first_task._run(self)
+            if task is not None:
+                task._run(self)
             while not self._paused:
                 if first < native.size(self._urgent):
+                    task = native.item(self._urgent, first)
                     first += 1
-                    tasks.task(native.item(self._urgent, first - 1))._run(self)
                 elif place < native.size(self._ready):
+                    task = native.item(self._ready, place)
                     place += 1
-                    tasks.task(native.item(self._ready, place - 1))._run(self)
                 else:
                     break
+                task._run(self)
         finally:
             self._running = False
             self.active = None

@@ -3,7 +3,6 @@ cimport speedpy.native.primitives as native
 cimport speedpy.native.records as records
 cimport speedpy.process.agenda as agendas
 cimport speedpy.process.frames as frames
-cimport speedpy.native.tasks as tasks
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport uint64_t
 from speedpy.process.agenda cimport Agenda, Task
@@ -29,7 +28,7 @@ cdef class Process(Waitable):
     cdef int _run(self, Agenda agenda) except -1
     cdef bint _notify(self, Agenda agenda, Waitable source) except -1
     @cython.final
-    @cython.locals(call=Call, awaited=Waitable, before=tuple)
+    @cython.locals(call=Call, awaited=Waitable, timer=Timer, before=tuple)
     cdef int _resume(self, Agenda agenda, sent, error) except -1
     @cython.final
     @cython.locals(inner=Call)

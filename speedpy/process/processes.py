@@ -10,7 +10,7 @@ from typing import Any
 from speedpy.errors import ModelError, StateError
 from speedpy.kernel.failure import Overrun
 from speedpy.native import primitives as native
-from speedpy.native import records, tasks
+from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process import frames
 from speedpy.process.agenda import Agenda, Task
@@ -94,9 +94,13 @@ class Process(Waitable):
             outcome = call._advance(sent, error)
             if call._at > 0:
                 yielded = native.item(outcome, 1)
-                if type(yielded) is not Timer and not isinstance(yielded, Waitable):
+                if type(yielded) is Timer:  # compiled, an exact class is quicker to test
+                    timer = yielded
+                    awaited: Waitable = timer
+                elif isinstance(yielded, Waitable):
+                    awaited = yielded
+                else:
                     raise _not_waitable(call, yielded)
-                awaited = tasks.waitable(yielded)
                 call._adopt(before)
                 if awaited._poll() != _DONE:
                     self._target = awaited

@@ -29,14 +29,12 @@ cdef class Waitable(Taggable):
     cdef int _poll(self) except -1
     @cython.final
     cdef int _trigger(self, Agenda agenda, value, bint failed) except -1
-    @cython.locals(heard=bint)
+    @cython.locals(waiter=Waitable, heard=bint)
     cdef int _run(self, Agenda agenda) except -1
     cdef bint _notify(self, Agenda agenda, Waitable source) except -1
     cdef int _attach(self, Agenda agenda, Waitable waiter) except -1
     cdef int _detach(self, Agenda agenda, Waitable waiter) except -1
     cdef int _abandon(self, Agenda agenda) except -1
-
-cimport speedpy.native.tasks as tasks
 
 cdef int insert(list items, Py_ssize_t place, item) except -1
 cdef delete(list items, Py_ssize_t place)

@@ -9,7 +9,7 @@ from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.native import primitives as native
-from speedpy.native import records, tasks
+from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda, Taggable
 from speedpy.rollback.adoption import HOLDER, review_later
@@ -92,9 +92,10 @@ class Waitable(Taggable):
         heard = False
         if type(waiters) is list:
             for waiter in waiters:
-                heard |= tasks.waitable(waiter)._notify(agenda, self)
+                heard |= waiter._notify(agenda, self)
         elif waiters is not None:
-            heard = tasks.waitable(waiters)._notify(agenda, self)
+            waiter = waiters
+            heard = waiter._notify(agenda, self)
         if self._failed and not heard:
             raise self._value
 

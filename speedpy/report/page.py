@@ -10,7 +10,7 @@ from typing import Any
 
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison
+from speedpy.experiment.experiments import Comparison, about_of
 from speedpy.experiment.files import write_whole
 from speedpy.kernel.notices import printable
 from speedpy.report import summaries
@@ -65,12 +65,12 @@ def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
     if isinstance(whole, Result):
         title, kind, body = title or "Simulation", "One run", sections.of_run(whole)
     else:
-        title = title or whole._about["model"].removeprefix("__main__:").removesuffix(":build")
+        title = title or about_of(whole)["model"].removeprefix("__main__:").removesuffix(":build")
         if isinstance(whole, Comparison):
             kind = f"{len(whole.experiments):,} scenarios compared on common random numbers"
             body = sections.of_comparison(whole)
         else:
-            name = whole._about["name"]
+            name = about_of(whole)["name"]
             kind = "Replications" + f" of the scenario {name}" * bool(name)
             body = sections.of_experiment(whole)
     return ENVIRONMENT.get_template("page.html").render(

@@ -10,7 +10,7 @@ from speedpy.report import charts
 from speedpy.report.blocks import Legend, Note, Section, Table, grid, left_out
 from speedpy.report.drawable import is_drawable
 from speedpy.report.plot import Chart
-from speedpy.run.result import Result
+from speedpy.run.result import Result, diagnostics_of
 
 _TITLE = "Parallel execution"
 _MOST_RANKS = 32
@@ -25,8 +25,8 @@ def parallel(results: Sequence[Result]) -> Section:
     ranks: dict[str, Counter[str]] = {}
     worst: Counter[str] = Counter()
     for result in results:
-        worst.update(dict(result._diagnostics.most_rolled_back))
-        for number, counts in enumerate(result._diagnostics.ranks):
+        worst.update(dict(diagnostics_of(result).most_rolled_back))
+        for number, counts in enumerate(diagnostics_of(result).ranks):
             totals = ranks.setdefault(f"rank {number}", Counter())
             totals.update(counts)
             totals["objects"] = counts["objects"]
@@ -59,7 +59,7 @@ def _share(counts: Counter[str]) -> str:
 
 
 def _progress(result: Result) -> list[Chart]:
-    timeline = result._diagnostics.timeline
+    timeline = diagnostics_of(result).timeline
     # At the end GVT leaps to the next event, which may lie far beyond the end time.
     times = [(sample.seconds, min(sample.time, result.end_time)) for sample in timeline]
     gvt = [(0.0, 0.0), *(point for point in times if is_drawable(point[1]))]

@@ -5,7 +5,7 @@ To add one, write a function that returns a ``Section``, and list it here.
 
 from __future__ import annotations
 
-from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.experiments import Comparison, Experiment, about_of
 from speedpy.report import contents, summaries, variation
 from speedpy.report.blocks import Facts, Section, Table, Verbatim
 from speedpy.report.parallel import parallel
@@ -57,7 +57,7 @@ def _shared(runs: contents.Runs, replicated: bool) -> list[Section]:
 
 
 def _inputs(experiment: Experiment) -> dict[str, str]:
-    about = experiment._about
+    about = about_of(experiment)
     times = {f"--{name}": about[name] for name in ("until", "warmup") if about[name]}
     return {key: shortened(str(value), 200) for key, value in (about["params"] | times).items()}
 

@@ -8,6 +8,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from speedpy.experiment.estimates import flatten
+from speedpy.experiment.experiments import about_of
 from speedpy.run.result import Result, Stats
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def run_facts(result: Result) -> dict[str, str]:
 
 
 def experiment_facts(whole: Experiment | Comparison) -> dict[str, str]:
-    about, stats = whole._about, whole.stats
+    about, stats = about_of(whole), whole.stats
     count = f"{whole.replications:,}" + " antithetic pairs" * about["antithetic"]
     facts = {"replications": count + " of each scenario" * hasattr(whole, "baseline")}
     if about["precision"]:
@@ -122,7 +123,7 @@ def foremost(
         keys = list(dict.fromkeys(key for experiment in experiments for key in experiment.summary))
     if len(keys) <= most:
         return keys, 0
-    watched = whole._about["precision"] or ()
+    watched = about_of(whole)["precision"] or ()
 
     def importance(key: str) -> tuple[bool, int]:
         member = re.search(r"\[(\d{1,9})\]", key)

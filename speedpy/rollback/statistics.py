@@ -131,13 +131,12 @@ class Tally(_Accumulator):
         self._add(_finite(value, self))
 
     def _add(self, number: float) -> None:
-        if CLOCK.now < CLOCK.warmup:
-            return
-        self._save()
-        self._observe(number, 1.0)
-        if self._edges:
-            place = bisect.bisect_right(self._edges, number)
-            self._recount(place - 1 if number == self._edges[-1] else place, 1)
+        if CLOCK.now >= CLOCK.warmup:
+            self._save()
+            self._observe(number, 1.0)
+            if self._edges:
+                place = bisect.bisect_right(self._edges, number)
+                self._recount(place - 1 if number == self._edges[-1] else place, 1)
 
     def _recount(self, place: int, change: int) -> None:
         self._record(_count, self._counts, place, -change)

@@ -1,7 +1,7 @@
 """Models that are written twice, line for line: as ``Model`` for speedpy, and as ``InSimPy``.
 
 Where both draw from the same generators, their reports must be equal. The two M/M/1 queues draw
-from ``self.rng`` in speedpy and from ``random`` in SimPy, and report only their number of customers.
+from ``self.rng`` in speedpy and from ``random`` in SimPy, and report only their customers.
 """
 
 import time

@@ -1,4 +1,4 @@
-"""Machines that break down: interrupts, a crane that goes by priority, and a pre-empted mechanic."""
+"""Machines that break down: interrupts, a crane with priorities, and a pre-empted mechanic."""
 
 import random
 

@@ -19,7 +19,6 @@ from speedpy.kernel.plain_data import to_plain
 from speedpy.kernel.topics import Topics
 from speedpy.rollback import shadows
 from speedpy.rollback.attributes import hook_class
-from speedpy.rollback.clock import CLOCK
 
 DIGEST_BYTES = 16
 
@@ -56,11 +55,11 @@ def _call_each(engine: Engine, depth: int, name: str) -> None:
     if any(failure for _, failure in engine.marks.values()):
         return
     RUNNING.engine = engine
-    CLOCK.now = 0.0
     event = engine.event = marker((0.0, depth, 0, 0, 0, 0))
     try:
         for actor in engine.actors:
             engine.actor = actor
+            actor.set_clock(0.0)
             event.sender = event.target = actor.number
             method = getattr(actor.block.kind.cls, name, None)
             if depth == keys.CONSTRUCTING:
@@ -101,9 +100,9 @@ class Findings:
 
 def report(engine: Engine, end_time: float) -> Findings:
     RUNNING.engine = engine
-    CLOCK.now = end_time
     findings = Findings()
     for actor in engine.actors:
+        actor.set_clock(end_time)
         name = actor.name
         summary: list[Any] = [name, actor.hash]
         method = getattr(actor.block.kind.cls, "report", None)

@@ -29,11 +29,7 @@ cdef inline double _converted(object value) except? -1.5:
         return NAN
 
 cdef inline double real(object value) except? -1.5:
-    cdef int64_t whole
-    if PyFloat_CheckExact(value):
-        return PyFloat_AS_DOUBLE(value)
-    whole = small(value)
-    return <double>whole if is_small(whole) else _converted(value)
+    return PyFloat_AS_DOUBLE(value) if PyFloat_CheckExact(value) else _converted(value)
 
 cdef inline int64_t small(object value) noexcept:
     cdef int overflow = 0

@@ -54,32 +54,45 @@ cdef extern from "Python.h":
         return &speedpy_places[((uintptr_t)name >> 4 ^ Py_TYPE(instance)->tp_version_tag) & 1023];
     }
 
-    static inline __attribute__((always_inline)) PyObject* speedpy_swap(
+    /* Where the value may simply be stored, or NULL. */
+    static inline __attribute__((always_inline)) PyObject** speedpy_field(
+        PyObject* instance, PyObject* name, PyObject* value, PyObject* known
+    ) {
+        speedpy_place* at = speedpy_place_of(instance, name);
+        PyObject** values;
+        if (at->name != name || at->version != Py_TYPE(instance)->tp_version_tag
+                || !(speedpy_is_scalar(value) || (at->takes_all && speedpy_is_known(value, known))))
+            return NULL;
+        if (at->place < 0) return (PyObject**)((char*)instance - at->place);
+        return (values = speedpy_values(instance)) ? values + at->place : NULL;
+    }
+
+    static inline __attribute__((always_inline)) int speedpy_replace(
+        PyObject* instance, PyObject* name, PyObject* value, PyObject* known
+    ) {
+        PyObject** field = speedpy_field(instance, name, value, known);
+        if (!field || !*field || !(speedpy_is_scalar(*field) || speedpy_is_marked(*field))) return 0;
+        Py_SETREF(*field, Py_NewRef(value));
+        return 1;
+    }
+
+    static inline PyObject* speedpy_swap(
         PyObject* instance, PyObject* name, PyObject* value, PyObject* known, PyObject* spared,
         PyObject* absent
     ) {
-        speedpy_place* at = speedpy_place_of(instance, name);
-        PyObject *old, **values = NULL, **field;
-        if (at->name != name || at->version != Py_TYPE(instance)->tp_version_tag) goto unknown;
-        if (at->place < 0) field = (PyObject**)((char*)instance - at->place);
-        else if ((values = speedpy_values(instance))) field = values + at->place;
-        else goto unknown;
-        old = *field;
-        if (!speedpy_is_scalar(value) && !(at->takes_all && speedpy_is_known(value, known)))
-            goto unknown;
-        if (!old) {
-            old = Py_NewRef(absent);
-            if (values) { /* the order of insertion is kept in the bytes before the array */
-                uint8_t* count = (uint8_t*)values - 2;
-                count[-++*count] = (uint8_t)at->place;
+        PyObject **field = speedpy_field(instance, name, value, known), *old;
+        if (!field) return Py_NewRef(known);
+        if (!(old = *field)) {
+            int place = speedpy_place_of(instance, name)->place;
+            if (place >= 0) { /* the order of insertion is kept in the bytes before the array */
+                uint8_t* count = (uint8_t*)(field - place) - 2;
+                count[-++*count] = (uint8_t)place;
             }
-        } else if (!speedpy_is_scalar(old) && !speedpy_is_marked(old)
-                && PyObject_TypeCheck(old, (PyTypeObject*)spared))
-            goto unknown;
+            old = Py_NewRef(absent);
+        } else if (!speedpy_is_scalar(old) && PyObject_TypeCheck(old, (PyTypeObject*)spared))
+            return Py_NewRef(known);
         *field = Py_NewRef(value);
         return old;
-    unknown:
-        return Py_NewRef(known);
     }
 
     static inline int speedpy_learn(
@@ -133,21 +146,33 @@ cdef extern from "Python.h":
     }
 
     static inline int speedpy_expose_field(PyObject* cls, PyObject* name, int place) {
-        static PyMemberDef member = {NULL, T_OBJECT_EX, 0, READONLY, NULL};
+        static PyMemberDef members[4];
+        PyMemberDef* member = &members[place];
         PyObject* slot;
         int failed;
-        member.name = PyUnicode_AsUTF8(name);
-        member.offset = sizeof(PyObject) + place * sizeof(void*);
-        if (!member.name || !(slot = PyDescr_NewMember((PyTypeObject*)cls, &member))) return -1;
+        *member = (PyMemberDef){
+            PyUnicode_AsUTF8(name), T_OBJECT_EX, sizeof(PyObject) + place * sizeof(void*), READONLY
+        };
+        if (!member->name || !(slot = PyDescr_NewMember((PyTypeObject*)cls, member))) return -1;
         failed = PyDict_SetItem(((PyTypeObject*)cls)->tp_dict, name, slot);
         Py_DECREF(slot);
         PyType_Modified((PyTypeObject*)cls);
         return failed;
     }
+
+    static inline int speedpy_put_float(PyObject* instance, int place, double value) {
+        PyObject **field = (PyObject**)(instance + 1) + place, *made;
+        if (Py_REFCNT(*field) == 1) ((PyFloatObject*)*field)->ob_fval = value;
+        else if ((made = PyFloat_FromDouble(value))) Py_SETREF(*field, made);
+        else return -1;
+        return 0;
+    }
     """
+    int put_float "speedpy_put_float" (object, int, double) except -1
     PyObject** speedpy_values(PyObject*)
     bint is_known "speedpy_is_known" (object, list)
     bint are_known "speedpy_are_known" (tuple, object, list)
+    bint replace "speedpy_replace" (object, object, object, list)
     object swap "speedpy_swap" (object, object, object, list, object, object)
     int learn "speedpy_learn" (object, object, object, bint) except -1
     object own_attribute "speedpy_own_attribute" (object, object, object)

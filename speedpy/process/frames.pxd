@@ -16,7 +16,8 @@ cdef object _RESTORE
 @cython.final
 cdef class Call(Rollbackable):
     cdef readonly object _caller, _handled, _program, _title
-    cdef object _step, _generator
+    cdef object _step, _function, _generator
+    cdef bint _waits_in_handler
     cdef readonly tuple _saved, _cells
     cdef int _at, _depth
     cdef uint64_t _epoch, _made
@@ -41,8 +42,8 @@ cdef inline Call _blank()
 @cython.final
 cdef class Starter:
     cdef readonly object program
-    cdef object _step, _title
-    cdef bint _has_cells
+    cdef object _step, _function, _title
+    cdef bint _has_cells, _waits_in_handler
 
 cdef _throw(generator, error)
 cpdef bint too_deep(Call call) except -1

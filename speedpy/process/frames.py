@@ -36,6 +36,7 @@ class Call(Rollbackable):
         "_cells",
         "_depth",
         "_epoch",
+        "_function",
         "_generator",
         "_handled",
         "_made",
@@ -43,6 +44,7 @@ class Call(Rollbackable):
         "_saved",
         "_step",
         "_title",
+        "_waits_in_handler",
     )
     _rb_stays = STAYS
     _rb_rule = HOLDER  # one that is stored before it starts has arguments to adopt
@@ -51,6 +53,7 @@ class Call(Rollbackable):
     _cells: tuple[CellType, ...]
     _depth: int
     _epoch: int
+    _function: Any  # which makes its generator
     _generator: Any  # None if there is none yet, or it no longer agrees with `_saved`
     _handled: BaseException | None  # by a caller, which is suspended in its except block
     _made: int  # the epoch
@@ -58,6 +61,7 @@ class Call(Rollbackable):
     _saved: Any
     _step: Any
     _title: str
+    _waits_in_handler: bool
 
     def _save(self) -> None:
         self._epoch = JOURNAL.epoch
@@ -90,7 +94,7 @@ class Call(Rollbackable):
         self._depth = 0 if caller is None else caller._depth + 1
         if caller is not None:
             self._handled = caller._handled
-            if caller._program.waits_in_handler:
+            if caller._waits_in_handler:
                 self._handled = caller._program.handled(caller._saved) or caller._handled
 
     def _advance(self, sent: Any, error: BaseException | None) -> Any:
@@ -121,10 +125,7 @@ class Call(Rollbackable):
             return raised
 
     def _begin(self) -> None:
-        function = self._program.generator
-        if native.size(self._cells):
-            function = self._program.generator_like(self._step)
-        self._generator = native.call(function, self._saved, ())
+        self._generator = native.call(self._function, self._saved, ())
         types.set_mark(self._generator, True)  # as finalised, so that dropping it runs no finally
 
     def _adopt(self, before: Any) -> None:
@@ -197,12 +198,14 @@ class Call(Rollbackable):
         name, at, found, self._cells, self._caller, self._depth, self._handled = content
         self._program = program.find(name)
         self._title = name[1]
+        self._waits_in_handler = self._program.waits_in_handler
         self._epoch = self._made = 0
         self._saved = self._step = self._generator = None
         self._at = at or 0
         if at is not None:
             self._saved = (at, None, *map(found.__getitem__, self._program.points[abs(at)].names))
             self._step = self._program.bind(self._cells)
+            self._function = None if at else self._program.generator_like(self._step)
             for local, cell in zip(self._program.cells, self._cells, strict=True):
                 if local in found:
                     functions.fill(cell, found[local])
@@ -228,7 +231,7 @@ def _blank() -> Call:
 class Starter:
     """A process function calls its ``start``. Python calls a built-in method the quickest."""
 
-    __slots__ = ("_has_cells", "_step", "_title", "program")
+    __slots__ = ("_function", "_has_cells", "_step", "_title", "_waits_in_handler", "program")
 
     def __init__(self, compiled: Program) -> None:
         self.program = compiled
@@ -237,20 +240,25 @@ class Starter:
     def start(self, saved: tuple[Any, ...], /) -> Call:
         if self._step is None:  # not before: the program may have been half unpickled
             self._step = self.program.step
+            self._function = self.program.generator
+            self._waits_in_handler = self.program.waits_in_handler
             self._title = self.program.name[1]
             self._has_cells = bool(self.program.cells)
         call = _blank()
         call._program = self.program
         call._title = self._title
+        call._waits_in_handler = self._waits_in_handler
         call._saved = saved
         call._at = call._depth = 0
         call._epoch = call._made = JOURNAL.epoch
         if self._has_cells:
             call._cells = tuple([CellType() for _ in self.program.cells])
             call._step = self.program.bind(call._cells)
+            call._function = self.program.generator_like(call._step)
         else:
             call._cells = ()
             call._step = self._step
+            call._function = self._function
         return call
 
     def __reduce__(self) -> tuple[Any, ...]:

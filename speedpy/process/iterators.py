@@ -7,14 +7,13 @@ generator, which cannot. These make a Walk from what is iterated over.
 from __future__ import annotations
 
 import itertools
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from types import BuiltinMethodType, MethodType
 from typing import Any
 
 from speedpy.rollback import walks
 from speedpy.rollback.base import Rollbackable
-from speedpy.rollback.walks import Cursor, Walk
+from speedpy.rollback.walks import Cursor, Walk, counted
 
 
 def iterate(source: Any, /) -> Iterator[Any]:
@@ -33,10 +32,6 @@ def _reversed(source: Any) -> Iterator[Any]:
     return source._reversed() if isinstance(source, Walk) else walks.walk_over(source, True)
 
 
-def _enumerate(iterable: Any, start: int = 0) -> Walk:
-    return walks.counted(walks.walk_over(iterable, False), operator.index(start))
-
-
 def _sliced(items: Any, *bounds: int | None) -> Walk:
     cut = slice(*bounds)
     return Walk("islice", iterate(items), 0, cut.start or 0, cut.stop, cut.step or 1)
@@ -45,7 +40,7 @@ def _sliced(items: Any, *bounds: int | None) -> Walk:
 _MAKERS: dict[Any, Callable[..., Iterator[Any]]] = {
     iter: lambda source, *end: iter(source, *end) if end else iterate(source),
     reversed: _reversed,
-    enumerate: _enumerate,
+    enumerate: counted,
     zip: lambda *sources, strict=False: Walk("zip", bool(strict), *map(iterate, sources)),
     map: lambda function, *sources: Walk("map", function, *map(iterate, sources)),
     filter: lambda function, items: Walk("filter", function, iterate(items)),
@@ -106,7 +101,7 @@ def lazy(function: Any, *takers: Any) -> Any:
     if takers and not all(map(_is_maker, takers)):
         return function
     if function is enumerate:
-        return _enumerate
+        return counted
     if function is range:
         return function
     if _is_maker(function):

@@ -17,7 +17,8 @@ cdef object _ABSENT, _PUT_BACK
 
 cdef class Attributes(Rollbackable):
     # With a field, this is the base that Python builds on even where a mixin is listed first.
-    cdef object _rb_unused
+    # An Object keeps the time in it.
+    cdef object _rb_now
 
 cdef class _Hooked:
     pass
@@ -25,9 +26,8 @@ cdef class _Hooked:
 cdef class InstanceRule(Rule):
     cpdef bint take(self, value, list parts) except -1
 
-cpdef assign(instance, name, value)
 @cython.locals(old=object)
-cdef inline int _assign(instance, name, value) except -1
+cpdef assign(instance, name, value)
 cdef int _set(instance, name, value) except -1
 @cython.locals(cell=Cell, needed=bint)
 cdef _assign_anything(instance, name, value)

@@ -48,17 +48,14 @@ class Attributes(Rollbackable):
         """May raise a better error than Python's for an assignment to a read-only property."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        _assign(self, name, value)
+        if JOURNAL.active or not native.replace(self, name, value, KNOWN):
+            assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
         delete(self, name)
 
 
 def assign(instance: Any, name: str, value: Any) -> None:
-    _assign(instance, name, value)
-
-
-def _assign(instance: Any, name: str, value: Any) -> None:
     """Most assignments store a value that needs no adopting, in a place that has been learnt."""
     old: Any = KNOWN
     if JOURNAL._frozen is None:
@@ -184,7 +181,8 @@ class _Hooked:
     """Lends its slot to plain classes."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        _assign(self, name, value)
+        if JOURNAL.active or not native.replace(self, name, value, KNOWN):
+            assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
         _delete_on(self, name)

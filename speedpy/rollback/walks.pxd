@@ -1,6 +1,7 @@
 cimport cython
 cimport speedpy.native.primitives as native
 cimport speedpy.native.classes as types
+cimport speedpy.native.records as records
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport uint64_t
 from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
@@ -24,15 +25,14 @@ cdef class Cursor(Rollbackable):
 cdef class Walk(Rollbackable):
     cdef str _kind
     cdef tuple _state
-    @cython.locals(state=tuple)
+    cdef Py_ssize_t _counted
     cdef _count(self)
     cdef _move(self, str kind, tuple state)
 
 @cython.locals(cursor=Cursor)
 cdef Cursor _cursor(source, bint backwards)
 @cython.locals(walk=Walk)
-cpdef Walk counted(items, start)
-cpdef _restore_cursor(Cursor cursor, Py_ssize_t place, _)
+cpdef Walk counted(iterable, start=*)
 @cython.locals(cursor=Cursor, walk=Walk)
 cpdef advance(items)
 cpdef _restore_walk(Walk walk, kind, state)

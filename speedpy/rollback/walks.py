@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copyreg
 import itertools
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from types import GeneratorType
@@ -15,6 +16,7 @@ from typing import Any
 
 from speedpy.native import classes as types
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback import adoption, conversion, loops
 from speedpy.rollback.adoption import LASTING_HOLDER
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
@@ -43,7 +45,8 @@ class Cursor(Rollbackable):
         self._source = source
         self._place = place  # negative at the end
         self._step = step
-        self._stride = 0  # unless it is a range of small numbers, which is slow to index
+        self._stride = self._first = self._length = 0
+        # A range of small numbers gets those, since it is slow to index.
         if type(source) is range:
             first, last, stride = source.start, source.stop, source.step
             if abs(first) < _SMALL and abs(last) < _SMALL and abs(stride) < _SMALL:
@@ -65,7 +68,7 @@ class Cursor(Rollbackable):
         if place < 0:
             return _END
         if JOURNAL.active and self._epoch != JOURNAL.epoch and types.is_marked(self):
-            JOURNAL.record(_restore_cursor, self, place, None)
+            JOURNAL.save(Cursor, None, self, None, None)
             self._epoch = JOURNAL.epoch
         self._place = place + self._step
         source = self._source
@@ -97,13 +100,12 @@ class Cursor(Rollbackable):
         return copyreg.__newobj__, (Cursor,), self.__getstate__()  # type: ignore[attr-defined]
 
 
-def _restore_cursor(cursor: Cursor, place: int, _: None) -> None:
-    cursor._place = place
+records.describe(Cursor, True)
 
 
 def _cursor(source: Any, backwards: bool) -> Cursor:
     """``Cursor(source, backwards)``, but quicker."""
-    cursor = Cursor.__new__(Cursor)
+    cursor = records.new(Cursor)
     cursor._aim(source, len(source) - 1 if backwards else 0, -1 if backwards else 1)
     cursor._epoch = JOURNAL.epoch
     return cursor
@@ -116,12 +118,15 @@ def cursor_at(source: Any, place: int, backwards: bool) -> Cursor:
 
 
 class Walk(Rollbackable):
-    __slots__ = ("_kind", "_state")
+    """``_counted`` is added to the number in the state of an enumerate."""
+
+    __slots__ = ("_counted", "_kind", "_state")
     _rb_rule = LASTING_HOLDER
 
     def __init__(self, kind: str, *state: Any) -> None:
         self._kind = kind
         self._state = state
+        self._counted = 0
 
     def __iter__(self) -> Walk:
         return self
@@ -145,12 +150,13 @@ class Walk(Rollbackable):
 
     def _count(self) -> Any:
         """The commonest step."""
-        state = self._state
-        item = advance(state[0])
+        item = advance(native.item(self._state, 0))
         if item is _END:
             return item
-        self._move(self._kind, (state[0], state[1] + 1))
-        return state[1], item
+        if JOURNAL.active and types.is_marked(self):
+            JOURNAL.save(Walk, None, self, None, None)
+        self._counted += 1
+        return native.item(self._state, 1) + (self._counted - 1), item
 
     def _move(self, kind: str, state: tuple[Any, ...]) -> None:
         if JOURNAL.active and types.is_marked(self):
@@ -168,19 +174,28 @@ class Walk(Rollbackable):
         return self._state
 
     def __getstate__(self) -> Any:
+        if self._counted:
+            return self._kind, (self._state[0], self._state[1] + self._counted)
         return self._kind, self._state
 
     def __setstate__(self, content: Any) -> None:
         self._kind, self._state = content
+        self._counted = 0
 
     def __reduce__(self) -> Any:
         return copyreg.__newobj__, (Walk,), self.__getstate__()  # type: ignore[attr-defined]
 
 
-def counted(items: Any, start: int) -> Walk:
-    walk = Walk.__new__(Walk)
+records.describe(Walk, True)
+
+
+def counted(iterable: Any, start: Any = 0) -> Walk:
+    """``enumerate``."""
+    items = walk_over(iterable, False)
+    walk = records.new(Walk)
     walk._kind = "enumerate"
-    walk._state = items, start
+    walk._state = items, start if type(start) is int else operator.index(start)
+    walk._counted = 0
     return walk
 
 

@@ -76,4 +76,5 @@ def watching() -> Iterator[None]:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, signal.SIG_IGN)  # drops a tick that is on its way
         signal.signal(signal.SIGVTALRM, signal.SIG_DFL)

@@ -9,7 +9,7 @@ from json.encoder import encode_basestring_ascii as _quote
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from speedpy.errors import ModelError
+from speedpy.errors import ModelError, StateError
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.handlers import text_hash
@@ -139,6 +139,8 @@ def _call(
     try:
         try:
             CUSTODY.host.call_outside(function, args)
+            if JOURNAL.breached:
+                raise StateError(_FROZEN)
         finally:
             JOURNAL.end()
             adoption.forget_event()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 from speedpy.errors import ParameterError
@@ -21,8 +23,13 @@ class Streams:
     antithetic: bool
 
     def default(self, actor: Actor) -> Stream:
-        return object_stream(
-            self.seed, actor.name, DEFAULT, self.replication, self.policy, self.antithetic
+        return self.first(actor.name)
+
+    @cached_property
+    def first(self) -> Callable[[str], Stream]:
+        """Makes an object's default stream from its name."""
+        return partial(
+            object_stream, self.seed, self.replication, self.policy, self.antithetic, DEFAULT
         )
 
     def named(self, actor: Actor, name: Any, policy: str | None, antithetic: bool | None) -> Stream:
@@ -34,7 +41,7 @@ class Streams:
             # An antithetic run mirrors every stream, so one that is mirrored already turns back.
             mirrored = self.antithetic != bool(antithetic)
             stream = object_stream(
-                self.seed, actor.name, name, self.replication, policy or self.policy, mirrored
+                self.seed, self.replication, policy or self.policy, mirrored, name, actor.name
             )
             put(table, name, stream)
         elif policy not in (None, stream.policy) or (

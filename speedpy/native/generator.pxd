@@ -16,6 +16,7 @@ cdef extern from "Python.h":
     PyTypeObject PyMethodDescr_Type
     object PyDescr_NewMethod(PyTypeObject*, PyMethodDef*)
     void PyType_Modified(PyTypeObject*)
+    size_t entry "(size_t)" (...)
     bint PySequence_Check(object)
     bint PyList_CheckExact(object)
     bint PyType_HasFeature(PyTypeObject*, unsigned long)

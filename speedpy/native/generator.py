@@ -5,6 +5,7 @@ Python raises on overflow, these return C's infinity.
 """
 
 import math
+from typing import Any
 from math import expm1 as expm1
 from math import fabs as fabs
 from math import isfinite as isfinite
@@ -81,3 +82,8 @@ def m2() -> int:
 
 def adopt_methods(cls: type) -> None:
     """Makes inherited C methods the class's own: CPython's quickest call needs the exact class."""
+
+
+def entry(function: Any) -> Any:
+    """Compiled, the address of a C function."""
+    return function

@@ -42,8 +42,10 @@ cdef extern from "Python.h":
     }
 
     static inline int speedpy_is_scalar(PyObject* value) {
-        return PyLong_CheckExact(value) || PyFloat_CheckExact(value) || value == Py_None
-            || PyBool_Check(value) || PyUnicode_CheckExact(value);
+        if (__builtin_expect(PyLong_CheckExact(value), 1)) return 1;
+        if (__builtin_expect(PyFloat_CheckExact(value), 1)) return 1;
+        if (__builtin_expect(value == Py_None, 1)) return 1;
+        return PyBool_Check(value) || PyUnicode_CheckExact(value);
     }
 
     /* A negative place is the offset of a slot. */

@@ -160,7 +160,7 @@ cdef inline int* ints(object buffer) except? NULL:
     return <int*>_start(buffer)
 
 cdef inline long long* read_words(bytes data) except? NULL:
-    return <long long*>_start(data)
+    return <long long*><char*>data
 
 cdef inline long long floor(double value) noexcept:
     return <long long>value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from array import array
 
 from speedpy.native.generator import m1, m2
 
@@ -33,7 +34,6 @@ def _then(first: Jump, second: Jump) -> Jump:
     return _product(first[:9], second[:9], m1()) + _product(first[9:], second[9:], m2())
 
 
-@functools.lru_cache(maxsize=64)
 def by(steps: int) -> Jump:
     """The jump over this many draws; backwards if negative."""
     jump = _STAY
@@ -44,15 +44,21 @@ def by(steps: int) -> Jump:
     return jump
 
 
+@functools.lru_cache(maxsize=64)
+def packed(steps: int) -> bytes:
+    """``by(steps)``, as words."""
+    return array("q", by(steps)).tobytes()
+
+
 @functools.cache
-def by_stream_digit() -> list[Jump]:
-    """At ``16 * place + digit``, the jump over ``digit * 16**place`` streams."""
-    table = []
+def by_stream_digit() -> bytes:
+    """Packed jumps. Number ``16 * place + digit`` is that over ``digit * 16**place`` streams."""
+    table = array("q")
     unit = by(1 << STREAM_BITS)
     for _ in range(16):
         jump = _STAY
         for _ in range(16):
-            table.append(jump)
+            table.extend(jump)
             jump = _then(jump, unit)
         unit = jump
-    return table
+    return table.tobytes()

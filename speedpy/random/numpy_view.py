@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import ctypes
 import sys
+from functools import cache
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from speedpy.errors import ParameterError
+from speedpy.errors import ParameterError, StateError
 from speedpy.random.value import by_state
 from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.journal import JOURNAL
 
 if TYPE_CHECKING:
     from speedpy.random.stream import Stream
 
-# NumPy passes each callback a pointer, which these leave unread. So a compiled stream's methods
-# can be the callbacks themselves, with no Python frame in between.
-_NEXT_64 = ctypes.CFUNCTYPE(ctypes.c_uint64)
-_NEXT_32 = ctypes.CFUNCTYPE(ctypes.c_uint32)
-_NEXT_DOUBLE = ctypes.CFUNCTYPE(ctypes.c_double)
+_NEXT_64 = ctypes.CFUNCTYPE(ctypes.c_uint64, ctypes.py_object)
+_NEXT_32 = ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.py_object)
+_NEXT_DOUBLE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.py_object)
 _CAPSULE_NAME = b"BitGenerator"
 _new_capsule = ctypes.PYFUNCTYPE(
     ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p
@@ -65,20 +66,43 @@ class _Guard:
             raise errors[0]
 
 
+@cache
+def _functions(callbacks: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
+    return _NEXT_64(callbacks[0]), _NEXT_32(callbacks[1]), _NEXT_DOUBLE(callbacks[2])
+
+
 class MRG32k3a:
-    """As much of a ``BitGenerator`` as a ``Generator`` and SciPy use."""
+    """As much of a ``BitGenerator`` as a ``Generator``, SciPy and Numba use."""
 
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.lock = _Guard(stream)
-        wide = _NEXT_64(stream._bits64)
-        narrow = _NEXT_32(stream._bits32)
-        self._callbacks = _Callbacks(None, wide, narrow, _NEXT_DOUBLE(stream.random), wide)
+        wide, narrow, real = _functions(stream._callbacks())
+        self._callbacks = _Callbacks(id(stream), wide, narrow, real, wide)
+        self._interface = SimpleNamespace(
+            state_address=id(stream),
+            state=ctypes.c_void_p(id(stream)),
+            next_uint64=wide,
+            next_uint32=narrow,
+            next_double=real,
+        )
         self.capsule = _new_capsule(ctypes.addressof(self._callbacks), _CAPSULE_NAME, None)
 
     @property
     def state(self) -> dict[str, Any]:
         return {"bit_generator": "MRG32k3a", "state": self.stream.state}
+
+    @property
+    def ctypes(self) -> SimpleNamespace:
+        """Numba asks for it at each call, and would crash on an exception."""
+        try:
+            self.stream._touch()
+        except StateError:
+            JOURNAL.breached = True
+            self._stand_in = MRG32k3a(self.stream.jumped())
+            self._stand_in.stream._excuse()
+            return self._stand_in._interface
+        return self._interface
 
     def spawn(self, n_children: int) -> NoReturn:
         raise ParameterError("A stream's view cannot spawn. Take a stream with another name.")

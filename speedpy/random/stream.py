@@ -1,14 +1,15 @@
+# cython: cdivision=True
 """Random streams: L'Ecuyer's MRG32k3a, saved at the first draw of each event."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 from speedpy.native import generator as native
-from speedpy.native import records
+from speedpy.native import primitives, records
 from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler
@@ -29,10 +30,10 @@ def _integer(value: Any, label: str) -> int:
         raise refusal(label, "an integer", value) from None
 
 
-def _row(jump: tuple[int, ...], start: int, a: int, b: int, c: int, m: int) -> int:
-    p = jump[start]
-    q = jump[start + 1]
-    r = jump[start + 2]
+def _row(jump: Sequence[int], at: int, a: int, b: int, c: int, m: int) -> int:
+    p = jump[at]
+    q = jump[at + 1]
+    r = jump[at + 2]
     return ((p * a % m + q * b) % m + r * c) % m  # no partial sum passes 2^64
 
 
@@ -91,7 +92,7 @@ class Stream(Sampler):
         steps += _integer(substreams, "jumped: substreams") << jumps.SUBSTREAM_BITS
         stream = Stream.__new__(Stream)
         stream.__setstate__((self.state, 0, self.policy, self._antithetic))
-        Stream._jump(stream, jumps.by(steps))
+        Stream._jump(stream, jumps.packed(steps), 0)
         return stream
 
     def numpy(self) -> Generator:
@@ -145,21 +146,22 @@ class Stream(Sampler):
         self._draws = 0
         if native.small(replication) != 0:
             substream = whole(replication, "The replication", 0, _LAST_REPLICATION)
-            self._jump(jumps.by(substream << jumps.SUBSTREAM_BITS))
+            self._jump(jumps.packed(substream << jumps.SUBSTREAM_BITS), 0)
         table = jumps.by_stream_digit()
         for place in range(16):
-            self._jump(table[16 * place + (number & 15)])
+            self._jump(table, 18 * (16 * place + (number & 15)))
             number >>= 4
 
-    def _jump(self, jump: tuple[int, ...]) -> None:
+    def _jump(self, table: bytes, at: int) -> None:
+        jump = primitives.read_words(table)
         a, b, c = self._x0, self._x1, self._x2
-        self._x0 = _row(jump, 0, a, b, c, native.m1())
-        self._x1 = _row(jump, 3, a, b, c, native.m1())
-        self._x2 = _row(jump, 6, a, b, c, native.m1())
+        self._x0 = _row(jump, at, a, b, c, native.m1())
+        self._x1 = _row(jump, at + 3, a, b, c, native.m1())
+        self._x2 = _row(jump, at + 6, a, b, c, native.m1())
         a, b, c = self._y0, self._y1, self._y2
-        self._y0 = _row(jump, 9, a, b, c, native.m2())
-        self._y1 = _row(jump, 12, a, b, c, native.m2())
-        self._y2 = _row(jump, 15, a, b, c, native.m2())
+        self._y0 = _row(jump, at + 9, a, b, c, native.m2())
+        self._y1 = _row(jump, at + 12, a, b, c, native.m2())
+        self._y2 = _row(jump, at + 15, a, b, c, native.m2())
 
     def _save(self) -> None:
         if JOURNAL.active:
@@ -214,30 +216,48 @@ class Stream(Sampler):
             rest = product % native.m1()
         return product // native.m1()
 
+    @staticmethod
+    def _callbacks() -> tuple[Any, Any, Any]:
+        return native.entry(_next_64), native.entry(_next_32), native.entry(_next_double)
+
+    def _excuse(self) -> None:
+        """Its draws in this event need no undoing."""
+        self._epoch = JOURNAL.epoch
+
     def _touch(self) -> None:
         if self._epoch != JOURNAL.epoch:
             self._save()
-
-    def _joined(self, parts: int, width: int) -> int:
-        """Random bits, in parts narrow enough that a draw is seldom rejected."""
-        value = 0
-        for _ in range(parts):
-            value = value << width | self._below(1 << width)
-        return value
-
-    def _bits32(self) -> int:
-        return self._joined(2, 16)
-
-    def _bits64(self) -> int:
-        return self._joined(4, 16)
 
 
 native.adopt_methods(Stream)
 records.describe(Stream, False)
 
 
+# What NumPy and Numba call. They may not hold the GIL, so the stream must have been touched.
+
+
+def _joined(stream: Stream, parts: int) -> int:
+    """Random bits, in parts narrow enough that a draw is seldom rejected."""
+    value = 0
+    for _ in range(parts):
+        value = value << 16 | stream._below(65536)
+    return value
+
+
+def _next_64(stream: Stream) -> int:
+    return _joined(stream, 4)
+
+
+def _next_32(stream: Stream) -> int:
+    return _joined(stream, 2)
+
+
+def _next_double(stream: Stream) -> float:
+    return stream._uniform()
+
+
 def object_stream(
-    seed: int, object_name: str, stream_name: str, replication: int, policy: str, antithetic: bool
+    seed: int, replication: int, policy: str, antithetic: bool, stream_name: str, object_name: str
 ) -> Stream:
     """The stream of one object. It depends on no other object, and not on the rank."""
     stream = Stream.__new__(Stream)

@@ -14,7 +14,7 @@ cdef class Converting:
     pass
 
 cdef class Structure(Rollbackable):
-    cdef uint64_t _scratch
+    cdef readonly uint64_t _scratch
     cpdef void _fresh(self)
     cpdef void _record(self, function, a, b, c)
 

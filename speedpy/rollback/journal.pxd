@@ -7,6 +7,7 @@ from libc.stdint cimport uint64_t
 @cython.final
 cdef class Journal:
     cdef readonly bint active
+    cdef public bint breached
     cdef readonly uint64_t epoch
     cdef readonly size_t latest
     cdef uint64_t _epochs

@@ -27,7 +27,7 @@ class Journal:
     that saves its whole state once an event does so when ``active`` and the epoch is new to it.
     """
 
-    __slots__ = ("_epochs", "_frozen", "active", "epoch", "latest", "scratch")
+    __slots__ = ("_epochs", "_frozen", "active", "breached", "epoch", "latest", "scratch")
 
     def __init__(self) -> None:
         self.active = False
@@ -35,6 +35,8 @@ class Journal:
         self.latest = 0  # see native/undo_log.py
         self._epochs = 0
         self._frozen: str | None = None
+        #: Code that cannot raise has tried a change while the journal was frozen.
+        self.breached = False
         #: By id, the containers made while frozen. They are no state, so they may change.
         self.scratch: dict[int, Any] = {}
 
@@ -48,6 +50,7 @@ class Journal:
         self.begin()
         self._frozen = message
         self.scratch = {}
+        self.breached = False
 
     def end(self) -> int:
         """Stops recording. The caller must pass the result to ``undo`` or ``forget``, once."""

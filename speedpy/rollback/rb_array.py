@@ -22,6 +22,7 @@ from speedpy.rollback.slot import unwrap
 
 # The methods of ndarray that write in place.
 _WRITERS = frozenset({"fill", "partition", "put", "sort"})
+_LENT: dict[int, NDArray[Any]] = {}  # to a compiled function, by the id of the RB_array
 
 
 def _plain(value: Any) -> Any:
@@ -77,10 +78,10 @@ class RB_array(Structure, NDArrayOperatorsMixin):
             self._buffer = self._live
 
     def _array(self) -> NDArray[Any]:
-        if self._base is None:
-            return self._live
+        return self._live if self._base is None else self._part_of(self._base._live)
+
+    def _part_of(self, live: NDArray[Any]) -> NDArray[Any]:
         offset, shape, strides = self._window
-        live = self._base._live
         if 0 in shape:
             return np.empty(shape, live.dtype)
         last = offset + sum((n - 1) * max(step, 0) for n, step in zip(shape, strides, strict=True))
@@ -180,9 +181,14 @@ class RB_array(Structure, NDArrayOperatorsMixin):
 
     def _rewrite(self, writer: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> None:
         """Lets NumPy write to a copy, and takes over the items whose bits changed."""
-        before, after = self.copy(), self.copy()
+        after = self.copy()
         writer(after, *map(_plain, args), **kwargs)
-        bits = np.dtype((np.void, before.itemsize))
+        self._take_over(after)
+
+    def _take_over(self, after: NDArray[Any]) -> None:
+        before = self._array()
+        size = before.itemsize
+        bits = np.dtype(f"u{size}" if size <= 8 else f"V{size}")
         changed = np.nonzero(before.view(bits) != after.view(bits))
         self[changed] = after[changed]
 
@@ -201,6 +207,31 @@ class RB_array(Structure, NDArrayOperatorsMixin):
                 target[...] = drafts[place]
                 results[place] = target
         return tuple(results) if isinstance(result, tuple) else results[0]
+
+    # See numba_arrays.py
+
+    @property
+    def _numba_type_(self) -> Any:
+        from speedpy.rollback import numba_arrays
+
+        is_writable = JOURNAL._frozen is None or self._whole()._scratch == JOURNAL.epoch
+        return numba_arrays.type_of(self._array(), is_writable)
+
+    def _rb_lend(self) -> NDArray[Any]:
+        """The parts of one array that go to one call share a copy, as they do their storage."""
+        whole = self._whole()
+        if id(whole) not in _LENT:
+            _LENT[id(whole)] = whole._live.copy()
+        return _LENT[id(whole)] if self is whole else self._part_of(_LENT[id(whole)])
+
+    def _rb_take_back(self) -> None:
+        whole = self._whole()
+        if (lent := _LENT.pop(id(whole), None)) is None:
+            return
+        if not JOURNAL.active:
+            whole._live[...] = lent
+        elif JOURNAL._frozen is None or whole._scratch == JOURNAL.epoch:
+            whole._take_over(lent)
 
     # Growing
 

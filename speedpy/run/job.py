@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.check import custodian
 from speedpy.errors import Interrupted
-from speedpy.kernel import lifecycle
+from speedpy.kernel import lifecycle, reporting
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
@@ -159,7 +159,7 @@ def _first(marks: Any) -> tuple[Key, Failure | None] | None:
 
 
 class _Part(NamedTuple):
-    findings: lifecycle.Findings
+    findings: reporting.Findings
     counts: dict[str, int]
     rolled_back: list[tuple[str, int]]
     log: list[LogEntry]
@@ -169,7 +169,7 @@ def _conclude(
     settings: Settings, rank: Rank, output: Output, timeline: list[Progress], keeper: Keeper | None
 ) -> Steps[Outcome]:
     engine, transport = rank.engine, rank.transport
-    mine = _Ending(_first(engine.marks.values()), lifecycle.has_pending(engine), engine.last_time)
+    mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
     endings = yield from share(transport, mine)
     mark = _first(ending.mark for ending in endings if ending.mark is not None)
     if mark is not None and mark[1] is not None:
@@ -189,7 +189,7 @@ def _conclude(
     worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
     named = [(engine.directory.ref(number).name, count) for number, count in worst]
     with assembly.no_collection():
-        findings = lifecycle.report(engine, end_time)
+        findings = reporting.report(engine, end_time)
     custodian.watch().look_at_generators(rank.notices)  # report() may do all else
     yield from heed(transport, rank.notices)
     parts = yield from share(transport, _Part(findings, counts, named, output.kept))
@@ -198,13 +198,13 @@ def _conclude(
         return min(failures, key=lambda failure: failure[0])[1]
 
     reports = sorted(itertools.chain(*(part.findings.reports for part in parts)))
-    digest = sum(part.findings.digest for part in parts) % 256**lifecycle.DIGEST_BYTES
+    digest = sum(part.findings.digest for part in parts) % 256**reporting.DIGEST_BYTES
     totals = {name: sum(part.counts[name] for part in parts) for name in _COUNTS}
     rounds = 0 if settings.mode in ONE_RANK else rank.gvt.rounds
     return Result(
         reports={name: report for _, name, report in reports},
         log=parts[0].log,
-        digest=digest.to_bytes(lifecycle.DIGEST_BYTES, "big").hex(),
+        digest=digest.to_bytes(reporting.DIGEST_BYTES, "big").hex(),
         stats=Stats(
             settings.mode,
             transport.size,

@@ -91,13 +91,13 @@ def test_jumps_add_up_and_go_back():
 def test_a_stream_is_the_hash_of_its_names_and_a_replication_its_substream():
     digest = hashlib.blake2b(b"0x7 6 pad[2]repair", digest_size=8).digest()
     expected = Stream.from_state(START).jumped(int.from_bytes(digest, "little") >> 1, 4)
-    assert object_stream(7, "pad[2]", "repair", 4, "fast", False).state == expected.state
+    assert object_stream(7, 4, "fast", False, "repair", "pad[2]").state == expected.state
 
 
 def test_different_names_and_seeds_give_different_streams():
     keys = [(1, "ab", "c"), (1, "a", "bc"), (1, "", "abc"), (-1, "ab", "c"), (2**64 + 1, "ab", "c")]
     keys += [(10**5000, "a", ""), (1, "é", "\ud800")]
-    assert len({object_stream(*key, 0, "fast", False).state for key in keys}) == len(keys)
+    assert len({object_stream(s, 0, "fast", False, n, o).state for s, o, n in keys}) == len(keys)
     assert Stream(np.int64(3), "a").state == Stream(3, "a").state
 
 

@@ -20,7 +20,10 @@ import cloudpickle
 
 from speedpy.errors import RunError
 from speedpy.rollback.constant import constant, constants
+from speedpy.rollback.immutables import is_global
 from speedpy.transport import modules
+
+_CACHED = functools._lru_cache_wrapper
 
 
 class Shipment:
@@ -35,7 +38,8 @@ class Shipment:
         packer = _Packer(file)
         try:
             packer.dump(job)
-            self._definitions = list(packer.definitions)
+            # Of two with one name, the one that the name leads to comes first, and so gets it.
+            self._definitions = sorted(packer.definitions, key=lambda each: not is_global(each))
             packer.dump(self._definitions)
             # A constant is known by its identity, so its copy must be promised again.
             promised = constants()
@@ -91,7 +95,24 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(value) is CodeType:
             # cloudpickle drops the file name, which tracebacks and inspect.getsource need.
             return marshal.loads, (marshal.dumps(value),)
+        if type(value) is _CACHED and (value.__module__ == "__main__" or not is_global(value)):
+            # Its own recipe is only its name. It arrives empty.
+            state = {k: v for k, v in vars(value).items() if k != "cache_parameters"}
+            return _cached, (state["__wrapped__"], value.cache_parameters()), state
+        if isinstance(value, functools.cached_property):  # it may hold a lock
+            state = {k: v for k, v in vars(value).items() if k != "lock"}
+            return _cached_property, (type(value), value.func), state
         return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _cached_property(cls: Any, function: Any) -> Any:
+    made = object.__new__(cls)
+    functools.cached_property.__init__(made, function)
+    return made
 
 
 class _Packer(_Pickler):
@@ -101,7 +122,7 @@ class _Packer(_Pickler):
 
     def reducer_override(self, value: object) -> Any:
         recipe = super().reducer_override(value)
-        if isinstance(value, type | FunctionType):
+        if isinstance(value, type | FunctionType | _CACHED) and hasattr(value, "__qualname__"):
             if recipe is not NotImplemented:
                 self.definitions.append(value)
             elif str(value.__module__).partition(".")[0] not in sys.modules:

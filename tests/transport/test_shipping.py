@@ -67,3 +67,48 @@ def test_the_source_of_notebook_cells_goes_along(tmp_path):
     with ipython(tmp_path, imports, job, "print(run_job(job, 2), end='')") as program:
         assert program.finish() == 0, program.stdout
     assert program.stdout == job
+
+
+CACHED = """
+import functools
+import speedpy as sp
+
+@functools.cache
+def paths(n):
+    return 1 if n < 2 else paths(n - 1) + paths(n - 2)
+
+def slow(n):
+    return n
+
+quick = functools.lru_cache(maxsize=2, typed=True)(slow)
+
+class Roads:
+    @functools.cached_property
+    def length(self):
+        return 3
+
+    @staticmethod
+    @functools.cache
+    def toll(n):
+        return 2 * n
+
+class Depot(sp.Object):
+    def start(self):
+        self.log([paths(30), quick(1), quick.cache_parameters(), Roads().length, Roads.toll(2)])
+        self.schedule(1, self, Depot.call, paths)
+
+    def call(self, function):
+        self.log([function is paths, function.__name__])
+
+def build(sim):
+    sim.add_group("depot", Depot, 2)
+
+one, two = sp.run(build), sp.run(build, ranks=2)
+print(one == two, len(two.log), two.notices)
+"""
+
+
+def test_a_script_s_cached_functions_go_along(tmp_path):
+    with started(script(tmp_path, CACHED), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+    assert program.stdout == "True 4 []\n"

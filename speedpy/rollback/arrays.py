@@ -9,7 +9,10 @@ from typing import Any
 from speedpy.rollback import attributes, shadows
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.immutables import fields_of, has_attributes
-from speedpy.rollback.shadows import Shadow
+from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.shadows import ArrayShadow, BufferShadow, Shadow
+
+_FEW_OBJECTS = 256  # are quicker to copy than to search
 
 
 def _numpy() -> Any:
@@ -28,16 +31,22 @@ def _memory(array: Any) -> Any:
     return array if flags.c_contiguous else array.T if flags.f_contiguous else array.tobytes()
 
 
-def _overwrite(array: Any, shape: tuple[int, ...], content: Any) -> None:
+def _overwrite(array: Any, shape: tuple[int, ...], content: Any, where: Any = ...) -> None:
     if array.shape != shape:
         array.resize(shape, refcheck=False)
     is_writable = array.flags.writeable
     array.flags.writeable = True
-    _bare(array)[...] = content
+    _bare(array)[where] = content
     array.flags.writeable = is_writable
 
 
-class _Numbers(Shadow):
+class _Numbers(ArrayShadow):
+    __slots__ = ()
+
+    def keep(self, reading: Any) -> None:
+        self.kept = reading
+        self.set_image(reading[1] if self.value.flags.forc else None)
+
     def read(self) -> Any:
         return self.value.shape, _bare(self.value).tobytes("A")
 
@@ -51,29 +60,59 @@ class _Numbers(Shadow):
         _overwrite(array, shape, flat.reshape(shape, order="F" if array.flags.fnc else "C"))
 
 
-class _Objects(Shadow):
+class _Objects(ArrayShadow):
+    """Its image is of addresses, which the copy that it keeps stops from being reused."""
+
+    __slots__ = ("_new",)
+    _new: Any  # where the latest change was
+
+    def keep(self, reading: Any) -> None:
+        self.kept, array = reading, _bare(self.value)
+        is_plain = array.flags.forc and array.dtype.kind == "O"
+        self.set_image(array.tobytes("A") if is_plain else None)
+
     def read(self) -> Any:
         return _bare(self.value).copy()
 
+    def catch_up(self) -> None:
+        array, old, np = _bare(self.value), self.image, _numpy()
+        if old is None or array.size <= _FEW_OBJECTS or not self.has_same_layout():
+            self._new = ...
+            if JOURNAL.active:
+                JOURNAL.record(_Objects._put_back, self, ..., self.kept)
+            self.keep(self.read())
+            return
+        self.keep(self.kept)
+        differs = np.frombuffer(old, np.uintp) != np.frombuffer(self.image, np.uintp)
+        order = "F" if array.flags.fnc else "C"
+        where = np.unravel_index(np.flatnonzero(differs), array.shape, order)
+        if JOURNAL.active:
+            JOURNAL.record(_Objects._put_back, self, where, self.kept[where])
+        self.kept[where] = array[where]
+        self._new = where
+
+    def _put_back(self, where: Any, items: Any) -> None:
+        if where is ...:
+            self.kept = items
+        else:
+            self.kept[where] = items
+        _overwrite(self.value, self.kept.shape, items, where)
+        self.keep(self.kept)
+
     def has_changed(self) -> bool:
+        if self.image is not None and self.has_same_layout():
+            return not self.is_intact()
         array = _bare(self.value)
         if array.dtype.kind == "T":
             return bool(array.tolist() != self.kept.tolist())
         return bool(array.shape != self.kept.shape or array.tobytes() != self.kept.tobytes())
 
-    def write(self, reading: Any) -> None:
-        _overwrite(self.value, reading.shape, reading)
-
     def add_parts(self, parts: list[Any]) -> None:
-        parts += _bare(self.value).ravel().tolist()
+        parts += self.kept[self._new].ravel().tolist()
 
 
-class _Bytes(Shadow):
-    def read(self) -> Any:
-        return bytes(self.value)
-
-    def has_changed(self) -> bool:
-        return bool(bytes(self.value) != self.kept)
+class _Bytes(BufferShadow):
+    __slots__ = ()
 
     def write(self, reading: Any) -> None:
         value = self.value

@@ -14,7 +14,7 @@ from speedpy.rollback.base import Tracked
 from speedpy.rollback.containers import CHANGES
 from speedpy.rollback.immutables import fields_of, is_named
 from speedpy.rollback.journal import JOURNAL
-from speedpy.rollback.shadows import Shadow
+from speedpy.rollback.shadows import CellShadow
 from speedpy.rollback.twins import make_twin
 from speedpy.rollback.unbound import codes_in
 
@@ -40,17 +40,6 @@ def fill(cell: CellType, value: Any, _: None = None) -> None:
         del cell.cell_contents
 
 
-class _CellShadow(Shadow):
-    def read(self) -> Any:
-        return content(self.value)
-
-    def has_changed(self) -> bool:
-        return content(self.value) is not self.kept
-
-    def write(self, reading: Any) -> None:
-        fill(self.value, reading)
-
-
 @functools.lru_cache(maxsize=4096)
 def _rebound(code: CodeType) -> tuple[int, ...]:
     """The places in its closure of the variables that it, or a function in it, may assign."""
@@ -74,7 +63,7 @@ class FunctionRule(InstanceRule):
             return False
         for place in _rebound(value.__code__) if value.__closure__ else ():
             if not adoption.is_foreign(value.__closure__[place]):
-                shadows.watch(_CellShadow(value.__closure__[place], True, 0))
+                shadows.watch(CellShadow(value.__closure__[place], True, 0))
         return super().take(value, parts)
 
     def add_parts(self, value: FunctionType, parts: list[Any]) -> None:

@@ -1,7 +1,8 @@
 """Values that can change with nothing to hear of it: arrays, generators of random numbers, cells.
 
 Each has a shadow, a copy of it as its object's last event left it. As an event ends, the two are
-compared; if they differ, the old copy becomes the undo record.
+compared; if they differ, the old copy becomes the undo record. An object may have thousands,
+so the common kinds are seen to be intact without a call of Python code.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from time import perf_counter
 from typing import Any
 
 from speedpy.native import classes as types
+from speedpy.native import memory
 from speedpy.rollback import adoption
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.journal import JOURNAL
@@ -18,6 +20,9 @@ from speedpy.rollback.journal import JOURNAL
 _SWEEP_EVERY = 256  # events
 _WORTH_TIMING = 32_768  # bytes
 _OVERHEAD = 256  # of a comparison, in bytes
+_LAYOUTS: dict[bytes, bytes] = {}  # shared, so that they stay in the processor's cache
+_MOST_LAYOUTS = 1024
+_EMPTY = object()  # the reading of a cell with no value
 
 
 class Shadow:
@@ -41,7 +46,22 @@ class Shadow:
         raise NotImplementedError
 
     def add_parts(self, parts: list[Any]) -> None:
+        """Adds at least those that the latest change has put in the value."""
         types.add_referents(self.value, parts)
+
+    def keep(self, reading: Any) -> None:
+        """The value is as this reading has it."""
+        self.kept = reading
+
+    def catch_up(self) -> None:
+        """The value has changed."""
+        if JOURNAL.active:
+            JOURNAL.record(_put_back, self, self.kept, None)
+        self.keep(self.read())
+
+    def _is_intact(self) -> bool:
+        """A short cut past ``has_changed``. Only the classes of this module can override it."""
+        return False
 
 
 class Span(Shadow):
@@ -57,10 +77,69 @@ class Span(Shadow):
         return types.read_span(self.value, self.offset, self.size)
 
     def has_changed(self) -> bool:
-        return not types.has_span(self.value, self.offset, self.kept)
+        return not self._is_intact()
 
     def write(self, reading: Any) -> None:
         types.write_span(self.value, self.offset, reading)
+
+    def _is_intact(self) -> bool:
+        return types.has_span(self.value, self.offset, self.kept)
+
+
+class CellShadow(Shadow):
+    __slots__ = ()
+
+    def read(self) -> Any:
+        return memory.cell_content(self.value, _EMPTY)
+
+    def has_changed(self) -> bool:
+        return not self._is_intact()
+
+    def write(self, reading: Any) -> None:
+        self.value.cell_contents = reading
+        if reading is _EMPTY:
+            del self.value.cell_contents
+
+    def _is_intact(self) -> bool:
+        return memory.cell_holds(self.value, self.kept, _EMPTY)
+
+
+class BufferShadow(Shadow):
+    """For a value that is a run of bytes."""
+
+    __slots__ = ()
+
+    def read(self) -> Any:
+        return bytes(self.value)
+
+    def has_changed(self) -> bool:
+        return not self._is_intact()
+
+    def _is_intact(self) -> bool:
+        return memory.has_bytes(self.value, self.kept)
+
+
+class ArrayShadow(Shadow):
+    """For a NumPy array. ``image`` is its memory, or None if that does not tell all."""
+
+    __slots__ = ("_layout", "image")
+
+    def set_image(self, image: bytes | None) -> None:
+        if len(_LAYOUTS) > _MOST_LAYOUTS:
+            _LAYOUTS.clear()
+        layout = memory.layout_of(self.value)
+        self._layout = _LAYOUTS.setdefault(layout, layout)
+        self.image = image
+
+    def is_intact(self) -> bool:
+        return self._is_intact()
+
+    def has_same_layout(self) -> bool:
+        """As when the image was set."""
+        return memory.layout_of(self.value) == self._layout
+
+    def _is_intact(self) -> bool:
+        return self.image is not None and memory.array_holds(self.value, self._layout, self.image)
 
 
 class Shadows:
@@ -74,6 +153,10 @@ class Shadows:
         self.size = 0
         self.sweep_at = 2
         self.sweep_in = _SWEEP_EVERY
+
+    def weights(self) -> list[tuple[Shadow, int]]:
+        """Each one, and about what comparing it costs."""
+        return [(each, each.size + _OVERHEAD) for each in self.compared]
 
     def sweep(self) -> None:
         """Drops the values that nothing else holds, not even an undo record."""
@@ -104,7 +187,7 @@ def watch(shadow: Shadow) -> None:
     shadows = owner.shadows
     if shadows.known.setdefault(id(shadow.value), shadow) is not shadow:
         return
-    shadow.kept = shadow.read()
+    shadow.keep(shadow.read())
     shadows.compared.append(shadow)
     shadows.size += shadow.size + _OVERHEAD
     if shadow.holds_values and JOURNAL.active:  # a cell may be older than its closure
@@ -114,29 +197,27 @@ def watch(shadow: Shadow) -> None:
 def _unwatch(shadows: Shadows, shadow: Shadow, _: None) -> None:
     if shadows.known.get(id(shadow.value)) is shadow:
         del shadows.known[id(shadow.value)]
-        shadows.compared.remove(shadow)
+        place = len(shadows.compared) - 1  # the latest are undone first
+        while shadows.compared[place] is not shadow:
+            place -= 1
+        del shadows.compared[place]
+        shadows.size -= shadow.size + _OVERHEAD
 
 
 def _put_back(shadow: Shadow, reading: Any, _: None) -> None:
     shadow.write(reading)
-    shadow.kept = reading
+    shadow.keep(reading)
 
 
 def _compare(shadows: Shadows) -> None:
-    began = perf_counter() if shadows.size > _WORTH_TIMING else 0.0
+    began = perf_counter() if JOURNAL.active and shadows.size > _WORTH_TIMING else 0.0
     for shadow in shadows.compared:
-        if shadow.has_changed():
-            if JOURNAL.active:
-                JOURNAL.record(_put_back, shadow, shadow.kept, None)
-            shadow.kept = shadow.read()
+        if not shadow._is_intact() and shadow.has_changed():
+            shadow.catch_up()
             if shadow.holds_values:
                 adoption.review_later(_CHANGED, shadow)
     if began:
-        largest = shadows.compared[0]
-        for shadow in shadows.compared:
-            if shadow.size > largest.size:
-                largest = shadow
-        CUSTODY.host.charge(largest.value, perf_counter() - began)
+        CUSTODY.host.charge(shadows, perf_counter() - began)
 
 
 class _Changed(Rule):

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 from types import BuiltinMethodType, CellType, FunctionType, MethodType
 from typing import Any
 
+from speedpy.check import probes
+from speedpy.check.insides import ITEMS, Insides
 from speedpy.rollback import generators, paths
 from speedpy.rollback.adoption import CUSTODY, SETTLED, rule_of
 from speedpy.rollback.base import Rollbackable
@@ -18,7 +22,10 @@ _MOST_MADE = 1000  # since watching one keeps it alive
 _MOST_PARTS = 100_000  # that are watched in one value
 
 
-def _outline(value: Any) -> tuple[list[Any], Any]:
+Fields = Callable[[], dict[str, Any]]
+
+
+def _outline(value: Any, fields: Fields) -> tuple[list[Any], Any]:
     """Its direct parts, and whatever else can change in it."""
     parts: list[Any] = []
     if isinstance(value, dict):
@@ -27,12 +34,25 @@ def _outline(value: Any) -> tuple[list[Any], Any]:
         parts += value
     elif isinstance(value, set):
         parts += sorted(set.__iter__(value), key=id)
-    kind = real_class(value)
-    if has_attributes(kind) and not is_a(value, "pandas", "DataFrame", "Series"):
-        for name, part in fields_of(value).items():
-            if "cache" not in f"{name} {type(getattr(kind, name, None)).__name__}":
-                parts += (name, part)
-    return parts, rule_of(kind).reading(value)
+    for name, part in fields().items():
+        parts += part if name == ITEMS else (name, part)
+    if probes.is_native_iterator(value):
+        return parts, probes.position_of(value)
+    return parts, rule_of(real_class(value)).reading(value)
+
+
+def _has_fields(value: Any) -> bool:
+    return has_attributes(real_class(value)) and not is_a(value, "pandas", "DataFrame", "Series")
+
+
+def _parts(value: Any, outlined: list[Any]) -> list[Any]:
+    """With those of its attributes that are in its outline, and so leaving out its caches."""
+    parts = paths.parts_of(value)
+    if not _has_fields(value):
+        return parts
+    fields = fields_of(value)
+    skipped = set(map(id, fields.values()))
+    return [p for p in parts if id(p) not in skipped and not _is_vars(p, fields)] + outlined
 
 
 def _is_same(old: Any, new: Any) -> bool:
@@ -41,12 +61,12 @@ def _is_same(old: Any, new: Any) -> bool:
 
 class Constants:
     def __init__(self) -> None:
-        #: By id: the value, its outline, and the text and topic of the notice if that changes.
-        self._watched: dict[int, tuple[Any, Any, tuple[str, str]]] = {}
+        #: By id: the value, its fields, its outline, and the notice and topic for a change.
+        self._watched: dict[int, tuple[Any, Fields, Any, tuple[str, str]]] = {}
         self._seen: dict[int, Any] = {}
         self._made = 0
 
-    def watch(self, root: Any, holder: str) -> None:
+    def watch(self, root: Any, holder: str, insides: Insides) -> None:
         if id(root) in self._seen or isinstance(root, FunctionType | CellType):
             return
         if id(root) not in CUSTODY.foreign:  # a constant that an object made for itself
@@ -65,22 +85,19 @@ class Constants:
             )
             if is_fixed or generators.global_name(value):  # the watch sees to those
                 continue
+            fields: Fields = dict
+            if _has_fields(value):
+                fields = insides.of(value).read or partial(fields_of, value)
+            outline = _outline(value, fields)
             if not isinstance(value, tuple | MethodType | BuiltinMethodType):
-                self._watched[id(value)] = value, _outline(value), text
-            parts = paths.parts_of(value)
-            if has_attributes(type(value)):  # leaving out its caches
-                kept = set(map(id, self._watched.get(id(value), (0, ([], 0)))[1][0]))
-                fields = fields_of(value)
-                skipped = {id(part) for part in fields.values()} - kept
-                parts = [p for p in parts if id(p) not in skipped and not _is_vars(p, fields)]
-                parts += [part for part in fields.values() if id(part) in kept]
-            todo += parts
+                self._watched[id(value)] = value, fields, outline, text
+            todo += _parts(value, outline[0])
 
     def changes(self) -> list[tuple[str, str]]:
         """What to say of those that have changed, which are then watched no more."""
         found = []
-        for key, (value, (parts, reading), text) in list(self._watched.items()):
-            now, read = _outline(value)
+        for key, (value, fields, (parts, reading), text) in list(self._watched.items()):
+            now, read = _outline(value, fields)
             if read != reading or len(now) != len(parts) or not all(map(_is_same, parts, now)):
                 found.append(text)
                 del self._watched[key]

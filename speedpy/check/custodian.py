@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import perf_counter
 from typing import Any
 
+from speedpy.check.costs import Costs, attributes_of
 from speedpy.check.watch import Watch
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor
@@ -20,7 +20,6 @@ from speedpy.rollback.mutability import changes_in_place
 _OPENING_CREDIT = 50_000
 _CREDIT_A_CALL = 0.05
 _LONGEST_SEARCH = 5_000
-_LEAST_SECONDS = 0.05
 
 
 class Custodian(Host):
@@ -30,9 +29,7 @@ class Custodian(Host):
         self.users = 0
         self.watch = Watch()
         self._credit: float = _OPENING_CREDIT
-        self._began = perf_counter()
-        self._copying = 0.0  # seconds
-        self._costliest = 0.0, "", ""
+        self._costs = Costs()
 
     def owner(self) -> Actor | None:
         return None if RUNNING.engine is None else RUNNING.engine.actor
@@ -54,7 +51,8 @@ class Custodian(Host):
 
     def meet(self, value: Any) -> None:
         if (actor := self.owner()) is not None:
-            self.watch.constants.watch(value, type(actor.instance).__name__)
+            assert RUNNING.engine is not None
+            self.watch.hold(value, type(actor.instance).__name__, RUNNING.engine.reach)
 
     def call_outside(self, function: Any, args: tuple[Any, ...]) -> None:
         assert RUNNING.engine is not None
@@ -71,7 +69,7 @@ class Custodian(Host):
         if not suspects:
             return
         name = type(actor.instance).__name__
-        for count, (path, value) in enumerate(paths.walk(_attributes(actor))):
+        for count, (path, value) in enumerate(paths.walk(attributes_of(actor))):
             self._credit -= 1
             if id(value) in suspects:
                 attribute = path.replace("[", ".").split(".")[1]
@@ -86,26 +84,13 @@ class Custodian(Host):
                 return
 
     def charge(self, value: Any, seconds: float) -> None:
-        self._copying += seconds
-        actor = self.owner()
-        if actor is not None and seconds > 4 * self._costliest[0]:  # so that the search is rare
-            path = paths.find(_attributes(actor), value) or "a process"
-            self._costliest = seconds, type(value).__name__, f"{path} of {actor.name}"
+        if (actor := self.owner()) is not None:
+            self._costs.charge(actor, value, seconds)
 
     def look_out(self, engine: Engine, final: bool) -> None:
         self.watch.look(engine.notices, final)
-        if self._copying > max(_LEAST_SECONDS, (perf_counter() - self._began) / 2):
-            _, kind, place = self._costliest
-            engine.notices.give(
-                f"most of this run's time goes into copying arrays and frames so that they can be "
-                f"rolled back, above all the {kind} in {place}. Keep it in a speedpy.RB_array, "
-                "which saves only what is written; or, if it never changes, in speedpy.constant().",
-                topic="copying dominates",
-            )
-
-
-def _attributes(actor: Actor) -> list[tuple[str, Any]]:
-    return [(f"self.{name}", value) for name, value in routing.attributes(actor.instance).items()]
+        if text := self._costs.notice():
+            engine.notices.give(text, topic="copying dominates")
 
 
 def _enter() -> Custodian:

@@ -9,16 +9,18 @@ import io
 import itertools
 import operator
 import types
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sized
 from functools import partial
 from typing import Any
 
-from speedpy.check.portrait import Difference, Portrait, brief
+from speedpy.check.portrait import SCALARS, Difference, Portrait, brief
 from speedpy.model.reach import is_bookkeeping
 from speedpy.rollback.base import Rollbackable, foreign_slots
-from speedpy.rollback.immutables import fields_of, is_a
+from speedpy.rollback.immutables import fields_of, has_attributes, is_a
 
 _MOST_CELLS = 20_000
+_DEEPEST, _WIDEST = 20, 20  # of the tuples and iterators within an iterator
 
 Reader = Callable[[], Any]
 #: The path of the holder, a format for the step from it, and what fills that. Formatted on need.
@@ -41,6 +43,7 @@ class Probe:
         self.name = name
         self.is_namespace = False
         self.cost = 0  # of one look, in units of ten nanoseconds
+        self._is_exempt: Callable[[str], object] | None = None
         self._live: list[Any] = []
         self._copies: list[Any] = []
         self._places: list[tuple[Path | None, str]] = []
@@ -60,6 +63,13 @@ class Probe:
         self.cost += 200 + (reading.cost if isinstance(reading, Portrait) else 0)
         if isinstance(reading, _Contents):
             self.cost += len(reading.data) // 20
+        elif type(reading) is dict:
+            self.cost += sum(10 + (len(p) if type(p) is tuple else 0) for p in reading.values())
+
+    def add_namespace(self, names: Any, is_exempt: Callable[[str], object]) -> None:
+        self.is_namespace = True
+        self._is_exempt = is_exempt
+        self.add_container(None, "{}", names)
 
     def forget(self, name: str) -> None:
         """Of a namespace: takes this name as it is now."""
@@ -74,7 +84,11 @@ class Probe:
                 live, copy = self._live[number], self._copies[number]
                 if _same(live, copy):
                     continue
-                if found := _container_change(path, step, copy, live):
+                while (found := _container_change(path, step, copy, live)) and (
+                    self._is_exempt and self._is_exempt(found.path)
+                ):
+                    self.forget(found.path)
+                if found:
                     return found._replace(path=self.name + found.path)
                 self._copies[number] = type(copy)(live)
         for path, reader, before in self._readings:
@@ -158,6 +172,30 @@ def _frame_of(generator: Any) -> dict[str, Any]:
     return {} if frame is None else {"position": frame.f_lasti, **frame.f_locals}
 
 
+def is_native_iterator(value: Any) -> bool:
+    return isinstance(value, Iterator) and not has_attributes(type(value))
+
+
+def position_of(value: Any, depth: int = 0) -> Any:
+    """Of an iterator: what it would pickle, with each container's length for the container."""
+    if type(value) in SCALARS:
+        return repr(value) if type(value) is float else value
+    if depth > _DEEPEST:
+        return None
+    if isinstance(value, types.GeneratorType):
+        return [position_of(part, depth + 1) for part in _frame_of(value).values()]
+    if isinstance(value, Iterator):
+        with contextlib.suppress(Exception), warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            return position_of(value.__reduce_ex__(2)[1:], depth + 1)
+        return operator.length_hint(value)
+    if type(value) is tuple and len(value) <= _WIDEST:
+        return [position_of(part, depth + 1) for part in value]
+    if type(value) is range:
+        return repr(value)
+    return len(value) if isinstance(value, Sized) else None
+
+
 def _table_hash(table: Any) -> str:
     import importlib
 
@@ -212,8 +250,8 @@ def reader_of(value: Any) -> Reader | None:
         return lambda: value.closed or f"position {value.tell()}"
     if is_a(value, "queue", "Queue", "SimpleQueue"):
         return lambda: f"{value.qsize()} items"
-    if isinstance(value, Iterator) and type(value).__module__ == "builtins":
-        return lambda: f"{operator.length_hint(value)} items from its end"
+    if is_native_iterator(value):
+        return partial(position_of, value)
     return None
 
 

@@ -8,21 +8,29 @@ import functools
 import itertools
 import sys
 import types
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from speedpy.check import probes
+from speedpy.check import answers, probes
+from speedpy.check.caches import Cache, Caches
+from speedpy.check.insides import Insides
 from speedpy.check.portrait import SCALARS, Difference
 from speedpy.check.probes import Path, Probe
 from speedpy.kernel.objects import Object
 from speedpy.model.reach import CAPTURED, LIBRARY, Reach, is_bookkeeping
 from speedpy.rollback import generators
-from speedpy.rollback.adoption import CUSTODY
-from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.adoption import CUSTODY, SETTLED, rule_of
+from speedpy.rollback.base import Immutable, Rollbackable, is_ours
 from speedpy.rollback.constant import constants, is_constant
 from speedpy.rollback.immutables import fields_of, has_attributes, is_a
+from speedpy.rollback.kinds import UNKNOWN
+from speedpy.rollback.twins import real_class
 
 CONSTANT, GENERATOR = "the constant", "the generator of"
+ANSWER = "the cached answer of"
 _CONTAINERS = (list, dict, set, collections.deque)
+_CODE = (types.FunctionType, type, types.ModuleType)
+_CLOSED = (Object, Immutable, functools.cached_property)
 # What the probes that follow every event may cost together, in units of ten nanoseconds.
 _SMALL = 30_000
 # A sparing survey opens so many values within each place, and within all of them.
@@ -31,11 +39,18 @@ _LONGEST = 200_000  # of the containers that it copies
 
 
 class Surroundings:
-    """Unless it ``is_sparing``, it watches everything, whatever that costs."""
+    """Unless it ``is_sparing``, it watches everything, whatever that costs, and takes the
+    caches that the model's author has written for state.
+
+    A cache may gain answers. Each of those is watched from the moment that it is made.
+    """
 
     def __init__(self, reach: Reach, is_sparing: bool = False) -> None:
         self._reach = reach
         self._is_sparing = is_sparing
+        self._caches = Caches(reach.functions) if is_sparing else None
+        self._insides = Insides(reach, self._caches)
+        self._taps = answers.Taps(self._hear)
         # The constants that objects hold, and the path to each.
         self.named: dict[int, tuple[Any, str]] = {}
         self.survey()
@@ -49,7 +64,8 @@ class Surroundings:
         self._seen: dict[int, Any] = {}
         self._constants: dict[int, Probe] = {}
         self._made: list[Probe] = []
-        self._places = self._namespaces = 0  # how many of the reach's are watched
+        self._answers: list[tuple[str, Any]] = []  # found, and still to be watched
+        self._places = self._namespaces = self._functions = 0  # how many of the reach's are watched
         self._drain()
         for value in constants():
             name = self.named[id(value)][1] if self.knows(value) else type(value).__name__
@@ -137,20 +153,60 @@ class Surroundings:
     def _drain(self) -> None:
         """Watches what has come within reach."""
         reach = self._reach
-        while self._places < len(reach.places):  # it grows
-            kind, title, value = reach.places[self._places]
-            self._places += 1
-            if kind == CAPTURED:
-                read = functools.partial(probes.content_of, value)
-                self._probe(kind, title).add_reader(None, read)
-                self._watch(kind, title, read())
-            elif kind != LIBRARY:
-                self._watch(kind, title, value)
+        while self._places < len(reach.places) or self._answers:  # they grow
+            if self._places < len(reach.places):
+                self._places += 1
+                self._watch_place(*reach.places[self._places - 1])
+            else:
+                self._watch(ANSWER, *self._answers.pop())
         for kind, prefix, names in reach.namespaces[self._namespaces :]:
-            probe = self._probe(kind, prefix)
-            probe.is_namespace = True
-            probe.add_container(None, "{}", names)
+            self._probe(kind, prefix).add_namespace(names, self._cache)
         self._namespaces = len(reach.namespaces)
+        if self._functions < len(reach.functions):
+            self._functions = len(reach.functions)
+            for cache in self._caches or ():
+                self._taps.add(cache)
+
+    def _cache(self, title: str, value: Any = None) -> Cache | None:
+        name = title.replace(" ", ".").rpartition(".")[2]
+        return None if self._caches is None else self._caches.find(name, value)
+
+    def _watch_place(self, kind: str, title: str, value: Any) -> None:
+        if kind == LIBRARY:
+            return
+        cache = self._cache(title, value)
+        if kind == CAPTURED:
+            read = functools.partial(probes.content_of, value)
+            value = read()
+            if cache is None or cache.is_keyed:
+                self._probe(kind, title).add_reader(None, read)
+        if cache is None:
+            self._watch(kind, title, value)
+        else:
+            self._take_answers(cache.function.__name__, cache, value)
+
+    def _take_answers(self, title: str, cache: Any, held: Any) -> None:
+        """``held`` is what the cache's place holds now."""
+        found: Iterable[Any] = [held]
+        if isinstance(cache, Cache) and cache.is_keyed:
+            self._seen[id(held)] = held
+            found = held.values() if isinstance(held, Mapping) else held
+        self._note_answers(title, found if isinstance(found, Iterable) else ())
+
+    def _note_answers(self, title: str, found: Iterable[Any]) -> None:
+        first = itertools.islice(found, answers.MOST_ANSWERS)
+        self._answers += [(title, each) for each in first if type(each) not in SCALARS]
+
+    def _hear(self, title: str, holder: Any, answer: Any) -> int:
+        """The same function may fill a cache that is an object's own."""
+        is_outside = holder is None or id(holder) in self._seen or isinstance(holder, _CODE)
+        if type(answer) in SCALARS or not is_outside or id(answer) in self._seen:
+            return 0
+        before = self._small_cost + self.large_cost
+        self._answers.append((title, answer))
+        self._drain()
+        self._file()
+        return self._small_cost + self.large_cost - before
 
     def _watch(self, kind: str, name: str, root: Any) -> None:
         if type(root) in SCALARS or id(root) in self._seen:
@@ -163,7 +219,7 @@ class Surroundings:
             if is_constant(value):
                 self._constants.setdefault(id(value), probe)
                 promised = True
-            if isinstance(value, types.FunctionType | type | types.ModuleType):
+            if isinstance(value, _CODE):
                 self._reach.follow(value)
             elif self._is_new(value):
                 for step, parts in self._open(probe, path, value, promised):
@@ -183,7 +239,7 @@ class Surroundings:
     ) -> list[tuple[str, Any]]:
         """Adds one level of a value to the probe; returns its parts, with the step to them."""
         kind = type(value)
-        if isinstance(value, Object | Immutable) or is_a(value, "logging", "Filterer"):
+        if isinstance(value, _CLOSED) or is_a(value, "logging", "Filterer"):
             return []
         found: list[tuple[str, Any]] = []
         reader_of = probes.sparing_reader_of if self._is_sparing else probes.reader_of
@@ -202,53 +258,44 @@ class Surroundings:
             if isinstance(value, Rollbackable):
                 self._reach.follow(kind)
             return []
-        if self._reach.own.has(kind.__module__) or _is_plain_holder(value):
+        if answers.is_lru_cache(value) and self._reach.own.has(getattr(value, "__module__", None)):
+            self._taps.add(value)
+            self._note_answers(getattr(value, "__name__", ""), answers.latest_in(value))
+        if wrapped := _wrapped_by(value):
+            return [*found, (".{}", wrapped)]
+        if not has_attributes(real_class(value)):
+            return found
+        if self._reach.own.has(kind.__module__):
             self._reach.follow(kind)
-            if hasattr(value, "__dict__") and not isinstance(value, enum.Enum):
-                probe.add_container(path, ".{}", _without_caches(value))
-            if (reader := probes.slots_reader(value)) is not None:
-                probe.add_reader(path, reader)
-            fields = fields_of(value)
-            if isinstance(value, enum.Enum):
-                fields["value"] = value.value
-            return [*found, (".{}", {k: fields[k] for k in fields if not is_bookkeeping(k)})]
-        return [*found, (".{}", _parts_of_library_value(value, promised))]
+        elif not promised and (is_ours(kind) or rule_of(kind) in (SETTLED, UNKNOWN)):
+            return [*found, (".{}", _generators_in(value))]
+        return [*found, (".{}", self._open_instance(probe, path, value))]
+
+    def _open_instance(self, probe: Probe, path: Path | None, value: Any) -> dict[str, Any]:
+        fields = fields_of(value)
+        if isinstance(value, enum.Enum):
+            return {k: fields[k] for k in fields if not is_bookkeeping(k)} | {"value": value.value}
+        read, caches = self._insides.of(value)
+        for name, cache in caches.items():
+            self._taps.add(cache)
+            if name in fields:
+                self._take_answers(
+                    cache.function.__name__ if isinstance(cache, Cache) else name,
+                    cache,
+                    fields[name],
+                )
+        if read is not None:
+            probe.add_reader(path, read)
+            fields = read()
+        elif (reader := probes.slots_reader(value)) is not None:
+            probe.add_reader(path, reader)
+        else:
+            probe.add_container(path, ".{}", vars(value))
+        return {k: fields[k] for k in fields if not is_bookkeeping(k)}
 
 
-def _is_plain_holder(value: Any) -> bool:
-    """Whether it is of a standard class that holds only what the model puts there."""
-    return (
-        type(value) is types.SimpleNamespace
-        or is_a(value, "argparse", "Namespace")
-        or type(value) in (collections.ChainMap, collections.UserDict, collections.UserList)
-    )
-
-
-def _without_caches(value: Any) -> Any:
-    """An instance's attributes. A cached_property is as sound as functools.cache."""
-    members = [item for base in type(value).__mro__ for item in vars(base).items()]
-    cached = {name for name, member in members if isinstance(member, functools.cached_property)}
-    return _Uncached(vars(value), cached) if cached else vars(value)
-
-
-class _Uncached(collections.abc.Mapping[str, Any]):
-    def __init__(self, fields: dict[str, Any], cached: set[str]) -> None:
-        self._fields = fields
-        self._cached = cached
-
-    def __getitem__(self, name: str) -> Any:
-        return self._fields[name]
-
-    def __iter__(self) -> Any:
-        return (name for name in self._fields if name not in self._cached)
-
-    def __len__(self) -> int:
-        return len(self._fields.keys() - self._cached)
-
-
-def _parts_of_library_value(value: Any, promised: bool) -> dict[str, Any]:
-    """A library's object may keep caches, so only what it wraps is watched, or in a constant also
-    the containers that it holds."""
+def _wrapped_by(value: Any) -> dict[str, Any]:
+    """What a standard wrapper of a function holds."""
     names: tuple[str, ...] = ()
     if isinstance(value, property):
         names = ("fget", "fset")
@@ -260,14 +307,7 @@ def _parts_of_library_value(value: Any, promised: bool) -> dict[str, Any]:
         names = ("__self__",)
     elif isinstance(value, staticmethod | classmethod) or hasattr(type(value), "cache_clear"):
         names = ("__wrapped__",)
-    elif promised:
-        return {
-            name: part
-            for name, part in getattr(value, "__dict__", {}).items()
-            if "cache" not in name
-            and (isinstance(part, _CONTAINERS) or is_a(part, "numpy", "ndarray"))
-        } | _generators_in(value)
-    return {name: getattr(value, name, None) for name in names} or _generators_in(value)
+    return {name: getattr(value, name, None) for name in names}
 
 
 def _generators_in(value: Any, depth: int = 3) -> dict[str, Any]:

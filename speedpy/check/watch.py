@@ -13,9 +13,11 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from speedpy.check import caches, probes
+from speedpy.check import probes
+from speedpy.check.caches import Caches
 from speedpy.check.constants import Constants
-from speedpy.check.surroundings import CONSTANT, Surroundings
+from speedpy.check.insides import Insides
+from speedpy.check.surroundings import ANSWER, CONSTANT, Surroundings
 from speedpy.kernel.notices import Notices
 from speedpy.model.reach import CLASS, Reach
 from speedpy.rollback.generators import GLOBALS
@@ -29,6 +31,7 @@ _APART = (
 )
 _FIXES = {
     CONSTANT: "Drop speedpy.constant, so that each object has its own and it rolls back.",
+    ANSWER: "Keep a copy, as from copy.deepcopy, in an attribute of an object, and change that.",
     CLASS: "Keep it in an attribute of an object.",
 }
 _FIX = "Keep it in an attribute of an object. Return results from report(), or use self.on_commit."
@@ -36,9 +39,9 @@ _FIX = "Keep it in an attribute of an object. Return results from report(), or u
 
 class Watch:
     def __init__(self) -> None:
-        self.constants = Constants()
+        self._constants = Constants()
+        self._insides: dict[Reach, Insides] = {}
         self._outside: Surroundings | None = None
-        self._functions: list[Any] = []
         self._generators: dict[str, Any] | None = None  # their states, once the run has begun
         self._is_clean = True  # whether only events have run since the last look
         self._began = self._latest = perf_counter()
@@ -50,8 +53,13 @@ class Watch:
             self._generators = _generator_states()
             if reach is not None:
                 self._outside = Surroundings(reach, is_sparing=True)
-                self._functions = reach.functions
             self._began = perf_counter()
+
+    def hold(self, value: Any, holder: str, reach: Reach) -> None:
+        """An object of the class ``holder`` now holds a value that belongs to none."""
+        if reach not in self._insides:
+            self._insides[reach] = Insides(reach, Caches(reach.functions))
+        self._constants.watch(value, holder, self._insides[reach])
 
     def look(self, notices: Notices, final: bool) -> None:
         if final or (perf_counter() > self._latest + _LEAST_PAUSE and self._has_credit()):
@@ -75,7 +83,7 @@ class Watch:
     def _look(self, notices: Notices | None) -> None:
         """What has changed is watched no more. Without ``notices``, nobody is told of it."""
         began = perf_counter()
-        found = self.constants.changes() + self._changes(notices is not None) + self._draws()
+        found = self._constants.changes() + self._changes(notices is not None) + self._draws()
         for text, topic in found if notices is not None else ():
             notices.give(text, topic)  # type: ignore[union-attr]
         self._is_clean = True
@@ -86,15 +94,11 @@ class Watch:
         found = []
         for probe, change in () if self._outside is None else self._outside.take_changes():
             place = re.split(r"[\[{,]", change.path)[0] if probe.is_namespace else probe.name
-            if not is_wanted or self._is_cache(probe, place):
+            if not is_wanted:
                 continue
             text = f"the model changes {probe.kind} {place} as it runs. {_APART}"
             found.append((f"{text} {_FIXES.get(probe.kind, _FIX)}", f"{probe.kind} {place}"))
         return found
-
-    def _is_cache(self, probe: probes.Probe, place: str) -> bool:
-        name = re.split(r"[. ]", place)[-1]
-        return probe.kind != CONSTANT and caches.is_cache(name, self._functions)
 
     def _draws(self) -> list[tuple[str, str]]:
         if self._generators is None:

@@ -27,6 +27,7 @@ class Custodian(Host):
 
     def __init__(self) -> None:
         self.users = 0
+        self.served: list[Engine] = []
         self.watch = Watch()
         self._credit: float = _OPENING_CREDIT
         self._costs = Costs()
@@ -51,8 +52,9 @@ class Custodian(Host):
 
     def meet(self, value: Any) -> None:
         if (actor := self.owner()) is not None:
-            assert RUNNING.engine is not None
-            self.watch.hold(value, type(actor.instance).__name__, RUNNING.engine.reach)
+            # The running engine may be a checkpoint's stand-in, which has no reach.
+            reach = next(each.reach for each in reversed(self.served) if each.reach is not None)
+            self.watch.hold(value, type(actor.instance).__name__, reach)
 
     def call_outside(self, function: Any, args: tuple[Any, ...]) -> None:
         assert RUNNING.engine is not None
@@ -129,6 +131,7 @@ def custody() -> Iterator[None]:
 def serve(engine: Engine) -> None:
     """Until the engine is closed."""
     custodian = _enter()
+    custodian.served.append(engine)
     engine.on_close = lambda: _leave(custodian)
     engine.notices.lookouts.append(lambda final: custodian.look_out(engine, final))
 

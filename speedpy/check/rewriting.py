@@ -18,13 +18,15 @@ from speedpy.check import remembering
 from speedpy.rollback.unbound import codes_in
 
 _LISTENER = "<speedpy's listener>"
+# It adds no name and no number to the code, since a checkpoint labels a function by those.
 _TELLING = f"""
 _sp_holder = _sp_answer = None
 try:
     pass
 finally:
     if _sp_answer is not None:
-        {_LISTENER!r}.__call__(_sp_holder, _sp_answer)
+        _sp_listener = {_LISTENER!r}
+        _sp_listener(_sp_holder, _sp_answer)
 """
 # These depend on what else the module holds.
 _INCIDENTAL = ("PUSH_NULL", "EXTENDED_ARG", "NOP")

@@ -20,6 +20,7 @@ import simpy
 from sortedcontainers import SortedDict, SortedList
 
 import speedpy as sp
+from tests.state import machinery
 from tests.support import run_on_virtual_ranks
 
 HEAD = """
@@ -243,6 +244,25 @@ def test_a_stored_answer_may_be_read(load):
     storing = "        Station.tick = lambda self: setattr(self, 'rows', [bounded(1), get()])"
     model = load(CACHES["bounded"].rstrip(" ") + storing)
     assert run_on_virtual_ranks(model.build, ranks=2).notices == []
+
+
+STORING = """
+        DEEP = [[[[[memoize(str)]]]]]
+        def start(self):
+            self.held = [first, DEEP[0][0][0][0][0], memoize(abs), sp.constant({"a": second})]
+            self.later(1, self.tick)
+            self.later(2, self.tick)
+        def tick(self):
+            self.log([each(self.now) for each in (*self.held[:3], self.held[3]["a"])])
+        Station.start, Station.tick = start, tick
+"""
+
+
+def test_a_stored_function_that_fills_a_cache_goes_through_checkpoints(load, tmp_path):
+    model = load(CACHES["wrapper"] + STORING)
+    (folder := tmp_path / "saved").mkdir()
+    result, _ = machinery.run_through_checkpoints(model.build, folder)
+    assert (result.log, result.notices) == (sp.run(model.build).log, [])
 
 
 NO_CACHES = {

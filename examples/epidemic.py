@@ -1,7 +1,7 @@
 """An epidemic in a ring of towns, with each day's arithmetic compiled by Numba. Times are in days.
 
-    speedpy run examples/epidemic.py --ranks 2
-    speedpy run examples/epidemic.py --set compiled=false    # the same digest, far more slowly
+speedpy run examples/epidemic.py --ranks 2
+speedpy run examples/epidemic.py --set compiled=false    # the same digest, far more slowly
 """
 
 import numpy as np

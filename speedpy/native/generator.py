@@ -5,7 +5,6 @@ Python raises on overflow, these return C's infinity.
 """
 
 import math
-from typing import Any
 from math import expm1 as expm1
 from math import fabs as fabs
 from math import isfinite as isfinite

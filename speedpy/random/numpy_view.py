@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import sys
 from functools import cache
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -67,8 +67,12 @@ class _Guard:
 
 
 @cache
-def _functions(callbacks: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
-    return _NEXT_64(callbacks[0]), _NEXT_32(callbacks[1]), _NEXT_DOUBLE(callbacks[2])
+def _functions(cls: type[Stream]) -> tuple[Any, Any, Any]:
+    """Compiled, they are C functions, unless a subclass has a ``random`` of its own."""
+    wide, narrow, real = cls._callbacks()
+    if isinstance(cls.random, FunctionType):
+        real = cls.random
+    return _NEXT_64(wide), _NEXT_32(narrow), _NEXT_DOUBLE(real)
 
 
 class MRG32k3a:
@@ -77,7 +81,7 @@ class MRG32k3a:
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.lock = _Guard(stream)
-        wide, narrow, real = _functions(stream._callbacks())
+        wide, narrow, real = _functions(type(stream))
         self._callbacks = _Callbacks(id(stream), wide, narrow, real, wide)
         self._interface = SimpleNamespace(
             state_address=id(stream),

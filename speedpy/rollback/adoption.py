@@ -131,7 +131,7 @@ class Host:
         function(*args)
 
     def charge(self, value: Any, seconds: float) -> None:
-        """Copying this value, so that it can be rolled back, has taken so long."""
+        """Copying a frame or an object's Shadows, for rolling back, has taken so long."""
 
 
 class Custody:

@@ -77,8 +77,7 @@ def draw(rng):
 def test_an_on_commit_function_may_not_draw():
     class Sly(sp.Object):
         def start(self):
-            draws = self.rng.numpy()
-            self.on_commit(lambda: draw(draws))
+            self.on_commit(lambda: draw(self.rng.numpy()))
 
     with pytest.raises(sp.StateError, match="on_commit"):
         sp.run(lambda sim: sim.add("sly", Sly))

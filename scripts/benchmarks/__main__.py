@@ -9,7 +9,7 @@ measures = {measure.__name__: measure for measure in targets.MEASURES}
 names = [*measures, "protocols", "simulated", "queue"]
 parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(names)}; default: all")
-parser.add_argument("--rounds", type=int, default=5, help="times to run each contender (5)")
+parser.add_argument("--rounds", type=int, default=7, help="times to run each contender (7)")
 parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the protocols' figures")
 args = parser.parse_args()
 if unknown := set(args.parts) - set(names):

@@ -1,9 +1,11 @@
 """One timed run in a process of its own: ``python -m benchmarks.contenders NAME JSON``."""
 
 import json
+import os
 import random
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -11,13 +13,14 @@ Figures = dict[str, Any]
 
 
 def speedpy_run(model: str, params: dict[str, Any], **options: Any) -> Figures:
-    import importlib
-
+    """``model`` is a bundled model's name, or an example's."""
     import speedpy as sp
+    from speedpy.model.loading import load_model
 
-    build = importlib.import_module(f"speedpy.models.{model}").build
-    result = sp.run(build, params=params, **options)
-    return {**result.stats, "rate": result.stats.committed / result.stats.run_seconds}
+    example = Path(__file__).parents[2] / "examples" / f"{model}.py"
+    build = load_model(str(example) if example.exists() else model)
+    stats = sp.run(build, params=params, **options).stats
+    return {**stats, "rate": stats.committed / stats.run_seconds, "seconds": stats.run_seconds}
 
 
 def speedpy_replications(replications: int, ranks: int, until: float) -> Figures:
@@ -54,7 +57,8 @@ def simpy_phold(until: float) -> Figures:
         env.timeout(0.1 + rng.expovariate(1.0)).callbacks.append(node.bounce)
     began = perf_counter()
     env.run(until)
-    return {"rate": sum(node.count for node in nodes) / (perf_counter() - began)}
+    seconds = perf_counter() - began
+    return {"rate": sum(node.count for node in nodes) / seconds, "seconds": seconds}
 
 
 def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
@@ -97,17 +101,11 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
     return {} if rank else {"rate": rate}
 
 
-def mm1(engine: str, customers: int) -> Figures:
-    from benchmarks import mm1
-
-    return {"rate": customers / getattr(mm1, f"{engine}_seconds")(customers)}
-
-
-def ordinary(model: str, size: int, engine: str) -> Figures:
+def paired(model: str, size: float, engine: str) -> Figures:
     """``engine`` is "simpy", or one of speedpy's modes."""
-    from benchmarks.ordinary import in_simpy, in_speedpy
+    from benchmarks.paired import in_simpy, in_speedpy
 
-    return in_simpy(model, size) if engine == "simpy" else in_speedpy(model, size, engine)
+    return in_simpy(model, int(size)) if engine == "simpy" else in_speedpy(model, int(size), engine)
 
 
 def large_state(container: str, rows: int, until: float) -> Figures:
@@ -123,7 +121,7 @@ def watched(until: float) -> Figures:
     return {"share": share, "seconds": seconds}
 
 
-def footprint(objects: int, share: int) -> Figures:
+def footprint(objects: int, events: int, share: int) -> Figures:
     """Resident memory at the first event, on a rank that holds one in ``share`` of the objects."""
     import psutil
 
@@ -132,12 +130,41 @@ def footprint(objects: int, share: int) -> Figures:
     from speedpy.run.assembly import assemble
     from speedpy.run.settings import Settings
 
-    settings = Settings(phold.build, {"objects": objects, "events": 1}, mode="timewarp")
-    before, began = psutil.Process().memory_info().rss, perf_counter()
+    settings = Settings(phold.build, {"objects": objects, "events": events}, mode="timewarp")
+    before = psutil.Process().memory_info().rss
     engine = assemble(settings, 0, share)
     lifecycle.construct(engine)
     lifecycle.start(engine)
-    return {"bytes": psutil.Process().memory_info().rss - before, "seconds": perf_counter() - began}
+    return {"bytes": psutil.Process().memory_info().rss - before}
+
+
+def starting(objects: int, events: int) -> Figures:
+    """The seconds from the call of ``run`` to the first event."""
+    import speedpy as sp
+    from speedpy.models import phold
+    from speedpy.sync import sequential
+
+    def leave(_: object) -> None:
+        print(json.dumps({"seconds": perf_counter() - began}), flush=True)
+        os._exit(0)
+
+    sequential.run = leave
+    began = perf_counter()
+    sp.run(phold.build, params={"objects": objects, "events": events})
+    raise AssertionError("the run never began")
+
+
+def saving(objects: int) -> Figures:
+    from benchmarks.checkpoint import measure
+
+    return measure(objects)
+
+
+def handler(compiled: bool) -> Figures:
+    """examples/epidemic.py, without the time that Numba takes to compile it."""
+    params = {"compiled": compiled, "towns": 4}
+    speedpy_run("epidemic", params, until=1)
+    return speedpy_run("epidemic", params, until=2000 if compiled else 40)
 
 
 def lopsided(until: float) -> Figures:

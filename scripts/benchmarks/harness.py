@@ -33,6 +33,11 @@ def rate(name: str, **arguments: Any) -> float:
     return float(start(name, **arguments)()["rate"])
 
 
+def enough(name: str, measure: str, trial: float, seconds: float = 3.0, **arguments: Any) -> float:
+    """The value of the argument ``measure`` at which a contender runs for about so long."""
+    return trial * seconds / float(start(name, **{measure: trial}, **arguments)()["seconds"])
+
+
 def slower_of_two(name: str, **arguments: Any) -> float:
     """The rate of the slower of two runs started together: what one core gives while both work."""
     both = [start(name, **arguments) for _ in range(2)]

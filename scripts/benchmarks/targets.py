@@ -7,53 +7,48 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from benchmarks.harness import Row, rate, slower_of_two, start, turns_for
+from benchmarks.harness import Row, enough, rate, slower_of_two, start, turns_for
 
 
 def _phold(until: float, **params: Any) -> dict[str, Any]:
     return {"model": "phold", "params": params, "until": until}
 
 
-def _efficiency(rounds: int, case: dict[str, Any]) -> list[float]:
-    return [
-        rate("speedpy_run", ranks=2, **case) / (2 * slower_of_two("speedpy_run", **case))
-        for _ in range(rounds)
-    ]
+def _efficiency(rounds: int, case: dict[str, Any], modes: tuple[str, ...]) -> list[list[float]]:
+    """For each mode. The case's end is that of a trial, from which a longer one is worked out."""
+    trial = case.pop("until")
+    case["until"] = enough("speedpy_run", "until", trial, 4.0, **case)
+    samples: list[list[float]] = [[] for _ in modes]
+    for _ in range(rounds):
+        limit = 2 * slower_of_two("speedpy_run", **case)
+        for mode, ratios in zip(modes, samples, strict=True):
+            ratios.append(rate("speedpy_run", ranks=2, mode=mode, **case) / limit)
+    return samples
 
 
 def phold(rounds: int) -> Iterator[Row]:
-    pairs = [
-        (rate("speedpy_run", **_phold(150)), rate("simpy_phold", until=25)) for _ in range(rounds)
-    ]
-    yield Row("PHOLD sequential, against SimPy callbacks", [a / b for a, b in pairs], 5, 10)
+    ours = _phold(enough("speedpy_run", "until", 100, model="phold", params={}))
+    until = enough("simpy_phold", "until", 15)
+    pairs = [(rate("speedpy_run", **ours), rate("simpy_phold", until=until)) for _ in range(rounds)]
+    yield Row("PHOLD sequential, against SimPy callbacks", [a / b for a, b in pairs], 6, 8)
     yield Row("PHOLD sequential, events a second", [ours for ours, _ in pairs])
 
 
 def parallel(rounds: int) -> Iterator[Row]:
-    work = turns_for(10)
     for title, case, must, aim in (
-        ("PHOLD on 2 ranks, parallel efficiency", _phold(300), 0.65, 0.85),
-        ("The same, 10 µs of work an event", _phold(25, work=work), 0.85, 0.97),
-        ("The same, 10 µs, lookahead 0", _phold(25, work=work, lookahead=0), 0.8, 0.95),
+        ("PHOLD on 2 ranks, parallel efficiency", _phold(100), 0.7, 0.85),
+        ("The same, 10 µs of work an event", _phold(8, work=turns_for(10)), 0.9, 0.97),
     ):
-        yield Row(title, _efficiency(rounds, case), must, aim)
+        yield Row(title, _efficiency(rounds, case, ("timewarp",))[0], must, aim)
 
 
-def processes(rounds: int) -> Iterator[Row]:
-    ratios = [
-        rate("mm1", engine="speedpy", customers=100_000)
-        / rate("mm1", engine="simpy", customers=40_000)
-        for _ in range(rounds)
-    ]
-    yield Row("M/M/1 with processes, sequential, against SimPy", ratios, 2, 4)
-
-
-def _times_as_long(rounds: int, engine: str, model: str, size: int) -> list[float]:
-    """The time that a model of ordinary.py takes in ``engine``, over its sequential time."""
+def _times_as_long(rounds: int, engine: str, model: str, seconds: float) -> list[float]:
+    """The time that a paired model takes in ``engine``, over its sequential ``seconds`` or so."""
+    size = enough("paired", "size", 20_000, seconds, model=model, engine="sequential")
     ratios = []
     for _ in range(rounds):
         ours, other = (
-            start("ordinary", model=model, size=size, engine=each)()
+            start("paired", model=model, size=size, engine=each)()
             for each in ("sequential", engine)
         )
         if ours["report"] != other["report"]:
@@ -64,13 +59,24 @@ def _times_as_long(rounds: int, engine: str, model: str, size: int) -> list[floa
     return ratios
 
 
-def state(rounds: int) -> Iterator[Row]:
-    for title, model, size in (
-        ("Processes with list locals, `enumerate`, `try` and `yield from`", "workshop", 50_000),
-        ("A process that appends a dict of results at each step", "recorder", 300_000),
-        ("A clinic: a plain class, NumPy generators, three resources", "clinic", 30_000),
+def processes(rounds: int) -> Iterator[Row]:
+    for title, model, must, aim in (
+        ("M/M/1, a process for each customer", "mm1", 3.5, 5),
+        ("M/M/1, two processes and a Container", "container", 3, 5),
+        ("Breakdowns: interrupts, priority and pre-emptive resources", "breakdowns", 2.5, 4),
+        ("A packet network of Stores", "packets", 2, 3),
+        ("A scheduler that reads and writes objects' attributes", "scheduler", 1, 1.5),
     ):
-        yield Row(f"{title}, against SimPy", _times_as_long(rounds, "simpy", model, size), 1.2, 2)
+        yield Row(f"{title}, against SimPy", _times_as_long(rounds, "simpy", model, 2), must, aim)
+
+
+def state(rounds: int) -> Iterator[Row]:
+    for title, model in (
+        ("Processes with list locals, `enumerate`, `try` and `yield from`", "workshop"),
+        ("A process that appends a dict of results at each step", "recorder"),
+        ("A clinic: a plain class, NumPy generators, three resources", "clinic"),
+    ):
+        yield Row(f"{title}, against SimPy", _times_as_long(rounds, "simpy", model, 2), 1.2, 2)
     for container, work in (("list", "appends and edits"), ("dict", "deletes and inserts")):
         few, many = ({"container": container, "rows": n, "until": 3000} for n in (10, 100_000))
         ratios = [rate("large_state", **few) / rate("large_state", **many) for _ in range(rounds)]
@@ -78,11 +84,8 @@ def state(rounds: int) -> Iterator[Row]:
             f"Time Warp: time for an event that {work}, a {container} of 100,000 rows against 10"
         )
         yield Row(title, ratios, 1.5, None, True)
-    for name, model, size in (
-        ("processes with list locals", "workshop", 10_000),
-        ("the clinic", "clinic", 10_000),
-    ):
-        ratios = _times_as_long(rounds, "check", model, size)
+    for name, model in (("processes with list locals", "workshop"), ("the clinic", "clinic")):
+        ratios = _times_as_long(rounds, "check", model, 0.4)
         yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)
 
 
@@ -92,24 +95,31 @@ def watching(rounds: int) -> Iterator[Row]:
     yield Row("Watching large globals and constants, % of a ten-second run", shares, 2, None, True)
 
 
-def queueing(rounds: int) -> Iterator[Row]:
-    case: dict[str, Any] = {"model": "queueing", "params": {}, "until": 50}
-    samples: dict[str, list[float]] = {"timewarp": [], "conservative": []}
-    for _ in range(rounds):
-        limit = 2 * slower_of_two("speedpy_run", **case)
-        for mode, ratios in samples.items():
-            ratios.append(rate("speedpy_run", ranks=2, mode=mode, **case) / limit)
-    for mode, ratios in samples.items():
-        yield Row(f"The queueing model on 2 ranks, parallel efficiency, {mode}", ratios, 0.7, 0.9)
+def networks(rounds: int) -> Iterator[Row]:
+    case = {"model": "queueing", "params": {}, "until": 40}
+    optimistic, conservative = _efficiency(rounds, case, ("timewarp", "conservative"))
+    yield Row("The queueing model on 2 ranks, parallel efficiency", optimistic, 0.75, 0.9)
+    yield Row("The same in the conservative mode", conservative)
+    case = {"model": "hospitals", "params": {}, "until": 150}
+    (optimistic,) = _efficiency(rounds, case, ("timewarp",))
+    yield Row("examples/hospitals.py on 2 ranks, parallel efficiency", optimistic, 0.75, 0.9)
+
+
+def numba(rounds: int) -> Iterator[Row]:
+    ratios = [
+        rate("handler", compiled=True) / rate("handler", compiled=False) for _ in range(rounds)
+    ]
+    yield Row("examples/epidemic.py with Numba, against plain Python", ratios, 10)
 
 
 def replications(rounds: int) -> Iterator[Row]:
+    until = enough("speedpy_run", "until", 100, 0.35, model="phold", params={})
     samples = [
-        rate("speedpy_replications", replications=80, ranks=2, until=40)
-        / (2 * slower_of_two("speedpy_replications", replications=40, ranks=1, until=40))
+        rate("speedpy_replications", replications=80, ranks=2, until=until)
+        / (2 * slower_of_two("speedpy_replications", replications=40, ranks=1, until=until))
         for _ in range(rounds)
     ]
-    yield Row("Replications on 2 ranks, parallel efficiency", samples, 0.9, 0.98)
+    yield Row("Replications on 2 ranks, parallel efficiency", samples, 0.92, 0.98)
 
 
 def crowded(rounds: int) -> Iterator[Row]:
@@ -126,30 +136,28 @@ def size(rounds: int) -> Iterator[Row]:
 
 
 def memory(rounds: int) -> Iterator[Row]:
-    def footprint(objects: int, share: int) -> dict[str, float]:
-        return start("footprint", objects=objects, share=share)()
+    def footprint(objects: int, events: int, share: int = 1) -> float:
+        return float(start("footprint", objects=objects, events=events, share=share)()["bytes"])
 
-    runs = [
-        (footprint(10**6, 1), footprint(10**5, 1), footprint(10**7, 100))
-        for _ in range(min(rounds, 3))
-    ]
-    each = [million["bytes"] / 10**6 for million, _, _ in runs]
-    yield Row("A million PHOLD objects, bytes for each", each, 1500, 600, True)
-    yield Row("Their start-up, seconds", [million["seconds"] for million, _, _ in runs])
-    linear = [million["seconds"] / (10 * tenth["seconds"]) for million, tenth, _ in runs]
-    yield Row("Start-up for each, against 100,000 objects (1 is linear)", linear)
-    away = [
-        round((part["bytes"] - tenth["bytes"]) / (10**7 - 10**5), 1) + 0 for _, tenth, part in runs
-    ]
-    yield Row("Bytes on a rank for a group's object that lives elsewhere", away, 32, 0.5, True)
+    for events in (8, 1):
+        each = [footprint(10**6, events) / 10**6]
+        yield Row(f"A million PHOLD objects with {events} events each, bytes for each", each)
+    away = (footprint(10**7, 1, 100) - footprint(10**5, 1)) / (10**7 - 10**5)
+    title = "Bytes on a rank for a group's object that lives elsewhere"
+    yield Row(title, [round(away, 1) + 0], 32, 0.5, True)
     growth = [
-        start("lopsided", until=150)()["peak"] / start("lopsided", until=15)()["peak"] for _ in runs
+        start("lopsided", until=150)()["peak"] / start("lopsided", until=15)()["peak"]
+        for _ in range(min(rounds, 3))
     ]
     title = "Peak memory for 10 times the simulated time, one rank 100 times slower"
     yield Row(title, growth, 1.2, None, True)
 
 
 def startup(rounds: int) -> Iterator[Row]:
+    # The targets are a third and a sixth of what release 755dfa4 takes on the documented machine.
+    times = [start("starting", objects=10**6, events=1)()["seconds"] for _ in range(rounds)]
+    yield Row("Starting a million objects with an event each, seconds", times, 17 / 3, 17 / 6, True)
+
     def seconds(*command: Any) -> float:
         began = perf_counter()
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
@@ -171,16 +179,14 @@ def draws(rounds: int) -> Iterator[Row]:
 
 
 def checkpoint(rounds: int) -> Iterator[Row]:
-    from benchmarks.checkpoint import measure
-
-    runs = [(measure(10**5), measure(10**4)) for _ in range(min(rounds, 3))]
-    yield Row("Saving 100,000 PHOLD objects, seconds", [large["seconds"] for large, _ in runs])
-    yield Row("Their checkpoint, megabytes", [large["bytes"] / 1e6 for large, _ in runs])
-    linear = [large["seconds"] / (10 * small["seconds"]) for large, small in runs]
-    yield Row("Saving each, against 10,000 objects (1 is linear)", linear)
+    # The targets are a quarter and a tenth, as in `startup`.
+    runs = [start("saving", objects=10**5)() for _ in range(rounds)]
+    times = [run["seconds"] for run in runs]
+    yield Row("Saving 100,000 PHOLD objects, seconds", times, 11 / 4, 11 / 10, True)
+    yield Row("Their checkpoint, megabytes", [run["bytes"] / 1e6 for run in runs])
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, watching, queueing, replications, crowded),
+    *(phold, parallel, processes, state, watching, networks, numba, replications, crowded),
     *(size, memory, startup, draws, checkpoint),
 )

@@ -235,7 +235,7 @@ class OptimisticEngine(Engine):
         kept = []
         self.ahead = 0
         for place in range(len(self._executed)):
-            hints.prefetch_fossils(self._executed, place)
+            JOURNAL.prefetch(hints.prefetch_fossils(self._executed, place))
             event = native.exchange(self._executed, place, None)
             if event.state != _PROCESSED:
                 event.listed = False

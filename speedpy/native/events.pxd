@@ -26,10 +26,10 @@ cdef inline void prefetch_targets(list events, Py_ssize_t count) noexcept:
     for i in range(size):
         SPEEDPY_PREFETCH(<char*>speedpy_values(<PyObject*>(<Actor>found[i]).instance))
 
-cdef inline void prefetch_fossils(list events, Py_ssize_t place) noexcept:
+cdef inline size_t prefetch_fossils(list events, Py_ssize_t place) noexcept:
     cdef PyObject** ahead = PySequence_Fast_ITEMS(events) + place
     if place + 12 >= len(events):
-        return
+        return 0
     SPEEDPY_PREFETCH(<char*>ahead[12])
     SPEEDPY_PREFETCH(<char*>ahead[12] + 64)
     SPEEDPY_PREFETCH(<char*>ahead[12] + 128)
@@ -37,6 +37,9 @@ cdef inline void prefetch_fossils(list events, Py_ssize_t place) noexcept:
     SPEEDPY_PREFETCH(<char*>(<Event>ahead[8]).changes - 64)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children)
     SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).children + 136)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).actor + 64)
+    SPEEDPY_PREFETCH(<char*><PyObject*>(<Event>ahead[8]).previous)
+    return (<Event>ahead[3]).changes
 
 cdef inline void _prefetch_event(PyObject* event) noexcept:
     SPEEDPY_PREFETCH(<char*>event)

@@ -7,8 +7,9 @@ def prefetch_targets(events: list[Any], count: int) -> None:
     """Hints at what the first events will read: their actors, objects, streams and attributes."""
 
 
-def prefetch_fossils(events: list[Any], place: int) -> None:
-    """Hints at what committing the events after ``place`` will read."""
+def prefetch_fossils(events: list[Any], place: int) -> int:
+    """Hints at what committing the events after ``place`` will read. Gives one's changes, or 0."""
+    return 0
 
 
 def prefetch_days(ring: list[Any], today: int, last: int) -> None:

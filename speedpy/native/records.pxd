@@ -49,7 +49,13 @@ cdef extern from "Python.h":
 
     static inline PyObject* speedpy_new(PyObject* cls) {
         speedpy_shape* shape = SPEEDPY_SHAPE(cls);
-        return shape->spares ? shape->spare[--shape->spares] : speedpy_allocate((PyTypeObject*)cls);
+        if (!shape->spares) return speedpy_allocate((PyTypeObject*)cls);
+        if (shape->spares > 4) { /* under Time Warp they have gone cold */
+            __builtin_prefetch(shape->spare[shape->spares - 4], 1);
+            __builtin_prefetch((char*)shape->spare[shape->spares - 4] + 64, 1);
+            __builtin_prefetch((char*)shape->spare[shape->spares - 4] + 128, 1);
+        }
+        return shape->spare[--shape->spares];
     }
 
     /* A new instance shows its references: Cython has set each to None. */

@@ -79,6 +79,15 @@ cdef extern from "Python.h":
         }
     }
 
+    static inline void speedpy_prefetch(size_t latest) {
+        speedpy_entry* entry;
+        for (entry = (speedpy_entry*)latest; entry; entry = entry->earlier) {
+            __builtin_prefetch(entry->a, 1);
+            __builtin_prefetch(entry->b, 1);
+            __builtin_prefetch(entry->c, 1);
+        }
+    }
+
     static int speedpy_undo(size_t latest) {
         speedpy_entry* entry;
         PyObject* result;
@@ -95,4 +104,5 @@ cdef extern from "Python.h":
     """
     size_t append "speedpy_append" (size_t, object, object, object, object, object) except 0
     void forget "speedpy_forget" (size_t)
+    void prefetch "speedpy_prefetch" (size_t)
     int undo "speedpy_undo" (size_t) except -1

@@ -29,3 +29,7 @@ def undo(latest: Any) -> None:
 
 def forget(latest: Any) -> None:
     pass
+
+
+def prefetch(latest: Any) -> None:
+    """Hints at the values that ``forget`` will let go of."""

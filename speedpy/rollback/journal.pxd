@@ -23,3 +23,4 @@ cdef class Journal:
     cpdef note_new(self, container)
     cpdef undo(self, size_t changes)
     cpdef void forget(self, size_t changes) noexcept
+    cdef void prefetch(self, size_t changes) noexcept

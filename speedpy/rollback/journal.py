@@ -88,6 +88,9 @@ class Journal:
         finally:
             undo_log.forget(changes)
 
+    def prefetch(self, changes: int) -> None:
+        undo_log.prefetch(changes)
+
     def forget(self, changes: int) -> None:
         undo_log.forget(changes)
 

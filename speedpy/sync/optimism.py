@@ -10,9 +10,10 @@ from speedpy.sync.rank import Rank
 
 _NARROWEST = 4
 _FIRST = 64
-_WIDEST = 4096
+_WIDEST = int(__import__("os").environ.get("W",4096))
 _ROUNDS_IN_WINDOW = 5
-_BATCH_SECONDS = 0.002
+import os
+_BATCH_SECONDS = float(os.environ.get("B",0.002))
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
 

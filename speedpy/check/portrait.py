@@ -221,9 +221,10 @@ def _open(value: Any) -> Node:
         return _leaf(
             repr(value) if is_shown or is_a(value, "pandas", "Timestamp") else f"a {title}"
         )
-    fields = (
-        fields_of(value) if has_attributes(kind) and not is_a(value, "pandas", *_FRAMES) else None
+    is_pandas = is_a(value, "pandas", *_FRAMES) or is_a(
+        value, "pandas._libs.arrays", "NDArrayBacked"
     )
+    fields = fields_of(value) if has_attributes(kind) and not is_pandas else None
     return _with_fields(_content(title, value, rule), fields)
 
 
@@ -235,7 +236,7 @@ def _content(title: str, value: Any, rule: Any) -> Node:
         return (title, ITEM, content[2:end:2], content[3:end:2])
     if isinstance(value, (tuple, list, deque)):
         return (title, ITEM, None, list(value))
-    if isinstance(value, (set, frozenset)):
+    if isinstance(value, (set, frozenset, sets.SetChanges)):
         is_ordered = isinstance(value, Tracked) and not sets.listed(value)[1]
         members = sets.listed(value)[0]
         return (

@@ -26,8 +26,10 @@ from speedpy.kernel.codec.names import Names, is_made_on_demand
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING
 from speedpy.model.reach import Reach
-from speedpy.rollback import immutables
+from speedpy.rollback import immutables, methods
+from speedpy.rollback.kinds import native_base
 from speedpy.rollback.ordering import ordered
+from speedpy.rollback.rb_set import RB_set
 
 _OUR_VALUES = ("speedpy.rollback.", "speedpy.random.", "speedpy.process.", "speedpy.errors")
 # Their classes may be named. Of their functions, some of which read files and run pickles, only
@@ -68,6 +70,11 @@ class Trusted(Names):
     def __init__(self, reach: Reach) -> None:
         super().__init__(may_import=False)
         self._reach = reach
+        self._homes = {
+            thing.__module__
+            for thing in reach.by_path.values()
+            if isinstance(thing, type) and thing.__module__ in sys.stdlib_module_names
+        }
         self._by_name_in_code = {
             f"{thing.__module__}:{thing.__qualname__}": thing
             for thing in reversed(reach.by_path.values())
@@ -98,7 +105,16 @@ class Trusted(Names):
         if _STANDARD_CLASSES.fullmatch(f"{module}:{thing.__qualname__}"):
             return True
         is_used = module.partition(".")[0] in _NUMERIC or self._is_library(module)
-        return is_used and not hasattr(thing, "__del__")
+        return (is_used or self._is_helper(thing)) and not hasattr(thing, "__del__")
+
+    def _is_helper(self, cls: type) -> bool:
+        """Whether it is a private, plain class beside one of Python's that the model mentions."""
+        return (
+            cls.__name__[0] == "_"
+            and cls.__module__ in self._homes
+            and native_base(cls) is object
+            and not hasattr(cls, "__setstate__")
+        )
 
     def name_of(self, thing: Any) -> str:
         if thing not in self._names:
@@ -181,9 +197,11 @@ class Trusted(Names):
         if isinstance(value, MethodType | BuiltinFunctionType | MethodWrapperType):
             if isinstance(value.__self__, ModuleType):
                 return False
-            is_data = isinstance(value.__self__, list | dict | set | deque | Group)
+            is_data = isinstance(value.__self__, list | dict | set | RB_set | deque | Group)
             if is_data or value.__name__ in ("item", "_make"):  # pandas iterates with these
                 return True
+            if (name := methods.builtin_name(value)) is not None:
+                return name == "__next__" or name in reach.mentioned
             function = getattr(value, "__func__", None)
             ours = isinstance(function, FunctionType) and self.allows(function)
             if value.__name__[0] == "_" and str(getattr(function, "__module__", "")).startswith(

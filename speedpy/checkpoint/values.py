@@ -23,7 +23,7 @@ from speedpy.kernel.directory import Directory, Group
 from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.objects import Object
 from speedpy.model.reach import Reach
-from speedpy.rollback import generators, immutables, paths, routing
+from speedpy.rollback import arrays, generators, immutables, paths, routing
 from speedpy.rollback.adoption import CUSTODY, is_foreign
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.constant import constant, is_constant
@@ -134,7 +134,7 @@ class Packer:
             return self._code_token(value)
         if immutables.is_a(value, "numpy", "ndarray"):
             large = value.nbytes > 512 or id(value) in self._reach.paths
-            return self._record(value) if large and not value.flags.writeable else None
+            return self._record(value) if large and not arrays.can_change(value) else None
         if id(value) in self._reach.paths:
             shared = kind.__hash__ is not None and not isinstance(value, enum.Enum)
         else:

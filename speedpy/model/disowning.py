@@ -9,8 +9,9 @@ from typing import Any
 from speedpy.kernel.directory import Block
 from speedpy.model.reach import Reach
 from speedpy.rollback import routing, sorted_sets, unbound
-from speedpy.rollback.adoption import CUSTODY, disown
-from speedpy.rollback.containers import CHANGES
+from speedpy.rollback.adoption import CUSTODY, disown, rule_of
+from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.containers import CHANGES, builtin_of
 from speedpy.rollback.twins import real_class
 
 _SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
@@ -27,6 +28,21 @@ def disown_all(reach: Reach, blocks: Iterable[Block]) -> None:
     for function in reach.functions:
         unbound.route_for_code(function.__code__, CHANGES)
         unbound.route_type(function)
+    _route_aliases(reach)
+
+
+def _route_aliases(reach: Reach) -> None:
+    """One in a container's subclass is replaced there, which slows no one else."""
+    seen_to = set()
+    for cls in reach.by_path.values():
+        if isinstance(cls, type) and builtin_of(cls) and reach.own.has(cls.__module__):
+            if not issubclass(cls, Rollbackable):
+                rule_of(cls)  # its bases' twins give way to it, even if none of it is stored
+            seen_to |= {f"{cls.__name__}.{name}" for name in vars(cls)}
+            unbound.route_for_class(cls, CHANGES)
+    for _, title, value in reach.places:
+        if title not in seen_to:
+            unbound.route_for_value(value, CHANGES)
 
 
 def _disown_places(reach: Reach, done: int) -> int:

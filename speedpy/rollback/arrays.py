@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import array as typed
 import sys
 import zlib
 from typing import Any
 
-from speedpy.rollback import attributes, shadows
+from speedpy.rollback import adoption, attributes, shadows, sharing
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.immutables import fields_of, has_attributes
 from speedpy.rollback.shadows import Shadow
@@ -82,9 +83,35 @@ class _Bytes(Shadow):
         )
 
 
+def shadow_of(array: Any) -> Shadow:
+    has_objects = array.dtype.hasobject
+    return (_Objects if has_objects else _Numbers)(array, has_objects, array.nbytes)
+
+
 def base_of(value: Any) -> Any:
     """The array whose memory this array, or this record of one, is a view of."""
-    return value.base if isinstance(value.base, _numpy().ndarray) else None
+    base = value.base
+    if base is None:
+        return None
+    if type(base).__name__ == "DummyArray":  # from as_strided and sliding_window_view
+        base = base.base
+    elif type(base) is memoryview:
+        base = base.obj
+    return base if isinstance(base, _numpy().ndarray) else None
+
+
+def owner_of(value: Any) -> Any:
+    """The last of its bases that is an array, or itself."""
+    while (base := base_of(value)) is not None:
+        value = base
+    return value
+
+
+def memory_of(value: Any) -> Any:
+    """As ``owner_of``, but it may be a bytearray or an ``array.array``."""
+    owner = owner_of(value)
+    lender = owner.base.obj if type(owner.base) is memoryview else owner.base
+    return lender if isinstance(lender, bytearray | typed.array) else owner
 
 
 def can_change(array: Any) -> bool:
@@ -95,30 +122,33 @@ def can_change(array: Any) -> bool:
 class _Extensible(Rule):
     """The instances of a subclass may have attributes too."""
 
+    def __init__(self, cls: type) -> None:
+        self._has_attributes = has_attributes(cls)
+
     def take(self, value: Any, parts: list[Any]) -> bool:
-        if shadow := self.shadow(value):
-            shadows.watch(shadow)
+        self.watch(value)
         self.add_parts(value, parts)
-        if has_attributes(type(value)):
+        if self._has_attributes:
             attributes.mark(value)
         return False
 
     def add_parts(self, value: Any, parts: list[Any]) -> None:
-        if has_attributes(type(value)):
+        if self._has_attributes:
             parts += fields_of(value).values()
 
-    def shadow(self, value: Any) -> Shadow | None:
+    def watch(self, value: Any) -> None:
         raise NotImplementedError
 
 
 class ArrayRule(_Extensible):
-    def shadow(self, value: Any) -> Shadow | None:
-        if base_of(value) is not None or not isinstance(value, _numpy().ndarray):
-            return None
-        if not value.flags.writeable:
-            return None
-        has_objects = value.dtype.hasobject
-        return (_Objects if has_objects else _Numbers)(value, has_objects, value.nbytes)
+    def watch(self, value: Any) -> None:
+        if base_of(value) is None and isinstance(value, _numpy().ndarray) and value.flags.writeable:
+            sharing.watch(shadow_of(value))
+            if "pandas" in sys.modules:
+                adoption.review_later(self, value)
+
+    def review(self, value: Any, parts: list[Any]) -> None:
+        sharing.note_use(value, True, 0)
 
     def add_parts(self, value: Any, parts: list[Any]) -> None:
         if (base := base_of(value)) is not None:
@@ -136,8 +166,8 @@ class ArrayRule(_Extensible):
 
 
 class BytesRule(_Extensible):
-    def shadow(self, value: Any) -> Shadow | None:
-        return _Bytes(value, False, len(value) * getattr(value, "itemsize", 1))
+    def watch(self, value: Any) -> None:
+        shadows.watch(_Bytes(value, False, len(value) * getattr(value, "itemsize", 1)))
 
     def reading(self, value: Any) -> Any:
         return zlib.crc32(value)

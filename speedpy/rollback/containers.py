@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import functools
-from collections import OrderedDict, deque
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Iterable
 from typing import Any
 
 from speedpy.native import classes as types
-from speedpy.rollback import adoption, attributes, routing, sets, unbound
+from speedpy.rollback import adoption, attributes, precedence, routing, sets, unbound
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.deques import DequeChanges
 from speedpy.rollback.dicts import DictChanges, OrderedChanges
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.lists import ListChanges
+from speedpy.rollback.refilling import INITS
 from speedpy.rollback.set_algebra import SetAlgebra, reduce_in_order, show_as_set
 from speedpy.rollback.twins import make_twin
 
@@ -21,6 +22,7 @@ from speedpy.rollback.twins import make_twin
 class _StoredSet(SetAlgebra):
     __slots__ = ()
     __repr__ = show_as_set
+    _rb_algebra: type
 
     @staticmethod
     def _rb_like(members: Iterable[Any], is_arbitrary: bool) -> Any:
@@ -28,6 +30,8 @@ class _StoredSet(SetAlgebra):
         keep_order(made, members, is_arbitrary)
         return made
 
+
+_StoredSet._rb_algebra = _StoredSet
 
 #: What journals the changes of each built-in. A class takes the first that it derives from.
 CHANGES: dict[type, type] = {
@@ -41,7 +45,9 @@ CHANGES: dict[type, type] = {
 
 @functools.cache
 def _over(builtin: type) -> type:
-    return type(builtin.__name__, (CHANGES[builtin], builtin), {"__slots__": ()})
+    members = {"__init__": INITS[builtin]} if builtin in INITS else {}
+    bases = CHANGES[dict if builtin is defaultdict else builtin], builtin
+    return type(builtin.__name__, bases, {"__slots__": (), "__module__": __name__} | members)
 
 
 def builtin_of(cls: type) -> type | None:
@@ -52,12 +58,22 @@ class ContainerRule(Rule):
     __slots__ = ("has_attributes", "real", "twin")
 
     def __init__(self, real: type, builtin: type) -> None:
-        bases = (_over(builtin),) if real is builtin else (real, _over(builtin))
+        base = defaultdict if builtin is dict and issubclass(real, defaultdict) else builtin
+        bases = (_over(base),) if real is base else (real, _over(base))
         members = {"__reduce_ex__": reduce_in_order} if builtin is set else {}
+        for home, name, replacement in unbound.aliases(real, CHANGES):
+            if getattr(real, name) is vars(home)[name]:  # Python would wire a slot straight to it
+                members[name] = replacement
         self.real = real
         self.twin = make_twin(real, bases, **members)
+        if real is dict:  # for defaultdict and OrderedDict
+            precedence.give_way(self.twin, "__or__")
         self.has_attributes = real not in (list, deque, dict, set)
         routing.inherit_reads(self.twin, dict if builtin is OrderedDict else builtin)
+        for parent in real.__mro__[1:] if real.__module__ != "collections" else ():
+            rule = adoption.rule_of(parent) if builtin_of(parent) else None
+            if isinstance(rule, ContainerRule):
+                precedence.give_way_to(rule.twin, real)
 
     def take(self, value: Any, parts: list[Any]) -> bool:
         types.add_referents(value, parts)

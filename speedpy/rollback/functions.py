@@ -1,25 +1,19 @@
-"""Adopting closures, their cells, bound methods and exceptions."""
+"""Adopting closures, their cells and exceptions."""
 
 from __future__ import annotations
 
 import dis
 import functools
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType
 from typing import Any
 
 from speedpy.rollback import adoption, routing, shadows
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.attributes import InstanceRule
-from speedpy.rollback.base import Tracked
-from speedpy.rollback.containers import CHANGES
 from speedpy.rollback.immutables import fields_of, is_named
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.shadows import Shadow
-from speedpy.rollback.twins import make_twin
 from speedpy.rollback.unbound import codes_in
-
-_CONTAINERS = tuple(CHANGES)
-_OVERRIDDEN = frozenset(n for each in CHANGES.values() for b in each.__mro__[:-2] for n in vars(b))
 
 
 class UNBOUND:
@@ -99,33 +93,6 @@ class CellRule(Rule):
 
     def release(self, value: Any) -> None:
         routing.set_mark(value, False)
-
-
-def _call_anew(method: Any, /, *args: Any, **kwargs: Any) -> Any:
-    return getattr(method.__self__, method.__name__)(*args, **kwargs)
-
-
-@functools.cache
-def _rebinding(real: type) -> type:
-    twin: type = make_twin(real, (real,), __call__=_call_anew)
-    return twin
-
-
-class BuiltinMethodRule(Rule):
-    """``add = items.append``, taken before the list was adopted, is the built-in's own method."""
-
-    def take(self, value: Any, parts: list[Any]) -> bool:
-        owner = value.__self__
-        if isinstance(owner, _CONTAINERS) and value.__name__ in _OVERRIDDEN:
-            is_current = isinstance(owner, Tracked) and getattr(owner, value.__name__) == value
-            if not is_current:
-                routing.retype(value, _rebinding(value.__class__))
-        self.add_parts(value, parts)
-        return False
-
-    def add_parts(self, value: Any, parts: list[Any]) -> None:
-        if not isinstance(value.__self__, ModuleType):
-            parts.append(value.__self__)
 
 
 class ExceptionRule(InstanceRule):

@@ -30,6 +30,7 @@ _FIXED_CLASSES = {
     "pandas.api.extensions": ("ExtensionDtype",),
     "pandas.api.typing": ("NAType", "NaTType"),
     "pandas.tseries.offsets": ("BaseOffset",),
+    "pyarrow": ("Array", "ChunkedArray", "DataType"),
     "re": ("Match", "Pattern"),
     "struct": ("Struct",),
     "types": (

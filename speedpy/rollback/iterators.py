@@ -16,6 +16,7 @@ import struct
 import warnings
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterator
+from collections.abc import Set as AbstractSet
 from typing import Any
 
 from speedpy.rollback import adoption, loops, routing
@@ -42,7 +43,7 @@ def _over_sequence(native: Any) -> Any:
 def _source(native: Any) -> Any:
     """An iterator holds its container until it has raised StopIteration."""
     held = gc.get_referents(native)
-    return held[0] if held and isinstance(held[0], dict | set | frozenset) else {}
+    return held[0] if held and isinstance(held[0], dict | AbstractSet) else {}
 
 
 def _left(native: Any) -> list[Any]:

@@ -9,7 +9,7 @@ import types
 from collections import OrderedDict
 from typing import Any
 
-from speedpy.rollback import containers, functions, immutables, refusals
+from speedpy.rollback import containers, functions, immutables, methods, refusals
 from speedpy.rollback.adoption import CUSTODY, SETTLED, Refusal, Rule, rule_of
 from speedpy.rollback.attributes import Attributes, InstanceRule
 from speedpy.rollback.base import Immutable, Rollbackable, is_ours
@@ -45,6 +45,15 @@ class _Caching(InstanceRule):
             "for a state that was undone. Use functools.cached_property, or a dict attribute."
         )
         return super().take(value, parts)
+
+
+class _OfExactLists(InstanceRule):
+    """Compiled code keeps lists in it, and takes no subclass for one."""
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        raise Refusal(
+            value, "Store it.todok(), which is as easy to change, or it.tocsr() for arithmetic."
+        )
 
 
 class Unknown(Rule):
@@ -93,12 +102,15 @@ def _of_a_library(cls: type) -> Rule | None:
         from speedpy.rollback.dataframes import FrameRule
 
         return FrameRule()
+    if derives(cls, "pandas._libs.arrays", "NDArrayBacked"):
+        from speedpy.rollback.columns import ColumnRule
+
+        return ColumnRule()
     if derives(cls, "numpy", "ndarray", "void") or issubclass(cls, bytearray | array.array):
         from speedpy.rollback import arrays
 
-        return (
-            arrays.BytesRule() if issubclass(cls, bytearray | array.array) else arrays.ArrayRule()
-        )
+        is_bytes = issubclass(cls, bytearray | array.array)
+        return (arrays.BytesRule if is_bytes else arrays.ArrayRule)(cls)
     from speedpy.rollback import generators, iterators
 
     if generators.is_generator_class(cls):
@@ -109,6 +121,8 @@ def _of_a_library(cls: type) -> Rule | None:
 def _plain(cls: type) -> Rule:
     if hasattr(cls, "__del__"):
         return UNKNOWN
+    if derives(cls, "scipy.sparse", "lil_array", "lil_matrix"):
+        return _OfExactLists()
     if not has_attributes(cls):
         return HOLDING if issubclass(cls, tuple | frozenset) else SETTLED
     for base in () if immutables.is_frozen_dataclass(cls) else cls.__mro__:
@@ -157,8 +171,8 @@ _BY_CLASS: dict[type, Rule] = {
     frozenset: FrozensetRule(),
     types.FunctionType: functions.FunctionRule(),
     types.CellType: functions.CellRule(),
-    types.BuiltinFunctionType: functions.BuiltinMethodRule(),
-    types.MethodWrapperType: functions.BuiltinMethodRule(),
+    types.BuiltinFunctionType: methods.BuiltinMethodRule(),
+    types.MethodWrapperType: methods.BuiltinMethodRule(),
 }
 CUSTODY.classify = classify
 CUSTODY.explain = refusals.explain

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from typing import Any
 
-from speedpy.rollback import adoption, shadows
+from speedpy.rollback import adoption, opaque, shadows
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.base import Tracked
 from speedpy.rollback.shadows import Shadow
@@ -14,12 +14,15 @@ _FIX = (
     "A SimObject stores a copy of a plain container. Derive the class from speedpy.Object, which "
     "stores the container itself; or store a copy of your own, if that is what you mean."
 )
+_iterate = opaque.raw("__iter__")
 _COPIED: dict[int, _Original] = CUSTODY.copied
 
 
 def _outline(container: Any) -> list[Any]:
-    if isinstance(container, set):  # reading it in order might give a notice of its own
-        return sorted(map(id, set.__iter__(container)))
+    if isinstance(
+        container, set | opaque.Table
+    ):  # reading it in order might give a notice of its own
+        return sorted(map(id, _iterate(container)))
     return [*container, *container.values()] if isinstance(container, dict) else list(container)
 
 
@@ -43,7 +46,7 @@ class _Original(Shadow):
     def has_changed(self) -> bool:
         """Never: what it finds is a notice, and no change to undo."""
         now = _outline(self.value)
-        same = operator.eq if isinstance(self.value, set) else operator.is_
+        same = operator.eq if isinstance(self.value, set | opaque.Table) else operator.is_
         if len(now) != len(self.kept) or not all(map(same, now, self.kept)):
             self.tell("changed the original, which the stored one does not show")
         return False

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from abc import ABCMeta
+from collections.abc import Iterable, MutableSet
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from speedpy.rollback import sets
+from speedpy.rollback import opaque, sets
 from speedpy.rollback.admission import admit_each
 from speedpy.rollback.dicts import check_key
 from speedpy.rollback.explicit import Explicit, show
 from speedpy.rollback.ordering import ordered
-from speedpy.rollback.routing import inherit_reads
 from speedpy.rollback.set_algebra import SetAlgebra
 
 T = TypeVar("T")
 
 
-class RB_set(SetAlgebra, Explicit, set[T]):
+class _Meta(opaque.Opaque, ABCMeta):
+    """Opaque, since released programs have the order that ``set(rb_set)`` gets from a loop."""
+
+
+class RB_set(SetAlgebra, Explicit, set[T], metaclass=_Meta):
     """A ``set`` whose changes roll back. It iterates in order of insertion."""
 
     __slots__ = ()
-    if not TYPE_CHECKING:
-        __new__ = set.__new__
     _rb_operands = AbstractSet
 
     def __init__(self, iterable: Iterable[T] = (), /) -> None:
@@ -54,4 +56,5 @@ class RB_set(SetAlgebra, Explicit, set[T]):
         return show(self, list)
 
 
-inherit_reads(RB_set, set)
+RB_set.__new__ = opaque.constructor(RB_set)  # type: ignore[method-assign]
+MutableSet.register(RB_set)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import types
 from collections.abc import Iterator
 from typing import Any
@@ -16,11 +17,18 @@ _OUTPUT = "Write with self.log or self.on_commit; read a file into a list."
 _NO_THREADS = (
     "An object runs one event at a time, so it needs none. To wait, use a speedpy.Resource."
 )
+_AS_A_CLASS = (
+    "A @contextmanager is a generator. Write it as a class with __enter__ and __exit__, or use try "
+    "and finally."
+)
+# Cython's words, where a stored container's class passes for the built-in in name only.
+_NOT_EXACT = re.compile(r"[Ee]xpected (?:\w+\.)?(list|dict|set|frozenset|deque), got \1\b")
 # What changes as it is used, or belongs to the operating system: module, classes, and the fix.
 _LIVE = (
     ("_io", ("_IOBase",), _OUTPUT),
     ("_csv", ("Reader", "Writer"), _OUTPUT),
     ("tempfile", ("_TemporaryFileWrapper",), _OUTPUT),
+    ("contextlib", ("_GeneratorContextManagerBase",), _AS_A_CLASS),
     ("_socket", ("socket",), "Talk to the outside in a function for self.on_commit."),
     ("_thread", ("LockType", "RLock"), _NO_THREADS),
     ("threading", ("Thread", "Condition", "Event", "Semaphore", "local"), _NO_THREADS),
@@ -52,6 +60,17 @@ def fix_for(value: object) -> str:
         return "Its __del__ would run at a time that differs from mode to mode. Remove that method."
     return (
         "Store its content as plain values; or, if using it never changes it, speedpy.constant(it)."
+    )
+
+
+def advice_on(error: BaseException) -> str | None:
+    """A note for an error of Python's or a library's that only adoption explains."""
+    text = error.args[0] if type(error) is TypeError and error.args else None
+    if not (isinstance(text, str) and (found := _NOT_EXACT.search(text))):
+        return None
+    return (
+        f"A stored {found[1]} is of a subclass of {found[1]}, which this compiled code does not "
+        f"take. Pass it a plain copy: {found[1]}(x), or copy.deepcopy(x) for one within x."
     )
 
 

@@ -14,6 +14,8 @@ _BASE_TYPE = 1 << 10
 AFTER_RUN: list[Callable[[], object]] = []
 _CLASSES: dict[tuple[int, Any], type] = {}
 _ROUTED: dict[int, Any] = {}
+#: By the id of a replacement, which lives for good: the name of what it replaces.
+STANDS_FOR: dict[int, str] = {}
 
 
 def retype(value: object, cls: type) -> None:
@@ -23,6 +25,11 @@ def retype(value: object, cls: type) -> None:
 def attributes(instance: object) -> Any:
     """Its ``__dict__``, past any hook. Modules that are not compiled get the C twin here."""
     return types.attributes(instance)
+
+
+def set_attribute(instance: object, name: str, value: object) -> None:
+    """Past its class's ``__setattr__``."""
+    types.set_attribute(instance, name, value)
 
 
 def is_marked(value: object) -> bool:
@@ -58,6 +65,11 @@ def inherit_reads(cls: type, builtin: type) -> None:
     types.inherit_reads(cls, builtin)
 
 
+def share_reads(cls: type, builtin: type) -> None:
+    """As ``inherit_reads``, for a class that is known to read as the built-in does."""
+    types.inherit_reads(cls, builtin)
+
+
 def put_in_class(cls: type, name: str, member: Any) -> None:
     """``setattr`` for any class and name, until the run ends."""
     (namespace,) = gc.get_referents(cls.__dict__)
@@ -81,6 +93,7 @@ def route(function: Any, replacement: Callable[..., Any]) -> None:
         return
     real = type(function)
     key = id(real), replacement
+    STANDS_FOR[id(replacement)] = function.__name__
     if key not in _CLASSES:
         namespace = {
             "__slots__": (),

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable
 from collections.abc import Set as AbstractSet
 from typing import Any
 
-from speedpy.rollback import sets
+from speedpy.rollback import opaque, sets
 from speedpy.rollback.twins import reduce_as_real
 
+_show = opaque.raw("__repr__")
 _BINARY_OP = opcode.opmap["BINARY_OP"]
 _IN_PLACE = range(13, 26)  # NB_INPLACE_ADD to NB_INPLACE_XOR
 
@@ -44,9 +45,14 @@ def _operator(method: Callable[..., Any]) -> Callable[[Any, Any], Any]:
     return operate
 
 
-def _reflected(method: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+def _reflected(method: Callable[..., Any], in_place: str) -> Callable[[Any, Any], Any]:
     def operate(self: Any, other: Any) -> Any:
+        if isinstance(other, set) and is_augmented():  # Python's own declines an opaque set
+            getattr(other, in_place)(self)
+            return other
         if not isinstance(other, self._rb_operands):
+            if isinstance(other, frozenset) and isinstance(self, opaque.Table):
+                return getattr(other, method.__name__)(self)
             return NotImplemented
         return method(self._rb_like(*sets.listed(other)), self)
 
@@ -111,14 +117,14 @@ class SetAlgebra(sets.SetChanges):
     __iand__ = _operator(intersection_update)
     __isub__ = _operator(difference_update)
     __ixor__ = _operator(symmetric_difference_update)
-    __ror__ = _reflected(union)
-    __rand__ = _reflected(intersection)
-    __rsub__ = _reflected(difference)
-    __rxor__ = _reflected(symmetric_difference)
+    __ror__ = _reflected(union, "update")
+    __rand__ = _reflected(intersection, "intersection_update")
+    __rsub__ = _reflected(difference, "difference_update")
+    __rxor__ = _reflected(symmetric_difference, "symmetric_difference_update")
 
 
 def show_as_set(members: Any) -> str:
-    text = set.__repr__(members)
+    text: str = _show(members)
     return text[4:-1] if members.__class__ is set and text[4] == "{" else text
 
 

@@ -10,21 +10,21 @@ from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from speedpy.rollback import admission, adoption, loops, places
+from speedpy.rollback import admission, adoption, loops, opaque, places, routing
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.dicts import check_key
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.ordering import arrange
-from speedpy.rollback.routing import raw
 
-_add = raw(set, "add")
-_discard = raw(set, "discard")
-_clear = raw(set, "clear")
-_update = raw(set, "update")
-_has = raw(set, "__contains__")
-_size = raw(set, "__len__")
-_iterate = raw(set, "__iter__")
+_add = opaque.raw("add")
+_discard = opaque.raw("discard")
+_clear = opaque.raw("clear")
+_update = opaque.raw("update")
+_has = opaque.raw("__contains__")
+_size = opaque.raw("__len__")
+_iterate = opaque.raw("__iter__")
+_Table = opaque.Table
 _SMALL = 64
 _ORDERS: dict[int, Order] = {}
 _park_at = 4096
@@ -118,11 +118,38 @@ def tidy(owner: Any) -> None:
     """Lays a small set's table out as if nothing had ever been removed, or rolled back.
 
     ``set(stored)`` copies that table, and so iterates over numbers in an order that depends on it.
+    For a large set that would cost too much, so it hides its table.
     """
+    _resized(owner)
     if _size(owner) <= _SMALL:
         members = _order_of(owner).members
         _clear(owner)
         _update(owner, members)
+
+
+def _resized(owner: Any) -> None:
+    """A stored set is opaque while it is large, unless its order would differ by process anyway."""
+    size = _size(owner)
+    if (size < _SMALL and not isinstance(owner, _Table)) or isinstance(owner, Rollbackable):
+        return
+    is_large = size > _SMALL and _has_fixed_hash(next(iter(_order_of(owner).members)))
+    if is_large == isinstance(owner, _Table):
+        return
+    if not is_large:
+        routing.retype(owner, type(owner).__bases__[0])
+        tidy(owner)
+    elif CUSTODY.in_run and isinstance(owner, SetChanges):
+        if _show_tables not in routing.AFTER_RUN:
+            routing.AFTER_RUN.append(_show_tables)
+            opaque.route_readers(owner._rb_algebra)  # type: ignore[attr-defined]
+        routing.retype(owner, opaque.twin_of(type(owner)))
+
+
+def _show_tables() -> None:
+    for order in list(_ORDERS.values()):
+        owner = order.reference and order.reference()
+        if isinstance(owner, _Table) and not isinstance(owner, Rollbackable):
+            routing.retype(owner, type(owner).__bases__[0])
 
 
 class _Tidying(Rule):
@@ -150,6 +177,7 @@ def _has_fixed_hash(member: Any) -> bool:
 def _undo_addition(owner: Any, member: Any, _: None) -> None:
     del _order_of(owner).members[member]
     _discard(owner, member)
+    _resized(owner)
     if _has_fixed_hash(member):
         tidy(owner)
 
@@ -157,12 +185,14 @@ def _undo_addition(owner: Any, member: Any, _: None) -> None:
 def _undo_removal(owner: Any, place: Any, _: None) -> None:
     places.put_back(_order_of(owner).members, place, None)
     _add(owner, place[0])
+    _resized(owner)
     if _has_fixed_hash(place[0]):
         tidy(owner)
 
 
 def _undo_clear(owner: Any, members: Any, _: None) -> None:
     begin_order(owner, members)
+    _resized(owner)
 
 
 def put(owner: Any, member: Any) -> None:
@@ -177,10 +207,11 @@ def put(owner: Any, member: Any) -> None:
     loops.stop_loops(owner)
     members[member] = None
     _add(owner, member)
+    _resized(owner)
 
 
 def add_all(owner: Any, values: Iterable[Any]) -> None:
-    if isinstance(values, (set, frozenset)):
+    if isinstance(values, (set, frozenset, SetChanges)):
         values, is_arbitrary = listed(values)
         doubt(owner, is_arbitrary)
     for member in values:  # one by one: a generator may look at this set
@@ -188,16 +219,17 @@ def add_all(owner: Any, values: Iterable[Any]) -> None:
 
 
 def take_out(owner: Any, member: Any) -> bool:
+    if isinstance(member, (set, SetChanges)):
+        member = frozenset(member)
     if not _has(owner, member):
         return False
-    if isinstance(member, set):
-        member = frozenset(member)
     members = _order_of(owner).members
     if JOURNAL.active:
         JOURNAL.record_in(_undo_removal, owner, places.place_of(members, member, None), None)
     loops.stop_loops(owner)
     del members[member]
     _discard(owner, member)
+    _resized(owner)
     if _size(owner) <= _SMALL and _has_fixed_hash(member):
         adoption.review_later(_TIDYING, owner)
     return True
@@ -249,3 +281,4 @@ class SetChanges(Tracked):
                 JOURNAL.record_in(_undo_clear, self, members_of(self), None)
             loops.stop_loops(self)
             begin_order(self, ())
+            _resized(self)

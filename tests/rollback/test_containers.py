@@ -159,7 +159,7 @@ PAIRS = [(RB_list, list), (RB_deque, deque), (RB_dict, dict), (RB_set, set)]
 @pytest.mark.parametrize(("ours", "plain"), PAIRS)
 def test_interface_is_the_builtins(ours, plain):
     assert [name for name in dir(plain) if name[0] != "_" and not hasattr(ours, name)] == []
-    assert issubclass(ours, plain)
+    assert issubclass(ours, plain) == (plain is not set)  # see test_set_copies.py
     for kind in (abc.MutableSequence, abc.MutableMapping, abc.MutableSet, abc.Hashable):
         assert isinstance(ours(), kind) == isinstance(plain(), kind)
     assert type(ours[int]()) is ours

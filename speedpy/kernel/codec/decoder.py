@@ -16,10 +16,11 @@ from speedpy.kernel.codec import instances, library_values
 from speedpy.kernel.codec.names import Names
 from speedpy.kernel.directory import Directory
 from speedpy.kernel.event import marker
-from speedpy.rollback import dicts
+from speedpy.rollback import dicts, routing
 from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.base import Immutable, Rollbackable
 from speedpy.rollback.kinds import native_base
+from speedpy.rollback.sets import SetChanges
 from speedpy.rollback.sorted_sets import keep_sorted
 
 _TUPLE = tags.TUPLE
@@ -27,6 +28,7 @@ _LIST = tags.LIST
 _DICT = tags.DICT
 _REF = tags.REF
 _ALIAS = tags.ALIAS
+_INSTANCES = (tags.SHELL, tags.DATACLASS, tags.STATE, tags.BLANK, tags.EXTRAS)
 _MAPPINGS = {"OrderedDict": collections.OrderedDict, "Counter": collections.Counter}
 
 
@@ -55,7 +57,7 @@ class Decoder:
             self._hash_in(
                 instances.fill, value, list(content), instances.keys_in(value, list(content))
             )
-        elif isinstance(value, (dict, set)):
+        elif isinstance(value, (dict, SetChanges)):
             keys = content[0] if isinstance(value, dict) else content
             self._hash_in(instances.set_state, value, content, keys)
         else:
@@ -138,6 +140,10 @@ class Decoder:
                 self._blanks.append(value)
             else:
                 self._restore(value, self._fill([], tree, 2))
+            return value
+        if tag == tags.ASSIGNED and tree[1][0] in _INSTANCES:
+            value = self._build(tree[1])
+            routing.set_attribute(value, "__dict__", self._build(tree[2]))
             return value
         if tag == tags.NAN:
             return tree[1]

@@ -14,6 +14,7 @@ cdef class Encoder:
     cdef bint _whole, _is_stale
     cdef public bint is_local, is_basic
     cdef int _eager
+    cdef set _assigned
     cdef dict _numbers, _owners
     cdef list _met, _deferred
 
@@ -25,4 +26,5 @@ cdef class Encoder:
     cdef _other(self, value, int depth)
     cdef _by_state(self, value, int depth)
     cdef _basic(self, value, kind, int depth)
+    cdef bint _has_own_dict(self, instance) except -1
     cpdef note_owner(self, instance)

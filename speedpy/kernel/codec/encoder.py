@@ -22,7 +22,7 @@ from speedpy.kernel.event import Handle
 from speedpy.native import primitives as native
 from speedpy.rollback.adoption import is_foreign
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
-from speedpy.rollback.immutables import fields_of, is_global, is_named
+from speedpy.rollback.immutables import fields_of, is_a, is_global, is_named
 from speedpy.rollback.refusals import fix_for
 from speedpy.rollback.routing import attributes
 from speedpy.rollback.twins import real_class
@@ -55,6 +55,7 @@ KEPT = 23
 SHELL = 24
 EXTRAS = 25
 NAN = 26
+ASSIGNED = 27
 
 #: Each level is at most two of msgpack's, which allows 511.
 DEEPEST = 200
@@ -63,6 +64,8 @@ _MAPPINGS = (collections.OrderedDict, collections.Counter, collections.defaultdi
 _NO_RECORDS = (list, dict, set, tuple, collections.deque, BaseException)
 
 Hook = Callable[[Any], Any]
+_TEXT = frozenset({str})
+_EAGER = ("call", "random", "derived", "frame")
 
 
 class Encoder:
@@ -100,6 +103,7 @@ class Encoder:
         self._deferred: list[Any] = []
         self._eager = 0  # how many of the enclosing values read their parts as they are rebuilt
         self._owners: dict[int, Any] = {}  # of the `__dict__`s that the model has asked for, by id
+        self._assigned: set[int] = set()  # the instances whose `__dict__` is a value of its own
         self._is_stale = False
 
     def encode(self, value: Any) -> bytes:
@@ -109,7 +113,7 @@ class Encoder:
             if isinstance(blank, Rollbackable):
                 trees.append(self._walk(blank.__getstate__(), 1))
             else:
-                trees.append(self._items([TUPLE], instances.content_of(blank), 1))
+                trees.append(self._items([TUPLE], self._content(blank), 1))
         if self._is_stale:
             self._numbers, self._met, self._deferred = {}, [], []
             self._room, self._is_stale = self._max_bytes, False
@@ -124,6 +128,33 @@ class Encoder:
             if isinstance(fields, Tracked) and id(fields) not in self._owners:
                 self._owners[id(fields)] = instance
                 self._is_stale |= id(fields) in self._numbers
+
+    def _has_own_dict(self, instance: Any) -> bool:
+        """False if its ``__dict__`` was assigned, and cannot be made again as part of it."""
+        if not type(instance).__dictoffset__ or self.is_basic:
+            self.note_owner(instance)
+            return True
+        fields = attributes(instance)
+        is_borrowed = is_foreign(fields) and not is_foreign(instance)
+        if type(fields) is dict and not is_borrowed:
+            return True
+        if isinstance(instance, types.SimpleNamespace):  # no other dict can be assigned to it
+            self.note_owner(instance)
+            if self._owners.get(id(fields), instance) is not instance:
+                self._owners[id(fields)], self._is_stale = instance, True
+            return True
+        if fields.__class__ is dict and not is_borrowed and _TEXT.issuperset(map(type, fields)):
+            self.note_owner(instance)
+            if self._owners.get(id(fields), instance) is instance:
+                return True
+        self._assigned.add(id(instance))
+        return False
+
+    def _with_dict(self, instance: Any, tree: list[Any], depth: int) -> list[Any]:
+        return [ASSIGNED, tree, self._walk(attributes(instance), depth + 1)]
+
+    def _content(self, value: Any) -> list[Any]:
+        return instances.content_of(value, id(value) not in self._assigned)
 
     def _spend(self, size: int) -> None:
         self._room -= size
@@ -242,15 +273,18 @@ class Encoder:
             return self._refuse(value, "")
         if instances.is_shell(kind) and (kind is not object or not is_foreign(value)):
             self._number(value)
-            self.note_owner(value)
+            has_dict = self._has_own_dict(value)
             tree = [SHELL, self._names.name_of(kind)]
-            if not is_deep:
-                return self._items(tree, instances.content_of(value), depth)
-            self._deferred.append(value)
-            return tree
-        from speedpy.kernel.codec import reducing
+            if is_deep:
+                self._deferred.append(value)
+            else:
+                self._items(tree, self._content(value), depth)
+            return tree if has_dict else self._with_dict(value, tree, depth)
+        from speedpy.kernel.codec import derived, reducing
 
-        reduced = reducing.reduce(value, self._names, self._whole or self.is_local, self.is_local)
+        if parts := derived.split(value, kind, self._sorted):
+            return self._reduced(value, ("derived", *parts), depth)
+        reduced = reducing.reduce(value, self._names, self._whole, self.is_local)
         if reduced is None:
             return self._refuse(value, _fix(value))
         return self._reduced(value, reduced, depth)
@@ -261,14 +295,16 @@ class Encoder:
         if not self._whole and hasattr(kind, "_rb_stays"):
             return self._refuse(value, kind._rb_stays)
         self._number(value)
-        self.note_owner(value)
+        has_dict = self._has_own_dict(value)
         if self._whole and depth > _DEFER_DEPTH and isinstance(value, Rollbackable):
             self._deferred.append(value)
             tree = [BLANK, self._names.name_of(kind)]
         else:
             tree = [STATE, self._names.name_of(kind), self._walk(value.__getstate__(), depth + 1)]
         extras = instances.extras_of(value)
-        return tree if extras is None else self._pairs([EXTRAS, tree], extras, depth)
+        if extras is not None:
+            tree = self._pairs([EXTRAS, tree], extras, depth)
+        return tree if has_dict else self._with_dict(value, tree, depth)
 
     def _basic(self, value: Any, kind: Any, depth: int) -> Any:
         """The tree of a value whose class has a tag of its own; None for any other."""
@@ -286,8 +322,10 @@ class Encoder:
             return self._items([DEQUE, value.maxlen], value, depth)
         if hasattr(kind, "__dataclass_fields__") and not isinstance(value, _NO_RECORDS):
             self._number(value)
-            self.note_owner(value)
-            return self._pairs([DATACLASS, self._names.name_of(kind)], fields_of(value), depth)
+            has_dict = self._has_own_dict(value)
+            fields = fields_of(value) if has_dict else instances.own_fields(value, False)
+            tree = self._pairs([DATACLASS, self._names.name_of(kind)], fields, depth)
+            return tree if has_dict else self._with_dict(value, tree, depth)
         if isinstance(value, tuple) and hasattr(kind, "_fields") and not fields_of(value):
             tree = self._items([NAMED_TUPLE, self._names.name_of(kind)], value, depth)
             return self._kept(value, tree)
@@ -307,12 +345,12 @@ class Encoder:
 
     def _leaf(self, value: Any, kind: Any, depth: int) -> Any:
         size = getattr(value, "nbytes", 0) if kind.__name__ == "ndarray" else 0
-        if size and self._whole and not self.is_basic and value.base is not None:
-            from speedpy.kernel.codec import reducing
+        if self._whole and not self.is_basic and is_a(value, "numpy", "ndarray", "void"):
+            from speedpy.kernel.codec import array_parts
 
-            view = reducing.view_of(value)
-            if view is not None:
-                return self._reduced(value, view, depth)
+            reduced = array_parts.reduce(value, True)
+            if reduced is not None:
+                return self._reduced(value, reduced, depth)
         self._spend(size)  # before the copy is made; it is then counted as bytes
         self._room += size
         parts = library_values.split(value)
@@ -323,7 +361,8 @@ class Encoder:
 
     def _reduced(self, value: Any, reduced: Any, depth: int) -> Any:
         kind, args, content = reduced
-        is_eager = kind == "call" or kind == "random"
+        self._names.vet(value)  # as the decoder will
+        is_eager = kind in _EAGER
         self._eager += is_eager
         arguments = self._walk(args, depth + 1)
         if id(value) in self._numbers:  # it lies on a cycle, and was written within its arguments

@@ -15,7 +15,7 @@ from speedpy.errors import StateError
 from speedpy.rollback import containers, dicts, places, sets, sorted_sets
 from speedpy.rollback.adoption import SETTLED, Rule, review_later, rule_of
 from speedpy.rollback.attributes import InstanceRule, put_fields
-from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.base import Rollbackable, foreign_slots
 from speedpy.rollback.immutables import fields_of, has_attributes, never_changes
 from speedpy.rollback.kinds import EXTENDED, native_base
 from speedpy.rollback.ordering import arrange, hash_varies
@@ -43,7 +43,17 @@ def is_shell(cls: type) -> bool:
     )
 
 
-def content_of(value: Any) -> list[Any]:
+def own_fields(value: Any, has_dict: bool) -> dict[str, Any]:
+    """Without ``has_dict``, only those in slots."""
+    if not has_attributes(value.__class__):
+        return {}
+    fields = fields_of(value)
+    if has_dict:
+        return fields
+    return {name: fields[name] for name in foreign_slots(value.__class__) if name in fields}
+
+
+def content_of(value: Any, has_dict: bool = True) -> list[Any]:
     extra: Any = None
     items: list[Any] = []
     if isinstance(value, list):
@@ -55,7 +65,7 @@ def content_of(value: Any) -> list[Any]:
         items += (part for key in places.keys_of(value) for part in (key, dict.get(value, key)))
     elif isinstance(value, set):
         items, extra = sets.listed(value)  # the extra says whether the order is arbitrary
-    fields = fields_of(value) if has_attributes(value.__class__) else {}
+    fields = own_fields(value, has_dict)
     return [extra, len(items), *items, *(part for pair in fields.items() for part in pair)]
 
 

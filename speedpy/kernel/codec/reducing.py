@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import copyreg
 import gc
+import inspect
 import pickle
 import sys
 from collections import OrderedDict
@@ -24,10 +25,10 @@ from types import (
 from typing import Any
 
 from speedpy.errors import StateError
-from speedpy.kernel.codec import instances
+from speedpy.kernel.codec import array_parts, derived, frame_parts, instances
 from speedpy.kernel.codec.names import Names
 from speedpy.kernel.extension import HOOKS
-from speedpy.rollback import arrays, dataframes, generators, iterators, routing
+from speedpy.rollback import generators, iterators, methods, routing
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.functions import content
@@ -41,19 +42,24 @@ Reduced = tuple[str, tuple[Any, ...], Any]
 _PARTS = ("keys", "values", "items")
 _VIEWS = {type(getattr(kind(), part)()): part for kind in (dict, OrderedDict) for part in _PARTS}
 _FUNCTION_FIELDS = ("__name__", "__qualname__", "__module__", "__doc__")
+_MAKERS: dict[str, Any] = {
+    "derived": derived.make,
+    "array": array_parts.make,
+    "view of": array_parts.make_view,
+    "frame": frame_parts.make,
+    "sharers": frame_parts.make_sharers,
+}
 
 
-def reduce(value: Any, names: Names, has_closures: bool, is_local: bool) -> Reduced | None:
-    """None if it cannot be done. ``is_local``: it will be rebuilt in this process and run."""
+def reduce(value: Any, names: Names, is_whole: bool, is_local: bool) -> Reduced | None:
+    """None if it cannot be done. The flags are the Encoder's."""
     kind = real_class(value)
     if kind is CellType:  # whoever can still read it saves its content
         return "cell", (), None
     if kind is FunctionType:
-        return _closure(value, names, is_local) if has_closures else None
-    if kind is MethodType:  # from super(), or under another name
-        return "method", (value.__func__, value.__self__), None
-    if kind is BuiltinMethodType or kind is MethodWrapperType:
-        return "built-in method", (value.__self__, value.__name__), None
+        return _closure(value, names, is_local) if is_whole or is_local else None
+    if kind is MethodType or kind is BuiltinMethodType or kind is MethodWrapperType:
+        return _method(value)
     if isinstance(value, ModuleType):
         return "module", (value.__name__,), None
     if kind in _VIEWS:
@@ -72,7 +78,17 @@ def reduce(value: Any, names: Names, has_closures: bool, is_local: bool) -> Redu
         return None if walk is None else ("iterator", (kind.__name__,), walk)
     if hasattr(value, "__objclass__") and never_changes(kind):
         return "attribute", (value.__objclass__, value.__name__), None
-    return None if is_live(kind) else _by_reduce(value, kind, names)
+    if is_live(kind):
+        return None
+    return _of_a_library(value, kind, is_whole) or _by_reduce(value, kind, names)
+
+
+def _method(method: Any) -> Reduced:
+    owner, name = method.__self__, methods.builtin_name(method)
+    if name is None:  # from super(), or under another name
+        return "method", (method.__func__, owner), None
+    is_inherited = not isinstance(owner, type) and methods.inherited(owner, name) is not None
+    return "inherited method" if is_inherited else "built-in method", (owner, name), None
 
 
 def _closure(function: FunctionType, names: Names, is_local: bool) -> Reduced | None:
@@ -87,24 +103,35 @@ def _closure(function: FunctionType, names: Names, is_local: bool) -> Reduced | 
     return None
 
 
-def view_of(array: Any) -> Reduced | None:
-    """For an array that shares memory which can change, and must go on sharing it."""
-    base = arrays.base_of(array)
-    if base is None or not arrays.can_change(array) or not base.flags.forc or not array.size:
-        return None
-    if base.dtype.hasobject or type(base) is not type(array):
-        return None
-    offset = array.__array_interface__["data"][0] - base.__array_interface__["data"][0]
-    layout = array.shape, array.dtype, offset, array.strides, array.flags.writeable
-    return "array view", (base, *layout), None
+def _of_a_library(value: Any, kind: type, is_whole: bool) -> Reduced | None:
+    if is_a(value, "pandas", "DataFrame", "Series"):
+        return "frame", (kind,), frame_parts.content_of(value, is_whole)
+    if is_a(value, "pandas._libs.internals", "BlockValuesRefs"):
+        return "sharers", (), None
+    return array_parts.reduce(value, is_whole) if is_a(value, "numpy", "ndarray", "void") else None
+
+
+def _takes(function: Any, args: tuple[Any, ...]) -> bool:
+    """False if a call is sure to fail, as when a subclass has a constructor of its own."""
+    if function is copyreg.__newobj__:  # type: ignore[attr-defined]
+        calls = [(args[0].__new__, args)]
+    elif isinstance(function, type):
+        calls = [(getattr(function, name), (function, *args)) for name in ("__new__", "__init__")]
+    else:
+        calls = [(function, args)]
+    try:
+        for each, given in calls:
+            if isinstance(each, FunctionType):
+                inspect.signature(each, follow_wrapped=False).bind(*given)
+    except TypeError:
+        return False
+    return True
 
 
 def _by_reduce(value: Any, kind: type, names: Names) -> Reduced | None:
     """A library's value says how it is pickled. Only calls that ``names`` allows are made."""
-    if is_a(value, "pandas", "DataFrame", "Series"):
-        # Two frames may share data until one is written to, and only the originals know that.
-        manager = dataframes.copy_of_manager(value._mgr)
-        return "call", ("copyreg:__newobj__", (kind,)), value.__getstate__() | {"_mgr": manager}
+    if is_a(value, "pandas", "Index"):  # it may share a frame's memory until that is written to
+        value = value.copy(deep=True)
     try:
         reduced = copyreg.dispatch_table.get(kind, lambda it: it.__reduce_ex__(4))(value)
     except (TypeError, AttributeError, pickle.PicklingError):
@@ -116,6 +143,8 @@ def _by_reduce(value: Any, kind: type, names: Names) -> Reduced | None:
     function, args, *rest = reduced
     name = f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', '')}"
     if any(part is not None for part in rest[1:]) or names.rebuilder(name) != function:
+        return None
+    if not _takes(function, args):
         return None
     return "call", (name, args), rest[0] if rest else None
 
@@ -138,6 +167,13 @@ def rebuild(kind: str, args: tuple[Any, ...], names: Names) -> Any:
                 method := getattr(owner, name), BuiltinMethodType | MethodWrapperType | MethodType
             ):
                 return method
+        case "inherited method", (owner, name):
+            method = methods.inherited(owner, name)
+            if isinstance(method, BuiltinMethodType | MethodWrapperType | MethodType):
+                return method
+        case "derived" | "array" | "view of" | "frame" | "sharers", _:
+            if (made := _MAKERS[kind](*args)) is not None:
+                return made
         case "module", (name,):
             if name in sys.modules:
                 return sys.modules[name]
@@ -183,14 +219,18 @@ def fill(kind: str, value: Any, held: Any) -> None:
             fill_cell(cell, item)
         for name, item in more[0].items() if more else ():
             setattr(value, name, item)
-    elif kind == "manager":
+    elif kind == "manager" or kind == "view of":
         put_fields(value, held)
+    elif kind == "array":
+        array_parts.fill(value, *held)
+    elif kind == "frame":
+        frame_parts.fill(value, *held)
     elif kind == "random":
         sys.modules["_random"].Random.setstate(value, held[0])
         put_fields(value, held[1])
     elif kind == "iterator":
         iterators.disguise(value, held)
-    elif kind == "call" and held is not None:
+    elif kind in ("call", "derived") and held is not None:
         instances.set_state(value, held)
     elif held is not None:  # it would be written into something that exists already
         raise StateError(f"The encoded value is damaged: its {kind!r} has a content.")

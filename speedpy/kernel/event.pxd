@@ -1,14 +1,18 @@
 # setup.py: no_gc
 cimport cython
+cimport speedpy.native.instances as instances
 cimport speedpy.native.primitives as native
+cimport speedpy.native.records as records
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.directory cimport Block
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.base cimport Immutable
-from speedpy.rollback.journal cimport Change, Pocket
+from speedpy.rollback.clock cimport Clock
+
+cdef Clock CLOCK
 
 
-cdef class Event(Pocket)
+cdef class Event
 cdef class Handle
 
 @cython.final
@@ -25,10 +29,11 @@ cdef class Actor:
     cdef public dict extras
     cdef public object extension
 
+    cpdef int set_clock(self, double time) except -1
     cpdef dict table(self, name)
 
 @cython.final
-cdef class Event(Pocket):
+cdef class Event:
     cdef public Actor actor
     cdef public double time
     cdef public int64_t priority, sequence
@@ -39,7 +44,7 @@ cdef class Event(Pocket):
     cdef public object args
     cdef public int64_t serial
     cdef uint64_t old_hash
-    cdef public Change changes
+    cdef size_t changes
     cdef public Event previous, children, sibling
 
     cpdef tuple key(self)

@@ -81,3 +81,8 @@ def m2() -> int:
 
 def adopt_methods(cls: type) -> None:
     """Makes inherited C methods the class's own: CPython's quickest call needs the exact class."""
+
+
+def entry(function: Any) -> Any:
+    """Compiled, the address of a C function."""
+    return function

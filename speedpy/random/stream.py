@@ -1,18 +1,20 @@
+# cython: cdivision=True
 """Random streams: L'Ecuyer's MRG32k3a, saved at the first draw of each event."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 from speedpy.native import generator as native
+from speedpy.native import primitives, records
 from speedpy.random import jumps
 from speedpy.random.checks import items, refusal, whole
 from speedpy.random.sampler import Sampler
 from speedpy.random.value import by_state
-from speedpy.rollback.journal import JOURNAL, Change, Pool
+from speedpy.rollback.journal import JOURNAL
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -28,10 +30,10 @@ def _integer(value: Any, label: str) -> int:
         raise refusal(label, "an integer", value) from None
 
 
-def _row(jump: tuple[int, ...], start: int, a: int, b: int, c: int, m: int) -> int:
-    p = jump[start]
-    q = jump[start + 1]
-    r = jump[start + 2]
+def _row(jump: Sequence[int], at: int, a: int, b: int, c: int, m: int) -> int:
+    p = jump[at]
+    q = jump[at + 1]
+    r = jump[at + 2]
     return ((p * a % m + q * b) % m + r * c) % m  # no partial sum passes 2^64
 
 
@@ -90,7 +92,7 @@ class Stream(Sampler):
         steps += _integer(substreams, "jumped: substreams") << jumps.SUBSTREAM_BITS
         stream = Stream.__new__(Stream)
         stream.__setstate__((self.state, 0, self.policy, self._antithetic))
-        Stream._jump(stream, jumps.by(steps))
+        Stream._jump(stream, jumps.packed(steps), 0)
         return stream
 
     def numpy(self) -> Generator:
@@ -144,48 +146,27 @@ class Stream(Sampler):
         self._draws = 0
         if native.small(replication) != 0:
             substream = whole(replication, "The replication", 0, _LAST_REPLICATION)
-            self._jump(jumps.by(substream << jumps.SUBSTREAM_BITS))
+            self._jump(jumps.packed(substream << jumps.SUBSTREAM_BITS), 0)
         table = jumps.by_stream_digit()
         for place in range(16):
-            self._jump(table[16 * place + (number & 15)])
+            self._jump(table, 18 * (16 * place + (number & 15)))
             number >>= 4
 
-    def _jump(self, jump: tuple[int, ...]) -> None:
+    def _jump(self, table: bytes, at: int) -> None:
+        jump = primitives.read_words(table)
         a, b, c = self._x0, self._x1, self._x2
-        self._x0 = _row(jump, 0, a, b, c, native.m1())
-        self._x1 = _row(jump, 3, a, b, c, native.m1())
-        self._x2 = _row(jump, 6, a, b, c, native.m1())
+        self._x0 = _row(jump, at, a, b, c, native.m1())
+        self._x1 = _row(jump, at + 3, a, b, c, native.m1())
+        self._x2 = _row(jump, at + 6, a, b, c, native.m1())
         a, b, c = self._y0, self._y1, self._y2
-        self._y0 = _row(jump, 9, a, b, c, native.m2())
-        self._y1 = _row(jump, 12, a, b, c, native.m2())
-        self._y2 = _row(jump, 15, a, b, c, native.m2())
+        self._y0 = _row(jump, at + 9, a, b, c, native.m2())
+        self._y1 = _row(jump, at + 12, a, b, c, native.m2())
+        self._y2 = _row(jump, at + 15, a, b, c, native.m2())
 
-    def _save(self) -> int:
-        if not JOURNAL.active:
-            self._epoch = 0
-            return 0
-        pocket = JOURNAL.pocket
-        if pocket is not None and pocket.stream is None:
-            pocket.stream = self
-            pocket.x0, pocket.x1, pocket.x2 = self._x0, self._x1, self._x2
-            pocket.y0, pocket.y1, pocket.y2 = self._y0, self._y1, self._y2
-            pocket.draws = self._draws
-            self._epoch = JOURNAL.epoch
-            return 0
-        saved: Any = _SPARE.take() if _SPARE.size else _Checkpoint.__new__(_Checkpoint)
-        saved.stream = self
-        saved.x0, saved.x1, saved.x2 = self._x0, self._x1, self._x2
-        saved.y0, saved.y1, saved.y2 = self._y0, self._y1, self._y2
-        saved.draws = self._draws
-        JOURNAL.push(saved)  # raises if the journal is frozen, so it goes first
+    def _save(self) -> None:
+        if JOURNAL.active:
+            JOURNAL.save(Stream, None, self, None, None)
         self._epoch = JOURNAL.epoch
-        return 0
-
-    def _rewind(self, x0: int, x1: int, x2: int, y0: int, y1: int, y2: int, draws: int) -> None:
-        self._x0, self._x1, self._x2 = x0, x1, x2
-        self._y0, self._y1, self._y2 = y0, y1, y2
-        self._draws = draws
-        self._epoch = 0
 
     def _step(self) -> int:
         """The generator's next z, from 1 to m1."""
@@ -235,51 +216,48 @@ class Stream(Sampler):
             rest = product % native.m1()
         return product // native.m1()
 
+    @staticmethod
+    def _callbacks() -> tuple[Any, Any, Any]:
+        return native.entry(_next_64), native.entry(_next_32), native.entry(_next_double)
+
+    def _excuse(self) -> None:
+        """Its draws in this event need no undoing."""
+        self._epoch = JOURNAL.epoch
+
     def _touch(self) -> None:
         if self._epoch != JOURNAL.epoch:
             self._save()
 
-    def _joined(self, parts: int, width: int) -> int:
-        """Random bits, in parts narrow enough that a draw is seldom rejected."""
-        value = 0
-        for _ in range(parts):
-            value = value << width | self._below(1 << width)
-        return value
-
-    def _bits32(self) -> int:
-        return self._joined(2, 16)
-
-    def _bits64(self) -> int:
-        return self._joined(4, 16)
-
 
 native.adopt_methods(Stream)
+records.describe(Stream, False)
 
 
-class _Checkpoint(Change):
-    __slots__ = ("draws", "stream", "x0", "x1", "x2", "y0", "y1", "y2")
-    stream: Any
-    x0: int
-    x1: int
-    x2: int
-    y0: int
-    y1: int
-    y2: int
-    draws: int
-
-    def undo(self) -> None:
-        self.stream._rewind(self.x0, self.x1, self.x2, self.y0, self.y1, self.y2, self.draws)
-
-    def recycle(self) -> None:
-        self.stream = None
-        _SPARE.put(self)
+# What NumPy and Numba call. They may not hold the GIL, so the stream must have been touched.
 
 
-_SPARE = Pool()
+def _joined(stream: Stream, parts: int) -> int:
+    """Random bits, in parts narrow enough that a draw is seldom rejected."""
+    value = 0
+    for _ in range(parts):
+        value = value << 16 | stream._below(65536)
+    return value
+
+
+def _next_64(stream: Stream) -> int:
+    return _joined(stream, 4)
+
+
+def _next_32(stream: Stream) -> int:
+    return _joined(stream, 2)
+
+
+def _next_double(stream: Stream) -> float:
+    return stream._uniform()
 
 
 def object_stream(
-    seed: int, object_name: str, stream_name: str, replication: int, policy: str, antithetic: bool
+    seed: int, replication: int, policy: str, antithetic: bool, stream_name: str, object_name: str
 ) -> Stream:
     """The stream of one object. It depends on no other object, and not on the rank."""
     stream = Stream.__new__(Stream)

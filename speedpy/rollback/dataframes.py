@@ -75,7 +75,7 @@ def _copies(values: Any) -> Iterator[tuple[Any, Shadow]]:
         owner = arrays.owner_of(layer) if is_array else layer
         if not shadows.is_watched(owner) and (not is_array or arrays.can_change(layer)):
             shadow = arrays.shadow_of(layer) if is_array else columns.Wrapper(layer, False, 0)
-            shadow.kept = shadow.read()
+            shadow.keep(shadow.read())
             yield owner, shadow
 
 

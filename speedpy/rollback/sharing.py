@@ -33,7 +33,7 @@ def watch(shadow: Shadow) -> None:
 def refresh(value: Any) -> None:
     """A frame has put it back."""
     if (shadow := _SHADOWS.get(id(value))) is not None:
-        shadow.kept = shadow.read()
+        shadow.keep(shadow.read())
 
 
 def note_use(memory: Any, by_array: bool, frames: int) -> None:

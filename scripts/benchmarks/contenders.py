@@ -13,7 +13,7 @@ Figures = dict[str, Any]
 
 
 def speedpy_run(model: str, params: dict[str, Any], **options: Any) -> Figures:
-    """``model`` is a bundled model's name, or an example's."""
+    """``model`` is a bundled model's name, an example's, or a path."""
     import speedpy as sp
     from speedpy.model.loading import load_model
 

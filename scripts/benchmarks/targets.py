@@ -105,6 +105,12 @@ def networks(rounds: int) -> Iterator[Row]:
     yield Row("examples/hospitals.py on 2 ranks, parallel efficiency", optimistic, 0.75, 0.9)
 
 
+def chain(rounds: int) -> Iterator[Row]:
+    case = {"model": str(Path(__file__).with_name("chain.py")), "params": {}, "until": 150_000}
+    times = [1e6 / rate("speedpy_run", ranks=2, **case) for _ in range(rounds)]
+    yield Row("One event that hops between two ranks, µs a hop", times)
+
+
 def numba(rounds: int) -> Iterator[Row]:
     ratios = [
         rate("handler", compiled=True) / rate("handler", compiled=False) for _ in range(rounds)
@@ -187,6 +193,6 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, watching, networks, numba, replications, crowded),
+    *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
     *(size, memory, startup, draws, checkpoint),
 )

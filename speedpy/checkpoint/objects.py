@@ -9,12 +9,13 @@ from functools import partial
 from typing import Any
 
 from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Writer
+from speedpy.checkpoint.saving import CARRIERS, Saver
 from speedpy.checkpoint.trust import Trusted
-from speedpy.checkpoint.values import Finder, Packer, Path, Unpacker, state_of
+from speedpy.checkpoint.values import Finder, Packer, Path, Unpacker
 from speedpy.errors import ScheduleError, StateError, UsageError
 from speedpy.kernel import lifecycle
 from speedpy.kernel.engine import RUNNING, Engine
-from speedpy.kernel.event import DEAD, EVERYONE, Actor, Event, new_event
+from speedpy.kernel.event import EVERYONE, Actor, Event, new_event
 from speedpy.kernel.handlers import Handler, text_hash
 from speedpy.kernel.keys import Key
 from speedpy.kernel.objects import give_stream, incarnate
@@ -25,13 +26,7 @@ from speedpy.rollback import adoption, routing, shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import put_fields, replace_attributes
 
-# The last argument of these handlers is the model's arguments, captured.
-_CARRIERS = ("<deliver>", "<recur>")
 _BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension", "shadows"])
-
-
-def publications(engine: Engine) -> list[Key]:
-    return [e.key() for e in engine.queue.events() if e.target == EVERYONE and e.state != DEAD]
 
 
 @contextmanager
@@ -45,6 +40,10 @@ def _about(name: Callable[[], str], verb: str, kind: type[Exception]) -> Iterato
         raise kind(f"{name()} cannot be {verb}. {cause}") from None
 
 
+def _name_of(actor: Actor | None) -> str:
+    return "A publication" if actor is None else actor.name
+
+
 class Objects:
     def __init__(self, engine: Engine, reach: Reach) -> None:
         self._engine = engine
@@ -55,7 +54,7 @@ class Objects:
         self._current: Actor | None = None
 
     def _name(self) -> str:
-        return "A publication" if self._current is None else self._current.name
+        return _name_of(self._current)
 
     def _local(self, number: int) -> Actor | None:
         numbers = self._engine.placement.local()
@@ -120,38 +119,11 @@ class Objects:
         """``everywhere`` has the publications that are open on any rank, and who writes each."""
         engine = RUNNING.engine = self._engine
         packer = Packer(
-            self._reach, self._beginnings, lambda key, record: writer.add(VALUES, key, *record)
+            self._reach, self._beginnings, lambda key, record: writer.add(VALUES, (key, *record))
         )
-        pending: dict[int, list[Event]] = {}
-        for event in engine.queue.events():
-            if event.state != DEAD:
-                pending.setdefault(event.target, []).append(event)
-        with _about(self._name, "saved", StateError):
-            self._current = None
-            for number, event in enumerate(pending.get(EVERYONE, ())):
-                if everywhere[event.key()] == engine.placement.rank:
-                    writer.add(PUBLICATIONS, number, self._event(packer, event))
-            for actor in engine.actors:
-                self._current = actor
-                events = [
-                    self._event(packer, event)
-                    for event in pending.get(actor.number, ())
-                    # Cancellations are final now, and opening a publication makes its deliveries.
-                    if not (actor.cancelled and event.identity() in actor.cancelled)
-                    and not (everywhere and (*event.key()[:5], EVERYONE) in everywhere)
-                ]
-                state = packer.pack(state_of(actor), actor.instance)
-                writer.add(OBJECTS, actor.number, actor.sent, actor.hash, state, events)
-
-    def _event(self, packer: Packer, event: Event) -> tuple[Any, ...]:
-        name, data = (DELIVER if event.target == EVERYONE else event.handler).name, None
-        if event.args:
-            # Not the captured bytes, which the run would later decode without any vetting.
-            args = self._engine.codec.release(event.args)
-            if name in _CARRIERS:
-                args = (*args[:-1], self._engine.codec.release(args[-1]))
-            data = packer.pack(list(args))
-        return (event.time, event.depth, event.priority, event.sender, event.sequence, name, data)
+        saver = Saver(engine, packer, writer, everywhere)
+        with _about(lambda: _name_of(saver.current), "saved", StateError):
+            saver.write()
 
     # Loading
 
@@ -212,7 +184,7 @@ class Objects:
         event.handler = handler
         if data is None:
             event.args = ()
-        elif handler.name in _CARRIERS:
+        elif handler.name in CARRIERS:
             *args, carried = unpacker.unpack(data)
             event.args = (*args, capture(tuple(carried)))
         else:

@@ -35,11 +35,11 @@ class Writer:
         self._chunks: list[Chunk] = []
         self._open: dict[str, tuple[list[int], bytearray]] = {}
 
-    def add(self, kind: str, key: int, *fields: Any) -> None:
-        """The keys of one kind must rise."""
+    def add(self, kind: str, record: tuple[Any, ...]) -> None:
+        """A record begins with its key. The keys of one kind must rise."""
         keys, data = self._open.get(kind) or self._open.setdefault(kind, ([], bytearray()))
-        keys.append(key)
-        data += self._packer.pack((key, *fields))
+        keys.append(record[0])
+        data += self._packer.pack(record)
         if len(data) >= _CHUNK_BYTES:
             self._close(kind)
 

@@ -117,7 +117,7 @@ class Trusted(Names):
         )
 
     def name_of(self, thing: Any) -> str:
-        if thing not in self._names:
+        if thing not in self.named:
             name = f"{thing.__module__}.{thing.__qualname__}"
             if not self.trusts(thing):
                 raise _stranger(name)

@@ -17,7 +17,7 @@ from speedpy.checkpoint.trust import CODE, Trusted, label_of
 from speedpy.errors import StateError
 from speedpy.kernel.codec.arguments import UNLIMITED
 from speedpy.kernel.codec.decoder import Decoder
-from speedpy.kernel.codec.encoder import DEEPEST, Encoder
+from speedpy.kernel.codec.encoder import DEEPEST, LONG, Encoder
 from speedpy.kernel.codec.reducing import reduce
 from speedpy.kernel.directory import Directory, Group
 from speedpy.kernel.event import Actor, Handle
@@ -31,7 +31,6 @@ from speedpy.rollback.functions import rebinds
 from speedpy.rollback.mutability import changes_in_place
 
 SELF = "self"
-_LONG = 64  # a longer tuple of scalars is written once, however many objects hold it
 _SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _NEVER_SHARED = frozenset({list, dict, set, deque, Group, Handle})
 
@@ -110,6 +109,7 @@ class Packer:
     def pack(self, value: Any, owner: Any = None) -> bytes:
         self._owner = owner
         encoder = Encoder(self._names, UNLIMITED, DEEPEST, self._token, self._record, True)
+        encoder.shared = self._reach.paths
         if owner is not None:
             encoder.note_owner(owner)
         return encoder.encode(value)
@@ -122,7 +122,7 @@ class Packer:
             return None if generators.global_name(value) else self._record(value)
         if kind in _NEVER_SHARED:
             return None
-        if kind is tuple and len(value) <= _LONG and id(value) not in self._reach.paths:
+        if kind is tuple and len(value) <= LONG and id(value) not in self._reach.paths:
             return None
         if isinstance(value, Rollbackable):
             if not isinstance(value, Object):

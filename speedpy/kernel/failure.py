@@ -9,6 +9,7 @@ from typing import Any
 
 from speedpy.errors import ModelError, SpeedpyError
 from speedpy.kernel.directory import Ref
+from speedpy.rollback.refusals import advice_on
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _REPORT = "_speedpy_report"
@@ -56,6 +57,8 @@ class Failure:
                     "A Ref is only an address. To reach its object, send an event: "
                     "self.schedule(delay, ref, Class.method, ...)."
                 )
+            if advice := advice_on(error):
+                error.add_note(advice)
             vars(error).setdefault("__notes__", []).append(self._place)
             vars(error)[_REPORT] = _format(error)
         return error

@@ -168,6 +168,9 @@ cdef inline long long floor(double value) noexcept:
 cdef inline Py_ssize_t bucket(object value, Py_ssize_t mask) noexcept:
     return (<size_t><PyObject*>value >> 4 ^ <size_t><PyObject*>value >> 10) & mask
 
+cdef inline size_t address(object value) noexcept:
+    return <size_t><PyObject*>value
+
 cdef inline Py_ssize_t size(object items) noexcept:
     return Py_SIZE(items)
 

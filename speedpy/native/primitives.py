@@ -123,6 +123,10 @@ def bucket(value: object, mask: int) -> int:
     return (id(value) >> 4 ^ id(value) >> 10) & mask
 
 
+def address(value: object) -> int:
+    return id(value)
+
+
 def item(items: Any, i: int) -> Any:
     """Of a list or tuple, whatever its class says. ``i`` must be in range."""
     return (list if isinstance(items, list) else tuple).__getitem__(items, i)

@@ -17,6 +17,7 @@ from speedpy.rollback import adoption, conversion, functions, refusals
 from speedpy.rollback.adoption import HOLDER, KNOWN, Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.journal import JOURNAL
+from speedpy.rollback.sets import SetChanges
 from speedpy.rollback.shadows import is_watched
 
 _NOTES: list[Any] = [None, None]  # from `again` to `mend`
@@ -155,7 +156,7 @@ class Call(Rollbackable):
 
     def _hold(self, local: Any, value: Any) -> Any:
         """``local`` is a name, or a place in ``_saved``."""
-        if type(value) is tuple or isinstance(value, set):
+        if type(value) is tuple or isinstance(value, (set, SetChanges)):
             value = conversion.for_process(value)
         try:
             adoption.take(value)
@@ -235,7 +236,7 @@ class Starter:
 
     def __init__(self, compiled: Program) -> None:
         self.program = compiled
-        self._step = None
+        self._step: Any = None
 
     def start(self, saved: tuple[Any, ...], /) -> Call:
         if self._step is None:  # not before: the program may have been half unpickled

@@ -81,7 +81,7 @@ class MRG32k3a:
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.lock = _Guard(stream)
-        wide, narrow, real = _functions(type(stream))
+        wide, narrow, real = _functions(type(stream))  # type: ignore[arg-type]
         self._callbacks = _Callbacks(id(stream), wide, narrow, real, wide)
         self._interface = SimpleNamespace(
             state_address=id(stream),

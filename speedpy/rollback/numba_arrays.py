@@ -13,7 +13,7 @@ from numba.core import types
 from numba.extending import NativeValue, lower_cast, models, register_model, unbox
 
 
-class Lent(types.Array):  # type: ignore[misc]
+class Lent(types.Array):
     """An array in all but the way that it is passed."""
 
     def __init__(self, plain: Any) -> None:

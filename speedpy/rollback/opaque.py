@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import copyreg
 import functools
+import operator
 from collections.abc import Callable, Iterable
 from collections.abc import Set as AbstractSet
 from types import CellType, GenericAlias
@@ -147,7 +148,32 @@ def _reader(name: str, algebra: type) -> Callable[..., Any]:
     return call
 
 
+# A plain set declines an opaque one, which changes it in its stead only for a statement.
+
+
+def _ior(left: Any, right: Any, /) -> Any:
+    left |= right
+    return left
+
+
+def _iand(left: Any, right: Any, /) -> Any:
+    left &= right
+    return left
+
+
+def _isub(left: Any, right: Any, /) -> Any:
+    left -= right
+    return left
+
+
+def _ixor(left: Any, right: Any, /) -> Any:
+    left ^= right
+    return left
+
+
 def route_readers(algebra: type) -> None:
     """``set.union(a, b)`` would refuse an opaque set. ``algebra`` has the methods to use."""
     for name in _READERS:
         routing.route(vars(set)[name], _reader(name, algebra))
+    for statement in (_ior, _iand, _isub, _ixor):
+        routing.route(getattr(operator, statement.__name__[1:]), statement)

@@ -106,8 +106,7 @@ def _members(cls: type) -> Iterator[tuple[type, str, Any]]:
 def aliases(cls: type, changes: dict[type, type]) -> Iterator[tuple[type, str, Any]]:
     """Where a container's subclass has ``push = list.append``: the class, name and replacement."""
     for base, name, member in _members(cls):
-        is_hooked = name in ("__setattr__", "__delattr__")  # attributes.py sees to those
-        if not is_hooked and (replacement := replacement_for(member, changes)):
+        if replacement := replacement_for(member, changes):
             yield base, name, replacement
 
 

@@ -23,6 +23,7 @@ from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.immutables import is_a
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.routing import raw
+from speedpy.rollback.sets import SetChanges
 
 Step = tuple[Any, tuple[Any, ...]]
 END = _END = object()
@@ -233,7 +234,7 @@ def _title(source: Any) -> str:
     """As Python's own errors have it."""
     if isinstance(source, dict):
         return "dictionary"
-    return "Set" if isinstance(source, set) else type(source).__name__
+    return "Set" if isinstance(source, (set, SetChanges)) else type(source).__name__
 
 
 def _members(source: Any, size: int, part: str, keys: Cursor) -> Step:
@@ -344,7 +345,7 @@ def walk_over(source: Any, backwards: bool) -> Iterator[Any]:
         return _cursor(source, backwards)
     if (kind is Walk or kind is Cursor) and not backwards:
         return source  # type: ignore[no-any-return]
-    if isinstance(source, set):
+    if isinstance(source, (set, SetChanges)):
         source = conversion.for_loop(source)
     iterator: Iterator[Any] = reversed(source) if backwards else iter(source)
     is_over_list = type(iterator) is _OVER_LIST and isinstance(source, list)

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 from speedpy._version import VERSION
 from speedpy.checkpoint.folder import Damaged, Folder, Manifest
-from speedpy.checkpoint.objects import Objects, publications
+from speedpy.checkpoint.objects import Objects
 from speedpy.checkpoint.parts import Reader, Writer
+from speedpy.checkpoint.saving import publications
 from speedpy.errors import RunError, UsageError
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure

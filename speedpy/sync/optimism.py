@@ -4,18 +4,21 @@ The bound is a number of events, which needs no knowledge of the model's time sc
 memory. It narrows while much work is rolled back, and widens while it holds back useful work.
 """
 
+from time import perf_counter
+
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.sync.pace import Pace
 from speedpy.sync.rank import Rank
+from speedpy.transport.base import Steps
 
 _NARROWEST = 4
 _FIRST = 64
-_WIDEST = int(__import__("os").environ.get("W",4096))
+_WIDEST = 4096
 _ROUNDS_IN_WINDOW = 5
-import os
-_BATCH_SECONDS = float(os.environ.get("B",0.002))
+_BATCH_SECONDS = 0.0005  # what is committed soon is still in the cache
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
+_REPLY_SECONDS = 0.0001
 
 
 class Optimism:
@@ -26,6 +29,7 @@ class Optimism:
         self._pace = Pace(rank.engine, _BATCH_SECONDS, rank.tuning.batch)
         self._fixed = rank.tuning.window is not None
         self.window = rank.tuning.window or _FIRST
+        self._is_timed = rank.tuning.batch is None and rank.transport.size > 1
         self._held_back = False
         self._rounds = 0
         self._processed = self.engine.processed
@@ -41,6 +45,22 @@ class Optimism:
             busy = True
         self._gvt.send()
         return busy
+
+    def steps(self) -> Steps[None]:
+        """A batch's worth of work, even where it comes an event at a time from other ranks.
+
+        A GVT round after each would cost several times as much as the message.
+        """
+        engine, busy_at = self.engine, perf_counter()
+        enough, end = engine.processed + self.window // _BATCHES_IN_WINDOW, busy_at + _BATCH_SECONDS
+        while True:
+            busy = self.step()
+            yield busy
+            now = perf_counter()
+            busy_at = now if busy else busy_at
+            is_done = engine.processed >= enough or engine.ahead >= self.window
+            if is_done or now > min(end, busy_at + _REPLY_SECONDS) or not self._is_timed:
+                return
 
     def adapt(self) -> None:
         """Follows each commit."""

@@ -16,7 +16,7 @@ from speedpy.transport.base import Steps
 def run(rank: Rank) -> Steps[None]:
     optimism = Optimism(rank)
     while not rank.finished:
-        yield optimism.step()
+        yield from optimism.steps()
         for busy in rank.gvt_round():  # events go on running while GVT is worked out
             yield optimism.step() or busy
         yield from rank.commit()  # fossil collection

@@ -292,6 +292,6 @@ class Exacting(Recipe):
 def test_there_is_advice_for_compiled_code_that_takes_no_subclass():
     with pytest.raises(TypeError) as raised:
         sp.run(lambda sim: sim.add("it", Exacting))
-    assert "list(x)" in advice_on(raised.value)
+    assert any("list(x)" in note for note in raised.value.__notes__)
     assert "dict(x)" in advice_on(TypeError("Expected dict, got dict"))
     assert advice_on(TypeError("Expected list, got tuple")) is None

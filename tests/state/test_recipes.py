@@ -42,6 +42,59 @@ class BoundNext(Recipe):
         )
 
 
+class Dot(dict):
+    __getattr__ = dict.get
+    __setattr__ = dict.__setitem__
+    __delattr__ = dict.__delitem__
+
+
+class Relay(dict):
+    def __setitem__(self, key, value):
+        super().__setitem__(key, value)
+
+
+class ItemsAsAttributes(Recipe):
+    def setup(self):
+        self.dot = Dot(n=0, spare=1)
+
+    def step(self, number):
+        self.dot.n += 1
+        if number == 2:
+            del self.dot.spare
+        unstored, other = Dot(), Relay()
+        unstored.k = other["k"] = number
+        return unstored, other
+
+    def view(self):
+        return self.dot
+
+
+class Slotted:
+    __slots__ = ("late", "n")
+
+
+class EveryKindOfAssignment(Recipe):
+    """After the first of each, these take the short cut, which keeps the order of attributes."""
+
+    def setup(self):
+        self.patients, self.slotted = [], Slotted()
+        self.slotted.n = 0
+
+    def step(self, number):
+        patient = Patient()
+        self.patients.append(patient)
+        names = ["a", "b", "n"]
+        for name in names[number % 3 :] + names[: number % 3]:
+            setattr(patient, name, [None, 1.5, self.patients[0], {3, 1}][number])
+        self.slotted.n += 1
+        if number:
+            self.slotted.late = patient
+        return hasattr(self.slotted, "late")
+
+    def view(self):
+        return [list(vars(patient)) for patient in self.patients], self.slotted.n
+
+
 class BoundSetattr(Recipe):
     def setup(self):
         patient = Patient()

@@ -116,3 +116,17 @@ class Large(Recipe):
 
 def test_a_large_set_is_still_a_set():
     check(Large)
+
+
+class InPlace(Recipe):
+    def setup(self):
+        self.large = set(range(100))
+
+    def step(self, number):
+        plain = {5, 500}
+        operation = (operator.ior, operator.iand, operator.isub, operator.ixor)[number]
+        return operation(plain, self.large) is plain, sorted(plain)
+
+
+def test_a_plain_set_changes_in_place_by_a_large_one():
+    check(InPlace)

@@ -20,7 +20,9 @@ from speedpy.kernel.codec.names import Names
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.event import Handle
 from speedpy.native import primitives as native
-from speedpy.rollback.adoption import is_foreign
+from speedpy.random.stream import Stream
+from speedpy.rollback import adoption
+from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.immutables import fields_of, is_a, is_global, is_named
 from speedpy.rollback.refusals import fix_for
@@ -59,11 +61,14 @@ ASSIGNED = 27
 
 #: Each level is at most two of msgpack's, which allows 511.
 DEEPEST = 200
+#: A checkpoint writes a longer tuple of scalars once, however many objects hold it.
+LONG = 64
 _DEFER_DEPTH = 40
 _MAPPINGS = (collections.OrderedDict, collections.Counter, collections.defaultdict)
 _NO_RECORDS = (list, dict, set, tuple, collections.deque, BaseException)
 
 Hook = Callable[[Any], Any]
+_PACKERS: list[Any] = []
 _TEXT = frozenset({str})
 _EAGER = ("call", "random", "derived", "frame")
 
@@ -78,6 +83,8 @@ class Encoder:
 
     Attributes:
         is_local: The decoder will be of this process and run, so closures are let in.
+        shared: If set, ``external`` is spared the everyday values that one object owns: containers,
+            addresses, speedpy's own types, and short tuples whose ids are not among these.
         is_basic: Only the kinds of value that checkpoints of format 1 could hold are let in.
     """
 
@@ -98,6 +105,8 @@ class Encoder:
         self._fallback = fallback
         self._whole = whole
         self.is_local = self.is_basic = False
+        self.shared: dict[int, Any] | None = None
+        self._exact = names.exact
         self._numbers: dict[int, int] = {}
         self._met: list[Any] = []  # keeps temporaries alive, so that no id is used twice
         self._deferred: list[Any] = []
@@ -118,8 +127,7 @@ class Encoder:
             self._numbers, self._met, self._deferred = {}, [], []
             self._room, self._is_stale = self._max_bytes, False
             return self.encode(value)
-        data: bytes = msgpack.packb(trees, unicode_errors="surrogatepass")
-        return data
+        return _pack(trees)
 
     def note_owner(self, instance: Any) -> None:
         """``vars(instance)`` may be held elsewhere, and must come back as that."""
@@ -135,7 +143,7 @@ class Encoder:
             self.note_owner(instance)
             return True
         fields = attributes(instance)
-        is_borrowed = is_foreign(fields) and not is_foreign(instance)
+        is_borrowed = adoption.is_foreign(fields) and not adoption.is_foreign(instance)
         if type(fields) is dict and not is_borrowed:
             return True
         if isinstance(instance, types.SimpleNamespace):  # no other dict can be assigned to it
@@ -154,7 +162,7 @@ class Encoder:
         return [ASSIGNED, tree, self._walk(attributes(instance), depth + 1)]
 
     def _content(self, value: Any) -> list[Any]:
-        return instances.content_of(value, id(value) not in self._assigned)
+        return instances.content_of(value, native.address(value) not in self._assigned)
 
     def _spend(self, size: int) -> None:
         self._room -= size
@@ -167,7 +175,7 @@ class Encoder:
     def _walk(self, value: Any, depth: int) -> Any:
         kind = type(value)
         if kind is float:
-            if value == value or self.is_basic or not self._names.exact:
+            if value == value or self.is_basic or not self._exact:
                 return value
         elif kind is bool or value is None:
             return value
@@ -182,12 +190,12 @@ class Encoder:
             return value
         if kind is Ref:
             return [REF, value.number]
-        if self._external is not None:
+        if self._external is not None and not self._is_everyday(value):
             token = self._external(value)
             if token is not None:
                 return [EXTERNAL, token]
         if kind is not tuple or self._whole:
-            number = self._numbers.get(id(value))
+            number = self._numbers.get(native.address(value))
             if number is not None:
                 return [ALIAS, number]
         if depth > self._max_depth:
@@ -206,16 +214,30 @@ class Encoder:
             return self._pairs([DICT], value, depth)
         return self._other(value, depth)
 
+    def _is_everyday(self, value: Any) -> bool:
+        if self.shared is None or adoption.is_foreign(value):
+            return False
+        kind = type(value)
+        if kind is tuple:
+            return len(value) <= LONG and native.address(value) not in self.shared
+        if isinstance(value, Rollbackable):
+            return not isinstance(value, Attributes)
+        return kind is dict or kind is list or kind is Group or kind is Handle
+
+    def _name_of(self, kind: Any) -> str:
+        name: str | None = self._names.named.get(kind)
+        return self._names.name_of(kind) if name is None else name
+
     def _number(self, value: Any) -> None:
-        self._numbers[id(value)] = len(self._met)
+        self._numbers[native.address(value)] = len(self._met)
         self._met.append(value)
 
     def _kept(self, value: Any, tree: list[Any]) -> list[Any]:
         """Numbers an unchangeable value, once its parts are written: ``is`` may be asked of it."""
-        if not self._names.exact:
+        if not self._exact:
             return tree
-        if id(value) in self._numbers:  # it lies on a cycle, and was written within itself
-            return [KEPT, tree, self._numbers[id(value)]]
+        if native.address(value) in self._numbers:  # on a cycle: it was written within itself
+            return [KEPT, tree, self._numbers[native.address(value)]]
         self._number(value)
         return [KEPT, tree]
 
@@ -241,28 +263,30 @@ class Encoder:
         return encoder.encode(item)
 
     def _sorted(self, items: Any) -> list[Any]:
-        if self._names.exact:
+        if self._exact:
             return self._names.arrange(items)
         kinds = set(map(type, items))
         simple = kinds == {int} or kinds == {str}
         return sorted(items) if simple else sorted(items, key=self._sort_key)
 
     def _other(self, value: Any, depth: int) -> Any:
-        kind = real_class(value)
+        kind = type(value) if type(type(value)) is type else real_class(value)
         if kind is Handle:
             return self._kept(value, [HANDLE, *value._key()])
         if kind is Group:
-            numbers = value._numbers()
-            return [GROUP, value.name, numbers.start, numbers.step, len(numbers)]
+            group = value
+            return [GROUP, group._block.name, group._start, group._step, group._count]
         if kind is float:  # NaN, which `is` and `in` know by its address
             return self._kept(value, [NAN, value])
         if isinstance(value, (Rollbackable, Immutable)):
             return self._by_state(value, depth)
         if isinstance(value, enum.Enum):
             member = value._value_ if isinstance(value, enum.Flag) else value._name_
-            return [ENUM, self._names.name_of(kind), self._walk(member, depth + 1)]
-        if id(value) in self._owners:
-            return self._reduced(value, ("vars", (self._owners[id(value)],), None), depth)
+            return [ENUM, self._name_of(kind), self._walk(member, depth + 1)]
+        if native.address(value) in self._owners:
+            return self._reduced(
+                value, ("vars", (self._owners[native.address(value)],), None), depth
+            )
         if kind is frozenset:
             return self._kept(value, self._items([FROZENSET], self._sorted(value), depth))
         is_deep = self._whole and depth > _DEFER_DEPTH and not (self._eager or self.is_basic)
@@ -271,10 +295,10 @@ class Encoder:
             return tree
         if self.is_basic:
             return self._refuse(value, "")
-        if instances.is_shell(kind) and (kind is not object or not is_foreign(value)):
+        if instances.is_shell(kind) and (kind is not object or not adoption.is_foreign(value)):
             self._number(value)
             has_dict = self._has_own_dict(value)
-            tree = [SHELL, self._names.name_of(kind)]
+            tree = [SHELL, self._name_of(kind)]
             if is_deep:
                 self._deferred.append(value)
             else:
@@ -298,10 +322,10 @@ class Encoder:
         has_dict = self._has_own_dict(value)
         if self._whole and depth > _DEFER_DEPTH and isinstance(value, Rollbackable):
             self._deferred.append(value)
-            tree = [BLANK, self._names.name_of(kind)]
+            tree = [BLANK, self._name_of(kind)]
         else:
-            tree = [STATE, self._names.name_of(kind), self._walk(value.__getstate__(), depth + 1)]
-        extras = instances.extras_of(value)
+            tree = [STATE, self._name_of(kind), self._walk(value.__getstate__(), depth + 1)]
+        extras = None if kind is Stream else instances.extras_of(value)
         if extras is not None:
             tree = self._pairs([EXTRAS, tree], extras, depth)
         return tree if has_dict else self._with_dict(value, tree, depth)
@@ -324,10 +348,10 @@ class Encoder:
             self._number(value)
             has_dict = self._has_own_dict(value)
             fields = fields_of(value) if has_dict else instances.own_fields(value, False)
-            tree = self._pairs([DATACLASS, self._names.name_of(kind)], fields, depth)
+            tree = self._pairs([DATACLASS, self._name_of(kind)], fields, depth)
             return tree if has_dict else self._with_dict(value, tree, depth)
         if isinstance(value, tuple) and hasattr(kind, "_fields") and not fields_of(value):
-            tree = self._items([NAMED_TUPLE, self._names.name_of(kind)], value, depth)
+            tree = self._items([NAMED_TUPLE, self._name_of(kind)], value, depth)
             return self._kept(value, tree)
         if kind in _MAPPINGS and not fields_of(value):
             self._number(value)
@@ -336,7 +360,7 @@ class Encoder:
         if isinstance(value, BaseException) and (self.is_basic or not _needs_arguments(value)):
             self._number(value)
             content = (value.args, fields_of(value), value.__cause__)
-            return self._items([EXCEPTION, self._names.name_of(kind)], content, depth)
+            return self._items([EXCEPTION, self._name_of(kind)], content, depth)
         if kind is types.MethodType and getattr(value.__self__, value.__name__, None) == value:
             return self._kept(value, self._items([METHOD], (value.__self__, value.__name__), depth))
         if isinstance(value, type) or _goes_by_name(value):
@@ -366,7 +390,7 @@ class Encoder:
         self._eager += is_eager
         arguments = self._walk(args, depth + 1)
         if id(value) in self._numbers:  # it lies on a cycle, and was written within its arguments
-            tree = [KEPT, arguments, self._numbers[id(value)]]
+            tree = [KEPT, arguments, self._numbers[native.address(value)]]
         else:
             self._number(value)
             tree = [REDUCED, kind, arguments, self._walk(content, depth + 1)]
@@ -378,6 +402,15 @@ class Encoder:
         if token is None:
             raise StateError(f"A {type(value).__name__} cannot travel by value. {fix}")
         return [EXTERNAL, token]
+
+
+def _pack(trees: list[Any]) -> bytes:
+    """A packer costs more to make than most values do to pack; but it keeps its largest buffer."""
+    packer = _PACKERS.pop() if _PACKERS else msgpack.Packer(unicode_errors="surrogatepass")
+    data: bytes = packer.pack(trees)
+    if len(data) < 2**18:
+        _PACKERS.append(packer)
+    return data
 
 
 def _goes_by_name(value: Any) -> bool:

@@ -23,15 +23,15 @@ class Names:
     def __init__(self, may_import: bool) -> None:
         self.may_import = may_import
         self._by_name: dict[str, Any] = {}
-        self._names: dict[Any, str] = {}
+        self.named: dict[Any, str] = {}
         self._codes: list[tuple[types.CodeType, dict[str, Any]]] = []
 
     def name_of(self, thing: Any) -> str:
-        name = self._names.get(thing)
+        name = self.named.get(thing)
         if name is None:
             name = ":".join(stored_names.stored(str(thing.__module__), thing.__qualname__))
             if is_made_on_demand(thing):  # any with these fields will do
-                name = self._names[thing] = f"{name}({' '.join(thing._fields)})"
+                name = self.named[thing] = f"{name}({' '.join(thing._fields)})"
                 self._by_name.setdefault(name, thing)
                 return name
             if self._by_name.setdefault(name, thing) is not thing:
@@ -39,7 +39,7 @@ class Names:
                     f"Two different things are named {thing.__qualname__} in {thing.__module__}, "
                     "and ranks tell them apart by name. Rename one, or define it only once."
                 )
-            self._names[thing] = name
+            self.named[thing] = name
         return name
 
     def find(self, name: str) -> Any:
@@ -59,7 +59,7 @@ class Names:
             )
             for code, scope in self._codes
         ]
-        return [*self._names, *closures]
+        return [*self.named, *closures]
 
     def arrange(self, members: Any) -> list[Any]:
         """If ``exact``: a set's members, in the order in which to write them."""

@@ -1,0 +1,23 @@
+cimport cython
+from speedpy.kernel.engine cimport Engine
+from speedpy.kernel.event cimport Actor, Event
+
+cdef int _DEAD, _EVERYONE
+
+
+@cython.final
+cdef class Saver:
+    cdef Engine _engine
+    cdef object _packer, _writer
+    cdef dict _everywhere
+    cdef readonly Actor current
+
+    @cython.locals(engine=Engine, pending=list, event=Event, slot=Py_ssize_t)
+    cpdef write(self)
+    @cython.locals(saved=list, event=Event)
+    cdef _write_object(self, Actor actor, list pending)
+    cdef bint _is_delivery(self, Event event) except -1
+    cdef tuple _event(self, Event event)
+
+@cython.locals(event=Event)
+cpdef list publications(Engine engine)

@@ -25,6 +25,7 @@ from typing import Any
 
 from speedpy.model.inputs import named_files
 from speedpy.model.own_code import OwnCode
+from speedpy.model.reach import program_of
 from speedpy.rollback.base import Immutable
 from speedpy.rollback.rb_object import is_admitting
 
@@ -55,9 +56,14 @@ class Fingerprint:
         self._noted: dict[int, str] = {}  # two lambdas have one name, but not as parts
         self._path: list[int] = []
         self._own = OwnCode([build])
-        #: The parts that are compiled processes, and whose files are parts too.
+        #: The parts to do with processes, which results of release 755dfa4 hashed otherwise.
         self.steps: list[str] = []
+        self._unseen: list[FunctionType] = []  # by that release: processes that make closures
         self._note("the build function", self._form(build))
+        seen = len(self.parts)
+        for step in self._unseen:
+            self._form(step)
+        self.steps += list(self.parts)[seen:]
 
     def of(self, value: Any) -> str:
         return hash_of(ascii(self._form(value)).encode())
@@ -154,8 +160,8 @@ class Fingerprint:
             finally:
                 self._path = path
             self._noted[id(value)] = self._note(name, form)
-            is_step = isinstance(value, FunctionType) and "_sp" in value.__code__.co_freevars
-            if is_step and module != "__main__":
+            names = value.__code__.co_freevars if isinstance(value, FunctionType) else ()
+            if "_sp_start" in names or ("_sp" in names and module != "__main__"):
                 self.steps.append(self._noted[id(value)])
         return self._noted.get(id(value), name)
 
@@ -173,6 +179,10 @@ class Fingerprint:
         return self._form((cls.__bases__, members))
 
     def _function(self, function: FunctionType) -> Any:
+        if program := program_of(function):
+            self._unseen.append(program.step)
+            body = None if program.cells else program.step
+            return self._form((body, function.__defaults__, function.__kwdefaults__))
         steps = list(_instructions(function.__code__))
         attributes = sorted({step.argval for step in steps if step.opcode in dis.hasname})
         for step in steps:

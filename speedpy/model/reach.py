@@ -48,11 +48,16 @@ def is_bookkeeping(name: Any) -> bool:
     return type(name) is str and len(name) > 2 and name[0] == name[-1] == "_"
 
 
-def bodies_of(function: FunctionType) -> list[FunctionType]:
-    """What runs in place of a function that ``@process`` has made; nothing for any other."""
+def program_of(function: FunctionType) -> Any:
+    """What runs in place of a function that ``@process`` has made; None for any other."""
     if function.__code__.co_freevars != ("_sp_start",) or function.__closure__ is None:
-        return []
-    return [function.__closure__[0].cell_contents.__self__.program.step]  # a frames.Starter
+        return None
+    return function.__closure__[0].cell_contents.__self__.program  # see frames.Starter
+
+
+def bodies_of(function: FunctionType) -> list[FunctionType]:
+    program = program_of(function)
+    return [] if program is None else [program.step]
 
 
 @functools.lru_cache(maxsize=4096)

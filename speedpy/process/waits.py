@@ -37,6 +37,7 @@ class Waitable(Taggable):
         if not native.is_compiled():  # where they are None already
             self._value: Any = None
             self._waiters: Any = None  # a Waitable, or a list of several
+            self._tags = None
 
     @property
     def triggered(self) -> bool:
@@ -130,6 +131,7 @@ class Waitable(Taggable):
 
     def __setstate__(self, content: Any) -> None:
         self._epoch = 0
+        self._tags = self._rb_tags()  # interpreted, it may be unset
         self._load(content)
         review_later(HOLDER, self)
 

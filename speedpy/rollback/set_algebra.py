@@ -25,6 +25,8 @@ def is_augmented() -> bool:
     """
     frame = sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        if frame.f_globals is vars(opaque):  # which stands in for operator.ior and its kin
+            break
         frame = frame.f_back
     code, at = frame.f_code.co_code, frame.f_lasti
     return code[at] == _BINARY_OP and code[at + 1] in _IN_PLACE

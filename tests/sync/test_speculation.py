@@ -86,6 +86,10 @@ def build(sim, action):
     sim.add("echo", Echo)
 
 
+def apart(ref, ranks):
+    return ref.name != "dawdler"
+
+
 def run_early(action, mode, tuning):
     expected = sp.run(build, params={"action": action})
     EARLY.clear()
@@ -95,7 +99,7 @@ def run_early(action, mode, tuning):
         mode=mode,
         ranks=2,
         tuning=tuning,
-        placement=lambda ref, ranks: ref.name != "dawdler",
+        placement=apart,
     )
     assert_same(result, expected)
     assert action in EARLY and "committed" not in EARLY
@@ -114,5 +118,12 @@ def test_a_speculative_endless_loop_is_broken_off(monkeypatch):
 
 
 def test_a_long_rollback_does_not_recurse():
-    result = run_early("chain", "timewarp", Tuning(batch=1000, window=100_000))
-    assert result.stats.rolled_back > 5_000
+    """How far the chain gets before the straggler comes is up to the network's schedule."""
+    options = {"params": {"action": "chain"}}
+    expected, longest = sp.run(build, **options), 0
+    options |= {"tuning": Tuning(batch=1000, window=100_000), "placement": apart}
+    for schedule in range(8):
+        result = run_on_virtual_ranks(build, ranks=2, schedule=schedule, **options)
+        assert_same(result, expected)
+        longest = max(longest, result.stats.rolled_back)
+    assert longest > 5_000

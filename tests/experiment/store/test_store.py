@@ -122,7 +122,7 @@ def test_other_results_are_refused_and_kept(tmp_path, change, message):
 MODEL = """
 import dataclasses, pathlib
 import speedpy as sp
-import stored_helper
+import stored_helper, stored_other
 
 @dataclasses.dataclass(frozen=True)
 class Rates:
@@ -138,6 +138,10 @@ class It(sp.SimObject):
     @sp.process
     def live(self):
         yield sp.wait(self.rng.exponential(RATES.fast) * stored_helper.scale() + len(KINDS))
+
+    @sp.process
+    def sort(self, weight):
+        yield sp.wait(min(range(3), key=lambda kind: kind * weight * stored_other.scale()))
 
 def build(sim, marks="marks.txt"):
     sim.until = float(pathlib.Path("end.txt").read_text())
@@ -158,6 +162,7 @@ if __name__ == "__main__":
         ("stored_model.py", "+ len", "- len", "It.live"),
         ("stored_model.py", "2.0", "3.0", "Rates|RATES"),
         ("stored_helper.py", "1", "1 + 1", "scale"),
+        ("stored_other.py", "1", "1 + 1", "scale'"),
         ("end.txt", "9", "8", "end.txt"),
     ],
 )
@@ -166,6 +171,7 @@ def test_a_changed_model_is_noticed(tmp_path, monkeypatch, file, old, new, chang
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(sys, "path", sys.path[:])
     files = {"stored_model.py": MODEL, "stored_helper.py": "def scale(): return 1", "end.txt": "9"}
+    files["stored_other.py"] = "def scale(): return 1.0"
     for name, text in (files | {"marks.txt": ""}).items():
         Path(name).write_text(text)
 
@@ -175,7 +181,11 @@ def test_a_changed_model_is_noticed(tmp_path, monkeypatch, file, old, new, chang
             for count in (2, 3):  # running a model must not change its fingerprint
                 sp.replicate(build, count, out="out")
         finally:
-            del sys.modules["stored_model"], sys.modules["stored_helper"]
+            del (
+                sys.modules["stored_model"],
+                sys.modules["stored_helper"],
+                sys.modules["stored_other"],
+            )
 
     replicate()
     Path(file).write_text(files[file].replace(old, new))

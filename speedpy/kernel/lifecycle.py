@@ -8,6 +8,7 @@ from speedpy.kernel import extension, keys, objects
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, marker
 from speedpy.kernel.layout import reserve_attributes
+from speedpy.kernel.objects import own_methods
 from speedpy.kernel.topics import Topics
 from speedpy.native import primitives as native
 from speedpy.rollback import shadows
@@ -31,6 +32,7 @@ def populate(engine: Engine) -> None:
         if block.kind not in kinds:
             kinds.add(block.kind)
             hook_class(block.kind.cls)
+            own_methods(block.kind.cls)
             reserve_attributes(actor.instance)
 
 

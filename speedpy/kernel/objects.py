@@ -14,6 +14,7 @@ from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.extension import HOOKS
 from speedpy.native import instances
 from speedpy.native import primitives as native
+from speedpy.rollback import routing
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Converting
@@ -239,6 +240,17 @@ class SimObject(Object, Converting):
 # Python reads a slot ten times as fast as it calls a property.
 instances.expose_field(Object, "now", 0)
 instances.expose_field(Object, "rng", 2)
+
+
+def own_methods(cls: type) -> None:
+    """For the run. Python calls a built-in method quickly only on an instance of its very class."""
+    family = [cls]
+    for member in family:
+        family += type.__subclasses__(member)
+    for name in ("schedule", "spawn"):
+        homes = {base for member in family for base in member.__mro__ if name in vars(base)}
+        if homes == {Object} and (method := instances.method_for(cls, vars(Object)[name])):
+            routing.put_in_class(cls, name, method)
 
 
 def give_stream(actor: Actor, stream: Stream) -> None:

@@ -178,7 +178,7 @@ class EventQueue:
             start = min(start, event.time * per_time) if per_time else start
         self._per_time = per_time if start < _LAST_DAY else 0.0
         self._today = native.floor(start) if self._per_time else 0
-        self._days = 1 << (3 * len(events) // 2).bit_length() if self._per_time else 0
+        self._days = 1 << (2 * len(events)).bit_length() if self._per_time else 0
         self._ring = [None] * self._days
         self._run = [None] * _RUN
         self._next = self._end = 0

@@ -89,6 +89,9 @@ cdef extern from "Python.h":
         return ((PyTypeObject*)builtin)->tp_traverse(value, speedpy_visit, found);
     }
     """
+    int put_in_dict "PyDict_SetItem" (object, object, object) except -1
+    int PyList_SetItem(object, Py_ssize_t, PyObject*) except -1
+    PyObject* Py_NewRef(object)
     int add_items "speedpy_add_items" (object, object, object) except -1
     bint is_flat "speedpy_is_flat" (object)
     void retype "speedpy_retype" (object, object)
@@ -117,6 +120,9 @@ cdef inline int set_attribute(object instance, object name, object value) except
 
 cdef inline int delete_attribute(object instance, object name) except -1:
     return PyObject_GenericSetAttr(instance, name, NULL)
+
+cdef inline int put_in_list(object items, Py_ssize_t place, object value) except -1:
+    return PyList_SetItem(items, place, Py_NewRef(value))
 
 cdef inline object class_attribute(object cls, object name, object absent):
     cdef PyObject* found = _PyType_Lookup(<PyTypeObject*>cls, name)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import gc
 import sys
 from functools import cache
+from types import MethodDescriptorType
 from typing import Any
 
 _WORD = tuple.__itemsize__
@@ -79,7 +80,7 @@ def type_changed(cls: type) -> None:
 def clone(descriptor: Any) -> Any:
     """A second descriptor for a method or slot of a built-in class."""
     owner, first, second = descriptor.__objclass__, _word(descriptor, 3), _word(descriptor, 4)
-    if isinstance(descriptor, type(list.append)):
+    if isinstance(descriptor, MethodDescriptorType):
         return _api("PyDescr_NewMethod", "Op", "O")(owner, first.value)
     return _api("PyDescr_NewWrapper", "Opp", "O")(owner, first.value, second.value)
 
@@ -128,6 +129,17 @@ def set_attribute(instance: object, name: str, value: object) -> None:
 
 def delete_attribute(instance: object, name: str) -> None:
     _api("PyObject_GenericSetAttr", "ppp", "p")(id(instance), id(name), None)
+
+
+def put_in_dict(mapping: object, key: object, value: object) -> None:
+    """What ``dict.__setitem__`` does where nothing has routed it."""
+    _api("PyDict_SetItem", "ppp", "p")(id(mapping), id(key), id(value))
+
+
+def put_in_list(items: object, place: int, value: object) -> None:
+    """Likewise, for a place from 0."""
+    _api("Py_IncRef", "p")(id(value))
+    _api("PyList_SetItem", "ppp", "p")(id(items), place, id(value))
 
 
 def class_attribute(cls: type, name: str, absent: object) -> Any:

@@ -22,6 +22,24 @@ cdef extern from "Python.h":
     #endif
     }
 
+    /* Asking for `__dict__`, as a checkpoint does, moves the array into a dict. */
+    static inline PyDictObject* speedpy_dict_round_values(PyObject* instance) {
+    #if PY_VERSION_HEX < 0x030D0000
+        PyTypeObject* type = Py_TYPE(instance);
+        PyDictObject* dict = ((PyDictObject**)instance)[-3];
+        if (dict && dict->ma_values && dict->ma_keys == ((PyHeapTypeObject*)type)->ht_cached_keys)
+            return dict;
+    #endif
+        return NULL;
+    }
+
+    static inline PyObject** speedpy_any_values(PyObject* instance) {
+        PyObject** values = speedpy_values(instance);
+        PyDictObject* dict;
+        if (values || !(Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)) return values;
+        return (dict = speedpy_dict_round_values(instance)) ? (PyObject**)dict->ma_values : NULL;
+    }
+
     static inline int speedpy_is_known(PyObject* value, PyObject* known) {
         size_t kind = (size_t)Py_TYPE(value);
         return (size_t)PyList_GET_ITEM(known, (kind >> 4 ^ kind >> 10) & 1023) == kind
@@ -62,11 +80,16 @@ cdef extern from "Python.h":
     ) {
         speedpy_place* at = speedpy_place_of(instance, name);
         PyObject** values;
+        PyDictObject* dict;
         if (at->name != name || at->version != Py_TYPE(instance)->tp_version_tag
                 || !(speedpy_is_scalar(value) || (at->takes_all && speedpy_is_known(value, known))))
             return NULL;
         if (at->place < 0) return (PyObject**)((char*)instance - at->place);
-        return (values = speedpy_values(instance)) ? values + at->place : NULL;
+        if ((values = speedpy_values(instance))) return values + at->place;
+        /* A dict must hear of a new key, and of its first value that the collector cares for. */
+        if (!speedpy_is_scalar(value) || !(dict = speedpy_dict_round_values(instance))) return NULL;
+        values = (PyObject**)dict->ma_values + at->place;
+        return *values ? values : NULL;
     }
 
     static inline __attribute__((always_inline)) int speedpy_replace(
@@ -112,12 +135,12 @@ cdef extern from "Python.h":
             if (slot->type != T_OBJECT_EX || slot->flags || slot->offset > SHRT_MAX) return 0;
             place = -slot->offset;
         } else {
-            values = speedpy_values(instance);
+            values = speedpy_any_values(instance);
             if (!values || (member && Py_TYPE(member)->tp_descr_set)) return 0;
             if (PyObject_GenericSetAttr(instance, name, stand_in)) return -1;
-            while (speedpy_values(instance) == values && values[place] != stand_in) place++;
+            while (speedpy_any_values(instance) == values && values[place] != stand_in) place++;
             if (PyObject_GenericSetAttr(instance, name, value)) return -1;
-            if (speedpy_values(instance) != values || values[place] != value) return 0;
+            if (speedpy_any_values(instance) != values || values[place] != value) return 0;
         }
         if (!type->tp_version_tag) return 0;
         at = speedpy_place_of(instance, name);
@@ -162,6 +185,11 @@ cdef extern from "Python.h":
         return failed;
     }
 
+    static inline PyObject* speedpy_method_for(PyObject* cls, PyObject* method) {
+        if (!Py_IS_TYPE(method, &PyMethodDescr_Type)) return Py_NewRef(Py_None);
+        return PyDescr_NewMethod((PyTypeObject*)cls, ((PyMethodDescrObject*)method)->d_method);
+    }
+
     static inline int speedpy_put_float(PyObject* instance, int place, double value) {
         PyObject **field = (PyObject**)(instance + 1) + place, *made;
         if (Py_REFCNT(*field) == 1) ((PyFloatObject*)*field)->ob_fval = value;
@@ -170,6 +198,7 @@ cdef extern from "Python.h":
         return 0;
     }
     """
+    object method_for "speedpy_method_for" (object, object)
     int put_float "speedpy_put_float" (object, int, double) except -1
     PyObject** speedpy_values(PyObject*)
     bint is_known "speedpy_is_known" (object, list)

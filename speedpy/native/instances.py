@@ -61,3 +61,7 @@ def expose_field(cls: type, name: str, place: int) -> None:
 
 def put_float(instance: object, place: int, value: float) -> None:
     """Compiled, sets such a field, which holds a float or None."""
+
+
+def method_for(cls: type, method: Any) -> Any:
+    """A compiled method that ``cls`` inherits, as if it were its own; None for any other."""

@@ -9,6 +9,7 @@ so its shape is part of the stored format.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from types import MemberDescriptorType
 from typing import Any
@@ -21,15 +22,17 @@ def _call(function: Callable[..., object], args: tuple[Any, ...], _: None) -> No
     function(*args)
 
 
-def foreign_slots(cls: type) -> list[str]:
+@functools.lru_cache(maxsize=4096)
+def foreign_slots(cls: type) -> tuple[str, ...]:
     """The attributes that the ``__slots__`` of classes other than speedpy's own give ``cls``."""
-    return [
+    names = [
         name
         for base in cls.__mro__
         if base.__dict__.get("__slots__") and not is_ours(base)
         for name, member in base.__dict__.items()
         if type(member) is MemberDescriptorType and member.__objclass__ is base
     ]
+    return tuple(names)
 
 
 def is_ours(cls: type) -> bool:

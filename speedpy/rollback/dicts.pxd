@@ -1,4 +1,5 @@
 cimport cython
+cimport speedpy.native.classes as types
 cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.loops as loops
 from speedpy.rollback.base cimport Rollbackable, Tracked

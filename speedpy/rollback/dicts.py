@@ -6,6 +6,7 @@ from collections import OrderedDict
 from typing import Any
 
 from speedpy.errors import StateError
+from speedpy.native import classes as types
 from speedpy.rollback import admission, loops, places
 from speedpy.rollback.base import Rollbackable, Tracked
 from speedpy.rollback.journal import JOURNAL
@@ -75,7 +76,7 @@ def _put(mapping: Any, key: Any, value: Any, in_order: bool) -> Any:
     if in_order:
         _set_in_order(mapping, key, value)
     else:
-        _set(mapping, key, value)
+        types.put_in_dict(mapping, key, value)
     return value
 
 

@@ -1,4 +1,5 @@
 cimport cython
+cimport speedpy.native.classes as types
 cimport speedpy.native.primitives as native
 cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.adoption as adoption
@@ -15,6 +16,7 @@ cdef _add(items, value)
 cdef _put(items, value)
 cdef _add_all(items, values)
 cdef _take(items, index)
+cdef bint _replace(items, Py_ssize_t place, value) except -1
 cdef _set_slice(items, where, values)
 cdef bint _is_place(items, index) except -1
 

@@ -9,6 +9,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
+from speedpy.native import classes as types
 from speedpy.native import primitives as native
 from speedpy.rollback import admission, adoption
 from speedpy.rollback.base import Converting, Tracked
@@ -86,6 +87,16 @@ def _take(items: Any, index: Any) -> Any:
     return _pop(items, index)
 
 
+def _replace(items: Any, place: int, value: Any) -> bool:
+    """The commonest assignment; False if it is another."""
+    if not 0 <= place < native.size(items):
+        return False
+    if JOURNAL.active:
+        JOURNAL.record_in(_set, items, place, native.item(items, place))
+    types.put_in_list(items, place, value)
+    return True
+
+
 def _set_slice(items: Any, where: Any, values: Any) -> None:
     new = admission.keep_each(items, ordered(values) if isinstance(items, Converting) else values)
     start, stop, step = where.indices(_size(items))
@@ -112,6 +123,8 @@ class ListChanges(Tracked):
             _set_slice(self, index, value)
             return
         value = admission.keep(self, value, None)
+        if type(index) is int and native.is_word(index) and _replace(self, index, value):
+            return
         if JOURNAL.active and _is_place(self, index):
             index = operator.index(index)  # the record must not hold an RB_int, which may change
             JOURNAL.record_in(_set, self, index, _get(self, index))

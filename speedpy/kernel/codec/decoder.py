@@ -204,7 +204,7 @@ class Decoder:
         if tag == tags.METHOD:
             owner, name = self._fill([], tree, 1)
             method = getattr(owner, name)
-            if isinstance(method, (types.MethodType, types.BuiltinMethodType)):
+            if isinstance(method, _METHODS):
                 return self._names.vet(method)
         if tag == tags.REDUCED:
             from speedpy.kernel.codec import reducing
@@ -217,6 +217,9 @@ class Decoder:
         if tag == tags.EXTERNAL and self._external is not None:
             return self._external(tree[1])
         raise StateError(f"The encoded value is damaged: it has an unusable tag {tag!r}.")
+
+
+_METHODS = (types.MethodType, types.BuiltinMethodType, types.MethodWrapperType)
 
 
 def _hash_at_once(keys: Any) -> bool:

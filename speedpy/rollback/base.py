@@ -22,8 +22,7 @@ def _call(function: Callable[..., object], args: tuple[Any, ...], _: None) -> No
     function(*args)
 
 
-@functools.lru_cache(maxsize=4096)
-def foreign_slots(cls: type) -> tuple[str, ...]:
+def _foreign_slots(cls: type) -> tuple[str, ...]:
     """The attributes that the ``__slots__`` of classes other than speedpy's own give ``cls``."""
     names = [
         name
@@ -33,6 +32,9 @@ def foreign_slots(cls: type) -> tuple[str, ...]:
         if type(member) is MemberDescriptorType and member.__objclass__ is base
     ]
     return tuple(names)
+
+
+foreign_slots: Callable[[type], tuple[str, ...]] = functools.lru_cache(4096)(_foreign_slots)
 
 
 def is_ours(cls: type) -> bool:

@@ -1,7 +1,6 @@
 """Measures speed and memory, and prints Markdown tables."""
 
 import argparse
-from pathlib import Path
 
 from benchmarks import harness, hold, protocols, targets
 
@@ -10,7 +9,6 @@ names = [*measures, "protocols", "simulated", "queue"]
 parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(names)}; default: all")
 parser.add_argument("--rounds", type=int, default=7, help="times to run each contender (7)")
-parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the protocols' figures")
 args = parser.parse_args()
 if unknown := set(args.parts) - set(names):
     parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(names)}")
@@ -24,7 +22,7 @@ for measure in chosen:
     for row in measure(args.rounds):
         print(row, flush=True)
 if "protocols" in parts:
-    protocols.protocols(args.rounds, args.plot)
+    protocols.protocols(args.rounds)
 if "simulated" in parts:
     protocols.simulated()
 if "queue" in parts:

@@ -114,6 +114,12 @@ def large_state(container: str, rows: int, until: float) -> Figures:
     return {"rate": 1 / seconds_an_event(container, rows, until)}
 
 
+def idle(kind: str) -> Figures:
+    from benchmarks.large_state import seconds_an_idle_event
+
+    return {"seconds": seconds_an_idle_event(kind)}
+
+
 def watched(until: float) -> Figures:
     from benchmarks.watched import share_of_watching
 

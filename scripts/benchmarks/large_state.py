@@ -1,5 +1,7 @@
 """Objects that hold many rows or few, and do the same to them in each event, under Time Warp."""
 
+import numpy as np
+
 import speedpy as sp
 
 
@@ -49,4 +51,32 @@ def seconds_an_event(container: str, rows: int, until: float) -> float:
     params = {"container": container, "rows": rows}
     stats = sp.run(build, params=params, until=until, mode="timewarp", ranks=2).stats
     assert stats.rolled_back > 0, "nothing was rolled back"
+    return stats.run_seconds / stats.processed
+
+
+def counter():
+    count = 0
+
+    def add():
+        nonlocal count
+        count += 1
+
+    return add
+
+
+class Idle(sp.Object):
+    """Its events change none of the values, which must be compared all the same."""
+
+    def __init__(self, kind):
+        self.values = [np.zeros(3) if kind == "arrays" else counter() for _ in range(10_000)]
+
+    def start(self):
+        self.every(1.0, Idle.rest)
+
+    def rest(self):
+        pass
+
+
+def seconds_an_idle_event(kind: str) -> float:
+    stats = sp.run(lambda sim: sim.add("idle", Idle, kind), until=10_000, mode="timewarp").stats
     return stats.run_seconds / stats.processed

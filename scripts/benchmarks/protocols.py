@@ -1,7 +1,6 @@
 """Every protocol, and simulus, over lookahead and work per event; and many simulated ranks."""
 
 from functools import partial
-from pathlib import Path
 from statistics import median
 
 from benchmarks.harness import rate, turns_for
@@ -16,8 +15,6 @@ from speedpy.transport.virtual import run_virtual
 LOOKAHEADS = (0.0, 0.001, 0.01, 0.1)
 WORK = {0: 30.0, 10: 4.0, 100: 0.8}  # microseconds an event: simulated time for a run
 ENGINES = ("timewarp", "btb", "btw", "conservative", "simulus")
-
-Speedups = dict[tuple[int, float, str], float]
 
 
 def _speedups(work: int, lookahead: float) -> dict[str, float]:
@@ -34,35 +31,15 @@ def _speedups(work: int, lookahead: float) -> dict[str, float]:
     return {engine: value / alone for engine, value in rates.items()}
 
 
-def protocols(rounds: int, plot: Path | None) -> None:
+def protocols(rounds: int) -> None:
     print("\nPHOLD on 2 ranks: the rate against speedpy's sequential mode\n")
     print(f"| Work, µs | Lookahead | {' | '.join(ENGINES)} |\n|{'---|' * (2 + len(ENGINES))}")
-    speedups: Speedups = {}
     for work in WORK:
         for lookahead in LOOKAHEADS:
             runs = [_speedups(work, lookahead) for _ in range(rounds)]
             medians = {engine: median(run[engine] for run in runs) for engine in runs[0]}
-            speedups |= {(work, lookahead, engine): value for engine, value in medians.items()}
             cells = [f"{medians[engine]:.2f}" if engine in medians else "" for engine in ENGINES]
             print(f"| {work} | {lookahead:g} | {' | '.join(cells)} |", flush=True)
-    if plot is not None:
-        _plot(speedups, plot)
-
-
-def _plot(speedups: Speedups, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(10, 3.4), layout="constrained")
-    panels = figure.subplots(1, len(WORK), sharey=True)
-    for panel, work in zip(panels, WORK, strict=True):
-        panel.axhline(1, color="grey", linewidth=0.8, linestyle=":")
-        for engine, mark in zip(ENGINES, "osD^x", strict=True):
-            values = [speedups.get((work, ahead, engine), float("nan")) for ahead in LOOKAHEADS]
-            panel.plot([f"{ahead:g}" for ahead in LOOKAHEADS], values, marker=mark, label=engine)
-        panel.set(title=f"{work} µs of work an event", xlabel="lookahead")
-    panels[0].set(ylabel="speed on 2 ranks / sequential", ylim=(0, None))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
-    figure.savefig(path, dpi=90)
 
 
 def simulated() -> None:

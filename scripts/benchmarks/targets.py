@@ -84,6 +84,9 @@ def state(rounds: int) -> Iterator[Row]:
             f"Time Warp: time for an event that {work}, a {container} of 100,000 rows against 10"
         )
         yield Row(title, ratios, 1.5, None, True)
+    for kind in ("arrays", "closures"):
+        times = [1e6 * start("idle", kind=kind)()["seconds"] for _ in range(min(rounds, 3))]
+        yield Row(f"Time Warp: µs for an event of an object with 10,000 small {kind}", times)
     for name, model in (("processes with list locals", "workshop"), ("the clinic", "clinic")):
         ratios = _times_as_long(rounds, "check", model, 0.4)
         yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)

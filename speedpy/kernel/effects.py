@@ -21,6 +21,7 @@ from speedpy.rollback import adoption, routing
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import replace_attributes
 from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
@@ -131,7 +132,7 @@ def _call(
     engine: Engine, key: Key, actor: Actor, function: Any, copy: Any, fixed: dict[str, Any]
 ) -> None:
     RUNNING.engine = engine
-    actor.set_clock(key[0])
+    CLOCK.now = key[0]
     current = dict(routing.attributes(actor.instance))
     args = copy()
     replace_attributes(actor.instance, fixed)

@@ -1,5 +1,4 @@
 cimport cython
-cimport speedpy.native.instances as instances
 cimport speedpy.native.primitives as native
 cimport speedpy.native.records as records
 cimport speedpy.kernel.event as events

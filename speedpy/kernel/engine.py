@@ -20,8 +20,8 @@ from speedpy.kernel.notices import Notices
 from speedpy.kernel.placement import Placement
 from speedpy.kernel.queue import EventQueue
 from speedpy.kernel.simulation import Simulation
-from speedpy.native import instances, records
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback import shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.clock import CLOCK
@@ -227,7 +227,6 @@ class Engine:
         if actor.cancelled is not None and self._was_cancelled(actor, event):
             return False
         CLOCK.now = event.time
-        instances.put_float(actor.instance, 0, event.time)  # Actor.set_clock, inlined
         self._executing = True
         self.actor = actor
         args = event.args

@@ -1,15 +1,11 @@
 # setup.py: no_gc
 cimport cython
-cimport speedpy.native.instances as instances
 cimport speedpy.native.primitives as native
 cimport speedpy.native.records as records
 from libc.stdint cimport int64_t, uint64_t
 from speedpy.kernel.directory cimport Block
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.base cimport Immutable
-from speedpy.rollback.clock cimport Clock
-
-cdef Clock CLOCK
 
 
 cdef class Event
@@ -29,7 +25,6 @@ cdef class Actor:
     cdef public dict extras
     cdef public object extension
 
-    cpdef int set_clock(self, double time) except -1
     cpdef dict table(self, name)
 
 @cython.final

@@ -10,10 +10,9 @@ from typing import Any
 from speedpy.kernel.directory import Block
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
-from speedpy.native import instances, records
 from speedpy.native import primitives as native
+from speedpy.native import records
 from speedpy.rollback.base import Immutable
-from speedpy.rollback.clock import CLOCK
 
 # The states of an event.
 PENDING = 0  # in this rank's queue
@@ -59,11 +58,6 @@ class Actor:
     @property
     def name(self) -> str:
         return self.block.name_of(self.number)
-
-    def set_clock(self, time: float) -> None:
-        """Comes before any of the object's code. Compiled, it has its own copy for ``now``."""
-        CLOCK.now = time
-        instances.put_float(self.instance, 0, time)
 
     def table(self, name: str) -> dict[Any, Any]:
         """One of the tables that most objects never need. An empty one is as good as none."""

@@ -13,6 +13,7 @@ from speedpy.kernel.topics import Topics
 from speedpy.native import primitives as native
 from speedpy.rollback import shadows
 from speedpy.rollback.attributes import hook_class
+from speedpy.rollback.clock import CLOCK
 
 
 def populate(engine: Engine) -> None:
@@ -49,11 +50,11 @@ def _call_each(engine: Engine, depth: int, name: str) -> None:
     if [failure for _, failure in engine.marks.values() if failure]:
         return
     RUNNING.engine = engine
+    CLOCK.now = 0.0
     event = engine.event = marker((0.0, depth, 0, 0, 0, 0))
     try:
         for actor in engine.actors:
             engine.actor = actor
-            actor.set_clock(0.0)
             event.sender = event.target = actor.number
             method: Any = getattr(actor.block.kind.cls, name, None)
             if name == "__init__":

@@ -41,10 +41,6 @@ class Object(Attributes):
     _rb_stays = "Send its address, self.ref."
     _sp_is_object = True
 
-    def __cinit__(self) -> None:
-        """Compiled, for one that is made outside a run."""
-        instances.put_float(self, 0, 0.0)
-
     @property
     def name(self) -> str:
         return _actor_of(self).name
@@ -238,7 +234,6 @@ class SimObject(Object, Converting):
 
 
 # Python reads a slot ten times as fast as it calls a property.
-instances.expose_field(Object, "now", 0)
 instances.expose_field(Object, "rng", 2)
 
 
@@ -262,7 +257,6 @@ def incarnate(actor: Actor, stream: Stream) -> None:
     """Gives an actor its object, not yet constructed."""
     instance: Object = instances.blank(actor.block.kind.cls, Object)
     instance._sp_actor = actor
-    instances.put_float(instance, 0, 0.0)
     actor.instance = instance
     give_stream(actor, stream)
 

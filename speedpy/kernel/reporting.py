@@ -13,6 +13,7 @@ from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import DEAD, EVERYONE
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.plain_data import to_plain
+from speedpy.rollback.clock import CLOCK
 
 DIGEST_BYTES = 16
 
@@ -39,10 +40,10 @@ class Findings:
 
 def report(engine: Engine, end_time: float) -> Findings:
     RUNNING.engine = engine
+    CLOCK.now = end_time
     findings = Findings()
     canonical = msgpack.Packer(default=hex, unicode_errors="surrogatepass").pack
     for actor in engine.actors:
-        actor.set_clock(end_time)
         name = actor.name
         summary: list[Any] = [name, actor.hash]
         method = getattr(actor.block.kind.cls, "report", None)

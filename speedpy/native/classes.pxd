@@ -37,6 +37,11 @@ cdef extern from "Python.h":
         PyType_Modified((PyTypeObject*)cls);
     }
 
+    static inline void speedpy_copy_getattr(PyObject* cls, PyObject* source) {
+        ((PyTypeObject*)cls)->tp_getattro = ((PyTypeObject*)source)->tp_getattro;
+        PyType_Modified((PyTypeObject*)cls);
+    }
+
     static inline PyObject* speedpy_clone(PyObject* descriptor) {
         PyWrapperDescrObject* slot = (PyWrapperDescrObject*)descriptor;
         PyTypeObject* owner = PyDescr_TYPE(descriptor);
@@ -99,6 +104,7 @@ cdef extern from "Python.h":
     void match_allocation "speedpy_match_allocation" (object, object)
     void inherit_reads "speedpy_inherit_reads" (object, object)
     void copy_setattr "speedpy_copy_setattr" (object, object)
+    void copy_getattr "speedpy_copy_getattr" (object, object)
     object clone "speedpy_clone" (object)
     void set_mark "speedpy_set_mark" (object, bint)
     bint is_marked "speedpy_is_marked" (object)

@@ -73,6 +73,11 @@ def copy_setattr(cls: type, source: type) -> None:
     type_changed(cls)
 
 
+def copy_getattr(cls: Any, source: Any) -> None:
+    """Likewise, for ``__getattr__``."""
+    cls.__getattr__ = source.__getattr__
+
+
 def type_changed(cls: type) -> None:
     _api("PyType_Modified", "O")(cls)
 

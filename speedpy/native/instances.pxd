@@ -93,10 +93,11 @@ cdef extern from "Python.h":
     }
 
     static inline __attribute__((always_inline)) int speedpy_replace(
-        PyObject* instance, PyObject* name, PyObject* value, PyObject* known
+        PyObject* instance, PyObject* name, PyObject* value, PyObject* known, PyObject* spared
     ) {
         PyObject** field = speedpy_field(instance, name, value, known);
-        if (!field || !*field || !(speedpy_is_scalar(*field) || speedpy_is_marked(*field))) return 0;
+        if (!field || !*field) return 0;
+        if (!speedpy_is_scalar(*field) && PyObject_TypeCheck(*field, (PyTypeObject*)spared)) return 0;
         Py_SETREF(*field, Py_NewRef(value));
         return 1;
     }
@@ -189,21 +190,12 @@ cdef extern from "Python.h":
         if (!Py_IS_TYPE(method, &PyMethodDescr_Type)) return Py_NewRef(Py_None);
         return PyDescr_NewMethod((PyTypeObject*)cls, ((PyMethodDescrObject*)method)->d_method);
     }
-
-    static inline int speedpy_put_float(PyObject* instance, int place, double value) {
-        PyObject **field = (PyObject**)(instance + 1) + place, *made;
-        if (Py_REFCNT(*field) == 1) ((PyFloatObject*)*field)->ob_fval = value;
-        else if ((made = PyFloat_FromDouble(value))) Py_SETREF(*field, made);
-        else return -1;
-        return 0;
-    }
     """
     object method_for "speedpy_method_for" (object, object)
-    int put_float "speedpy_put_float" (object, int, double) except -1
     PyObject** speedpy_values(PyObject*)
     bint is_known "speedpy_is_known" (object, list)
     bint are_known "speedpy_are_known" (tuple, object, list)
-    bint replace "speedpy_replace" (object, object, object, list)
+    bint replace "speedpy_replace" (object, object, object, list, object)
     object swap "speedpy_swap" (object, object, object, list, object, object)
     int learn "speedpy_learn" (object, object, object, bint) except -1
     object own_attribute "speedpy_own_attribute" (object, object, object)

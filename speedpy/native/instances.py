@@ -33,7 +33,7 @@ def are_known(values: tuple[Any, ...], before: Any, known: list[Any]) -> bool:
     return False
 
 
-def replace(instance: object, name: str, value: object, known: list[Any]) -> bool:
+def replace(instance: object, name: str, value: object, known: list[Any], spared: type) -> bool:
     """The commonest case of ``swap``, for a caller with no use for the old value; False if not."""
     return False
 
@@ -57,10 +57,6 @@ def learn(instance: object, name: str, value: object, takes_all: bool) -> None:
 
 def expose_field(cls: type, name: str, place: int) -> None:
     """Compiled, turns the property ``name`` into a read-only slot for the field at ``place``."""
-
-
-def put_float(instance: object, place: int, value: float) -> None:
-    """Compiled, sets such a field, which holds a float or None."""
 
 
 def method_for(cls: type, method: Any) -> Any:

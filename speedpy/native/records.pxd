@@ -19,12 +19,9 @@ cdef extern from "Python.h":
         ((speedpy_shape*)((PyBytesObject*)((PyTypeObject*)(cls))->tp_cache)->ob_sval)
 
     /* A spare stays alive and tracked, so that neither this nor its reuse calls the collector. */
-    static void speedpy_recycle(PyObject* self) {
-        PyTypeObject* type = Py_TYPE(self);
-        speedpy_shape* shape;
+    static inline void speedpy_drop(PyObject* self, PyTypeObject* type) {
+        speedpy_shape* shape = SPEEDPY_SHAPE(type);
         int i;
-        while (!type->tp_cache) type = type->tp_base;
-        shape = SPEEDPY_SHAPE(type);
         if (type == Py_TYPE(self) && shape->spares < SPEEDPY_MOST_SPARES) {
             Py_SET_REFCNT(self, 1);
             for (i = shape->references; i--;) {
@@ -39,6 +36,28 @@ cdef extern from "Python.h":
             Py_SET_REFCNT(self, 0);
         }
         shape->dealloc(self);
+    }
+
+    /* Records may form a chain of any length, so those far down it wait for the first to end. */
+    static void speedpy_recycle(PyObject* self) {
+        static int depth;
+        static PyObject* later;
+        PyTypeObject* type = Py_TYPE(self);
+        while (!type->tp_cache) type = type->tp_base;
+        if (depth > 100 && type == Py_TYPE(self)) {
+            Py_SET_REFCNT(self, 1);
+            if ((later || (later = PyList_New(0))) && !PyList_Append(later, self))
+                Py_SET_REFCNT(self, 1); /* which is now the list's */
+            return;
+        }
+        depth++;
+        speedpy_drop(self, type);
+        while (later && depth == 1) {
+            PyObject* waiting = later;
+            later = NULL;
+            Py_DECREF(waiting);
+        }
+        depth--;
     }
 
     static PyObject* speedpy_allocate(PyTypeObject* type) {

@@ -2,6 +2,7 @@
 cimport cython
 cimport speedpy.kernel.event as events
 cimport speedpy.kernel.journaled as journaled
+cimport speedpy.native.classes as types
 cimport speedpy.native.primitives as native
 cimport speedpy.native.records as records
 cimport speedpy.rollback.adoption as adoption
@@ -30,6 +31,9 @@ cdef class Task(Rollbackable):
 
 cdef class Taggable(Task):
     cdef object _tags
+
+cdef class _Tagged:
+    pass
 
 cpdef _untag(Taggable taggable, _, __)
 

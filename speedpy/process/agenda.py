@@ -16,13 +16,14 @@ from speedpy.kernel import journaled
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.handlers import internal
+from speedpy.native import classes as types
 from speedpy.native import primitives as native
 from speedpy.native import records
 from speedpy.process import frames
 from speedpy.process.timetable import Due, Timetable
-from speedpy.rollback import adoption, attributes, conversion, routing
+from speedpy.rollback import adoption, attributes, conversion
 from speedpy.rollback.adoption import Refusal
-from speedpy.rollback.base import Rollbackable
+from speedpy.rollback.base import Rollbackable, is_ours
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.refusals import reason
@@ -45,8 +46,8 @@ class Task(Rollbackable):
 class Taggable(Task):
     """Takes attributes of the model's own, as in ``request.owner = patient``.
 
-    Most never get any, so they are kept in a dict that is made for the first. A ``_Tag`` reads
-    each, since a ``__getattr__`` would slow down every call of a method.
+    Most never get any, so they are kept in a dict that is made for the first. Only then does the
+    class get a ``__getattr__``, which slows down every call of its methods.
     """
 
     __slots__ = ("_tags",)
@@ -58,7 +59,7 @@ class Taggable(Task):
         adoption.adopt(self, None, None)  # for the attributes of a subclass
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if type(self).__dictoffset__ or hasattr(type(self), name):
+        if type(self).__dictoffset__ or hasattr(type(self), name) or _reads_itself(type(self)):
             attributes.assign(self, name, value)
             return
         adoption.adopt(value, self, name)
@@ -67,12 +68,12 @@ class Taggable(Task):
                 JOURNAL.record(_untag, self, None, None)
             self._tags = adoption.adopt({}, None, None)
         self._tags[name] = value
-        _allow_tag(name)
+        _allow_tags(type(self))
 
     def _rb_tag(self, name: str, value: Any) -> None:
         """For the decoder, which adopts them later."""
         self._tags = {**(self._rb_tags() or {}), name: value}
-        _allow_tag(name)
+        _allow_tags(type(self))
 
     def __delattr__(self, name: str) -> None:
         if name in (self._rb_tags() or ()):
@@ -87,19 +88,34 @@ class Taggable(Task):
             return None
 
 
-class _Tag:
-    def __init__(self, name: str) -> None:
-        self.name = name
+class _Tagged:
+    """Lends its slot to the classes whose instances have tags."""
 
-    def __get__(self, instance: Any, owner: Any) -> Any:
-        if instance is None or self.name not in (instance._rb_tags() or ()):
-            raise AttributeError(f"{owner.__name__!r} object has no attribute {self.name!r}")
-        return instance._rb_tags()[self.name]
+    def __getattr__(self, name: str) -> Any:
+        return _read_tag(self, name)
 
 
-def _allow_tag(name: str) -> None:
-    if name not in Taggable.__dict__:
-        routing.put_in_class(Taggable, name, _Tag(name))
+def _read_tag(taggable: Any, name: str) -> Any:
+    if name != "_tags" and name in (taggable._rb_tags() or ()):
+        return taggable._rb_tags()[name]
+    return object.__getattribute__(taggable, name)  # raises
+
+
+_TAGGED: set[type] = set()
+
+
+def _reads_itself(cls: type) -> bool:
+    """Such a subclass has only the slots that it declares."""
+    hooks = ("__getattr__", "__getattribute__")
+    return cls not in _TAGGED and any(
+        hook in vars(base) for base in cls.__mro__[:-1] if not is_ours(base) for hook in hooks
+    )
+
+
+def _allow_tags(cls: type) -> None:
+    if cls not in _TAGGED:
+        _TAGGED.add(cls)
+        types.copy_getattr(cls, _Tagged)
 
 
 def _untag(taggable: Taggable, _: None, __: None) -> None:

@@ -17,8 +17,7 @@ cdef object _ABSENT, _PUT_BACK
 
 cdef class Attributes(Rollbackable):
     # With a field, this is the base that Python builds on even where a mixin is listed first.
-    # An Object keeps the time in it.
-    cdef object _rb_now
+    cdef object _rb_unused
 
 cdef class _Hooked:
     pass

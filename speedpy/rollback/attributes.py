@@ -48,7 +48,7 @@ class Attributes(Rollbackable):
         """May raise a better error than Python's for an assignment to a read-only property."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if JOURNAL.active or not native.replace(self, name, value, KNOWN):
+        if JOURNAL.active or not native.replace(self, name, value, KNOWN, Cell):
             assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:
@@ -181,7 +181,7 @@ class _Hooked:
     """Lends its slot to plain classes."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if JOURNAL.active or not native.replace(self, name, value, KNOWN):
+        if JOURNAL.active or not native.replace(self, name, value, KNOWN, Cell):
             assign(self, name, value)
 
     def __delattr__(self, name: str) -> None:

@@ -1,8 +1,4 @@
-"""Passing an RB_array to a function that Numba has compiled. Numba's first look imports this.
-
-The function gets a copy of the storage, and what it has changed is written back as it returns. So
-an array that it keeps or returns is no way round the journal.
-"""
+"""Passing an RB_array to a function that Numba has compiled. Numba's first look imports this."""
 
 from __future__ import annotations
 
@@ -10,7 +6,7 @@ from typing import Any
 
 import numba
 from numba.core import types
-from numba.extending import NativeValue, lower_cast, models, register_model, unbox
+from numba.extending import lower_cast, models, register_model, unbox
 
 
 class Lent(types.Array):
@@ -40,12 +36,7 @@ def _unbox(kind: Lent, array: Any, c: Any) -> Any:
     failed = numba.core.cgutils.is_null(c.builder, lent)
     native = c.unbox(kind.plain, c.builder.select(failed, array, lent))
     c.pyapi.decref(lent)
-
-    def take_back() -> None:
-        with c.pyapi.err_push(keep_new=True):
-            c.pyapi.decref(c.pyapi.call_method(array, "_rb_take_back"))
-
-    return NativeValue(native.value, is_error=native.is_error, cleanup=take_back)
+    return native
 
 
 def type_of(array: Any, is_writable: bool) -> Lent:

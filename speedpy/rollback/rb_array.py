@@ -1,7 +1,7 @@
 """A NumPy array that rolls back. This module loads NumPy, so nothing imports it at start-up.
 
-No ndarray over the storage ever leaves. A slice or a row is another RB_array on the same storage,
-whose writes are journaled too; everything else that NumPy is shown is a copy.
+No ndarray over the storage outlasts an event. A slice or a row is another RB_array on the same
+storage, whose writes are journaled too; everything else that NumPy is shown is a copy.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from speedpy.errors import StateError
+from speedpy.rollback import adoption
 from speedpy.rollback.base import Cell, Structure
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.ordering import ordered
@@ -22,7 +23,6 @@ from speedpy.rollback.slot import unwrap
 
 # The methods of ndarray that write in place.
 _WRITERS = frozenset({"fill", "partition", "put", "sort"})
-_LENT: dict[int, NDArray[Any]] = {}  # to a compiled function, by the id of the RB_array
 
 
 def _plain(value: Any) -> Any:
@@ -51,7 +51,7 @@ class RB_array(Structure, NDArrayOperatorsMixin):
 
     # An array has its rows at the start of _buffer, which has room to spare, and no _base. A view
     # has a _base and a _window on it, (offset, shape, strides), which outlasts the base's growth.
-    __slots__ = ("_base", "_buffer", "_live", "_window")
+    __slots__ = ("_base", "_buffer", "_is_lent", "_live", "_saved_in", "_window")
 
     def __init__(self, data: ArrayLike = (), dtype: DTypeLike | None = None) -> None:
         array = np.array(ordered(data), dtype=dtype)  # type: ignore[arg-type]
@@ -72,16 +72,17 @@ class RB_array(Structure, NDArrayOperatorsMixin):
     def __setstate__(self, content: tuple[Any, Any]) -> None:
         source, self._window = content
         self._fresh()
+        self._is_lent, self._saved_in = False, 0
         self._base: RB_array | None = None if self._window is None else source
         if self._base is None:
             self._live: NDArray[Any] = np.array(source, order="C")
             self._buffer = self._live
 
     def _array(self) -> NDArray[Any]:
-        return self._live if self._base is None else self._part_of(self._base._live)
-
-    def _part_of(self, live: NDArray[Any]) -> NDArray[Any]:
+        if self._base is None:
+            return self._live
         offset, shape, strides = self._window
+        live = self._base._live
         if 0 in shape:
             return np.empty(shape, live.dtype)
         last = offset + sum((n - 1) * max(step, 0) for n, step in zip(shape, strides, strict=True))
@@ -183,9 +184,6 @@ class RB_array(Structure, NDArrayOperatorsMixin):
         """Lets NumPy write to a copy, and takes over the items whose bits changed."""
         after = self.copy()
         writer(after, *map(_plain, args), **kwargs)
-        self._take_over(after)
-
-    def _take_over(self, after: NDArray[Any]) -> None:
         before = self._array()
         size = before.itemsize
         bits = np.dtype(f"u{size}" if size <= 8 else f"V{size}")
@@ -218,20 +216,15 @@ class RB_array(Structure, NDArrayOperatorsMixin):
         return numba_arrays.type_of(self._array(), is_writable)
 
     def _rb_lend(self) -> NDArray[Any]:
-        """The parts of one array that go to one call share a copy, as they do their storage."""
+        """The storage itself, which may be written to unseen until the event ends."""
         whole = self._whole()
-        if id(whole) not in _LENT:
-            _LENT[id(whole)] = whole._live.copy()
-        return _LENT[id(whole)] if self is whole else self._part_of(_LENT[id(whole)])
-
-    def _rb_take_back(self) -> None:
-        whole = self._whole()
-        if (lent := _LENT.pop(id(whole), None)) is None:
-            return
-        if not JOURNAL.active:
-            whole._live[...] = lent
-        elif JOURNAL._frozen is None or whole._scratch == JOURNAL.epoch:
-            whole._take_over(lent)
+        if JOURNAL._frozen is None:
+            if JOURNAL.active and whole._saved_in != JOURNAL.epoch:
+                whole._record(RB_array._put_back, whole, ..., whole.copy())
+                whole._saved_in = JOURNAL.epoch
+            whole._buffer, whole._is_lent = whole._live, True  # how it grows may not show history
+            adoption.review_later(_TAKING_BACK, whole)
+        return self._array()
 
     # Growing
 
@@ -270,3 +263,15 @@ class RB_array(Structure, NDArrayOperatorsMixin):
     def append(self, row: ArrayLike) -> None:
         """Adds one item, or one row, at the end."""
         self.extend([_plain(row)])
+
+
+class _TakingBack(adoption.Rule):
+    """Moves a lent array to new storage, so that whatever has kept the old is no way into it."""
+
+    def review(self, value: RB_array, parts: list[Any]) -> None:
+        if value._is_lent:
+            value._live = value._buffer = value._live.copy()
+            value._is_lent = False
+
+
+_TAKING_BACK = _TakingBack()

@@ -8,7 +8,6 @@ from numba import njit
 
 import speedpy as sp
 from speedpy.model.loading import load_model
-from speedpy.random import Stream
 from tests.state.everywhere import report_of
 from tests.support import ROOT, same_in_every_mode, speedpy
 
@@ -41,7 +40,7 @@ class Vat(sp.Object):
         self.log(f"{row[0]} {self.rng.random()}")
 
     def report(self):
-        return [self.plain, self.grid]
+        return [self.plain.tolist(), self.grid.tolist()]
 
 
 def test_streams_and_arrays_roll_back_and_mean_what_they_do_in_python():
@@ -50,10 +49,39 @@ def test_streams_and_arrays_roll_back_and_mean_what_they_do_in_python():
     assert report[1][1][0] > 100
 
 
-def test_what_a_function_returns_is_no_way_into_an_rb_array():
-    grid = sp.RB_array(np.ones((2, 2)))
-    stir(np.zeros(1), grid[:, 0], grid, Stream().numpy())[0] = 9
-    assert grid[0, 0] == 1
+@njit
+def count_up(array):
+    for place in range(len(array)):
+        array[place] += 1
+        yield place
+
+
+@njit
+def bump_first(arrays):
+    arrays[0][0] += 10
+    return arrays[0][:1]
+
+
+class Keeper(sp.Object):
+    def start(self):
+        self.counts, self.kept = sp.RB_array([0, 0]), None
+        for time in range(1, 4):
+            self.later(time, self.step)
+
+    def step(self):
+        if self.kept is not None:
+            self.kept[0] = -1000
+        list(count_up(self.counts))
+        self.kept = bump_first([self.counts])
+        self.counts[1] += 100
+
+    def report(self):
+        return self.counts.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*reflected list")
+def test_an_rb_array_is_lent_for_the_whole_event_and_no_longer():
+    assert report_of(Keeper) == [33, 303]
 
 
 @njit

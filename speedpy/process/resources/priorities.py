@@ -1,3 +1,4 @@
+# cython: binding=True
 """Resources whose queue goes by priority."""
 
 from __future__ import annotations
@@ -7,7 +8,6 @@ from typing import Any
 
 from speedpy.errors import ModelError, ParameterError
 from speedpy.process import agenda as agendas
-from speedpy.process.agenda import Agenda
 from speedpy.process.processes import Process
 from speedpy.process.resources.resource import Claim, Resource
 from speedpy.rollback.clock import CLOCK
@@ -20,8 +20,12 @@ class PriorityResource(Resource):
 
     def request(self, priority: Any = 0, *, preempt: bool = True) -> Claim:
         """``priority`` is a number or a tuple. ``preempt`` matters to a PreemptiveResource."""
-        active = agendas.current().active
-        return self._claim(True, active, (checked_priority(priority), CLOCK.now, not preempt))
+        return _request(self, priority, preempt)
+
+
+def _request(resource: Resource, priority: Any, preempt: bool) -> Claim:
+    active = agendas.current().active
+    return resource._claim(True, active, (checked_priority(priority), CLOCK.now, not preempt))
 
 
 @dataclass(frozen=True)
@@ -38,17 +42,12 @@ class PreemptiveResource(PriorityResource):
 
     __slots__ = ()
 
-    def _grant(self, agenda: Agenda, claim: Claim) -> bool:
-        if claim._puts and len(self._held) >= self._room and not claim._key[2]:
-            loser = self._held[0]
-            for user in self._held:
-                if user is not loser and user._key > loser._key:
-                    loser = user
-            if loser._key > claim._key:
-                _insist_on_process(loser._item)
-                loser._item.interrupt(Preempted(claim._item, loser._time, self))
-                self._free(loser)
-        return Resource._grant(self, agenda, claim)
+    def _special(self) -> bool:
+        return True
+
+    def _dismiss(self, loser: Claim, claim: Claim) -> None:
+        _insist_on_process(loser._item)
+        loser._item.interrupt(Preempted(claim._item, loser._time, self))
 
 
 def _insist_on_process(process: Process | None) -> None:

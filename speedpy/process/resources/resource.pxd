@@ -40,6 +40,7 @@ cdef Py_ssize_t _place_for(list claims, key) except -1
 cdef class Exchange(Taggable):
     cdef readonly object _capacity
     cdef double _room
+    cdef bint _is_special
     cdef readonly Line _puts, _gets
     cdef readonly list _held
     cdef readonly Level _usage
@@ -53,7 +54,9 @@ cdef class Exchange(Taggable):
     @cython.locals(line=Line, claims=list, place=Py_ssize_t, claim=Claim, granted=bint)
     cdef int _serve_line(self, Agenda agenda, bint puts) except -1
     cdef bint _grant(self, Agenda agenda, Claim claim) except -1
-    cpdef bint _goes_on(self, bint puts, bint granted) except -1
+    cdef bint _goes_on(self, bint puts, bint granted) except -1
+    @cython.final
+    cdef inline bint _has_room(self) except -1
     @cython.final
     cdef inline int _measure(self) except -1
     cdef int _leave(self, Claim claim) except -1
@@ -61,6 +64,8 @@ cdef class Exchange(Taggable):
 
 cdef class Resource(Exchange):
     cdef bint _grant(self, Agenda agenda, Claim claim) except -1
+    @cython.locals(loser=Claim, user=Claim)
+    cdef int _take_server(self, Claim claim) except -1
     @cython.final
     @cython.locals(held=list, place=Py_ssize_t)
     cdef int _free(self, Claim claim) except -1

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False, nonecheck=True
 """The base of every resource: claims wait in line to put something in, or to get something out.
 
 As in SimPy, a new claim tries its own line at once, and a granted one tries the other line when its
@@ -109,7 +109,7 @@ class Line(Task):
 class Exchange(Taggable):
     """A subclass says in ``_grant`` whether a claim can be met, and meets it."""
 
-    __slots__ = ("_capacity", "_gets", "_held", "_puts", "_room", "_usage")
+    __slots__ = ("_capacity", "_gets", "_held", "_is_special", "_puts", "_room", "_usage")
 
     def __init__(self, capacity: float) -> None:
         if not (hasattr(capacity, "__float__") and capacity > 0):
@@ -124,7 +124,9 @@ class Exchange(Taggable):
 
     def __setstate__(self, content: Any) -> None:
         self._capacity: float = content[0]
-        self._room = float(min(self._capacity, 2**62))  # to compare a count with
+        is_fixed = type(self._capacity) is int or type(self._capacity) is float  # and no RB_int
+        self._room = float(min(self._capacity, 2**62)) if is_fixed else -1.0
+        self._is_special = self._special()
         self._puts: Line = content[1]
         self._gets: Line = content[2]
         self._held: list[Any] = list(content[3])
@@ -200,6 +202,15 @@ class Exchange(Taggable):
         """Whether to try the next claim in the line too."""
         return False
 
+    def _special(self) -> bool:
+        """Whether its class departs from its compiled base's rule; that base says how."""
+        return False
+
+    def _has_room(self) -> bool:
+        if self._room < 0:
+            return bool(len(self._held) < self._capacity)
+        return native.size(self._held) < self._room
+
     def _measure(self) -> None:
         self._usage._set(float(native.size(self._held)))
 
@@ -265,15 +276,27 @@ class Resource(Exchange):
         }
 
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
+        if self._is_special and claim._puts and not self._has_room() and not claim._key[2]:
+            self._take_server(claim)
         if not claim._puts:
             self._free(claim._item)
-        elif native.size(self._held) < self._room:
+        elif self._has_room():
             waits.insert(self._held, native.size(self._held), claim)
             self._measure()
         else:
             return False
         claim._trigger(agenda, None, False)
         return True
+
+    def _take_server(self, claim: Claim) -> None:
+        """For the special kind, which pre-empts."""
+        loser = self._held[0]
+        for user in self._held:
+            if user is not loser and user._key > loser._key:
+                loser = user
+        if loser._key > claim._key:
+            self._dismiss(loser, claim)  # type: ignore[attr-defined]
+            self._free(loser)
 
     def _free(self, claim: Claim) -> None:
         held = self._held

@@ -1,5 +1,4 @@
 cimport cython
-cimport speedpy.native.primitives as native
 cimport speedpy.process.agenda as agendas
 cimport speedpy.process.waits as waits
 from speedpy.process.agenda cimport Agenda
@@ -10,26 +9,17 @@ cdef Journal JOURNAL
 cdef object _INFINITY
 
 
-cdef class _Buffer(Exchange):
-    pass
-
-cdef class Store(_Buffer):
-    cpdef tuple _entry(self, item)
+cdef class Items(Exchange):
     @cython.locals(held=list, place=Py_ssize_t)
     cdef int _add(self, tuple entry) except -1
     @cython.locals(place=Py_ssize_t)
-    cdef Py_ssize_t _find(self, Claim claim) except -2
+    cdef Py_ssize_t _find(self, suits) except -2
     @cython.locals(place=Py_ssize_t)
     cdef bint _grant(self, Agenda agenda, Claim claim) except -1
+    cdef bint _goes_on(self, bint puts, bint granted) except -1
 
-cdef class PriorityStore(Store):
-    cpdef tuple _entry(self, item)
-
-cdef class FilterStore(Store):
-    cpdef bint _goes_on(self, bint puts, bint granted) except -1
-
-cdef class Container(_Buffer):
+cdef class Amount(Exchange):
     cdef bint _grant(self, Agenda agenda, Claim claim) except -1
-    cpdef bint _goes_on(self, bint puts, bint granted) except -1
+    cdef bint _goes_on(self, bint puts, bint granted) except -1
 
 cdef _checked(amount)

@@ -1,0 +1,141 @@
+"""What models may do with the classes of resources, although their insides are compiled."""
+
+import inspect
+from unittest import mock
+
+import pytest
+
+import speedpy as sp
+from tests.state.everywhere import report_of
+
+
+class Named(sp.Resource):
+    def title(self):
+        return "lathe"
+
+
+class Machine(Named, sp.PreemptiveResource):
+    pass
+
+
+class Owned:
+    owner = "the shop"
+
+
+class Shelf(sp.Store, Owned):
+    pass
+
+
+class Reserved(sp.Container):
+    @property
+    def level(self):
+        return super().level - 4
+
+
+class Counter(sp.RB_int):
+    pass
+
+
+class Shop(sp.Object):
+    def __init__(self, case):
+        self.case, self.seen = case, []
+
+    def start(self):
+        self.spawn(getattr(self, self.case)())
+
+    def report(self):
+        return self.seen
+
+    @sp.process
+    def job(self, machine, priority):
+        with machine.request(priority=priority) as turn:
+            yield turn
+            try:
+                yield sp.wait(3)
+            except sp.Interrupt:
+                self.seen.append(self.now)
+
+    @sp.process
+    def mixin_first(self):
+        machine = Machine()
+        self.spawn(self.job(machine, 2))
+        yield sp.wait(1)
+        yield from self.job(machine, 1)
+
+    @sp.process
+    def changing_capacity(self):
+        staff = sp.RB_int(1)
+        desk = sp.Resource(staff)
+        yield desk.request()
+        staff += 1
+        yield sp.wait(1)
+        self.seen.append(desk.request().triggered)
+
+    @sp.process
+    def own_level(self):
+        tank = Reserved(init=5)
+        yield sp.wait(1)
+        self.seen.append(tank.get(3).triggered)
+
+    @sp.process
+    def tags(self):
+        store, other = sp.Store(), sp.Store()
+        store.owner = "me"
+        yield sp.wait(1)
+        self.seen += [store.owner, Shelf().owner, hasattr(other, "owner")]
+
+    @sp.process
+    def own_cell(self):
+        self.count = alias = Counter(0)
+        for number in range(4):
+            yield sp.wait(1)
+            self.count = number
+        self.seen.append(alias.value)
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        ("mixin_first", [1.0]),
+        ("changing_capacity", [True]),
+        ("own_level", [False]),
+        ("tags", ["me", "the shop", False]),
+        ("own_cell", [3]),
+    ],
+)
+def test_a_subclass_means_what_it_does_in_python(case, expected):
+    assert report_of(Shop, case) == expected
+
+
+@pytest.mark.parametrize(
+    ("cls", "name"), [(sp.Store, "put"), (sp.Container, "get"), (sp.PriorityResource, "request")]
+)
+def test_a_method_can_be_inspected_and_patched(cls, name):
+    assert "self" in inspect.signature(getattr(cls, name)).parameters
+    with mock.patch.object(cls, name, "patched"):
+        assert getattr(cls, name) == "patched"
+
+
+def test_a_subclass_that_skips_its_base_s_constructor_gets_an_error():
+    class Careless(sp.Store):
+        def __init__(self):
+            pass
+
+    class User(sp.Object):
+        def start(self):
+            Careless().put(1)
+
+    with pytest.raises(AttributeError):
+        sp.run(lambda sim: sim.add("user", User))
+
+
+def test_a_long_chain_of_waits_is_freed_without_recursion():
+    class Hoarder(sp.Object):
+        def start(self):
+            latest = None
+            for _ in range(1_000_000):
+                latest = sp.wait(1, latest)
+            del latest
+            self.log("freed")
+
+    assert len(sp.run(lambda sim: sim.add("it", Hoarder)).log) == 1

@@ -150,7 +150,7 @@ def memory(rounds: int) -> Iterator[Row]:
 
     for events in (8, 1):
         each = [footprint(10**6, events) / 10**6]
-        yield Row(f"A million PHOLD objects with {events} events each, bytes for each", each)
+        yield Row(f"Bytes for each of a million PHOLD objects; events each: {events}", each)
     away = (footprint(10**7, 1, 100) - footprint(10**5, 1)) / (10**7 - 10**5)
     title = "Bytes on a rank for a group's object that lives elsewhere"
     yield Row(title, [round(away, 1) + 0], 32, 0.5, True)

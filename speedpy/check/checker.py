@@ -17,6 +17,7 @@ from speedpy.check.portrait import Difference, Portrait
 from speedpy.check.surroundings import Surroundings
 from speedpy.errors import CheckError
 from speedpy.kernel import keys
+from speedpy.kernel.collector import no_collection
 from speedpy.kernel.effects import Effect
 from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.event import EVERYONE, Actor, Event
@@ -76,6 +77,10 @@ class Checker:
 
     def step(self) -> int:
         """Checks and commits the next event, or span of them. Returns how many there were."""
+        with no_collection():  # a span's history and portraits are many, and go at its end
+            return self._step()
+
+    def _step(self) -> int:
         engine = RUNNING.engine = self._engine
         key = engine.least()
         if key >= engine.limit():

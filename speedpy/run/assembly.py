@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from hashlib import blake2b
 from types import CoroutineType, GeneratorType
 
@@ -21,18 +18,6 @@ from speedpy.model import disowning, reach
 from speedpy.rollback.clock import CLOCK
 from speedpy.run.settings import Settings
 from speedpy.sync import NO_ROLLBACK
-
-
-@contextmanager
-def no_collection() -> Iterator[None]:
-    """Making many objects sets off collections that can find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def assemble(settings: Settings, rank: int, ranks: int) -> Engine:

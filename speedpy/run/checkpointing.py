@@ -17,13 +17,13 @@ from speedpy.checkpoint.objects import Objects
 from speedpy.checkpoint.parts import Reader, Writer
 from speedpy.checkpoint.saving import publications
 from speedpy.errors import RunError, UsageError
+from speedpy.kernel.collector import no_collection
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
 from speedpy.model.reach import of_model
 from speedpy.run import saved_model
 from speedpy.run.agreement import Agreed, heed, share, together
-from speedpy.run.assembly import no_collection
 from speedpy.run.output import Output
 from speedpy.run.saved_outputs import Outputs
 from speedpy.run.settings import Settings

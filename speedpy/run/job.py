@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from speedpy.check import custodian
 from speedpy.errors import Interrupted
 from speedpy.kernel import lifecycle, reporting
+from speedpy.kernel.collector import no_collection
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
@@ -47,7 +48,7 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             yield from keeper.open()
         built: Failure | str
         try:
-            with assembly.no_collection():
+            with no_collection():
                 engine = assembly.assemble(settings, transport.rank, transport.size)
             engine.notices.strict = settings.strict
             built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
@@ -188,7 +189,7 @@ def _conclude(
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
     worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
     named = [(engine.directory.ref(number).name, count) for number, count in worst]
-    with assembly.no_collection():
+    with no_collection():
         findings = reporting.report(engine, end_time)
     custodian.watch().look_at_generators(rank.notices)  # report() may do all else
     yield from heed(transport, rank.notices)

@@ -30,6 +30,8 @@ from speedpy.rollback.rb_set import RB_set
 # A fixed limit, since the point at which Python's own is met differs from mode to mode.
 MAX_DEPTH = 100
 _RB_TYPES: dict[type, Any] = {list: RB_list, dict: RB_dict, set: RB_set, deque: RB_deque}
+_TEXT = frozenset({str})
+_SCALARS = _TEXT | {int, float, bool, type(None)}
 
 # From the id of each original to what is stored, and to itself, which keeps the id from reuse.
 Memo = dict[int, tuple[Any, Any]]
@@ -42,6 +44,11 @@ def convert(
     how = CUSTODY.host.conversion() if how is None else how
     if how == ADOPT:
         return adoption.adopt(value, owner, attribute)
+    if how == IN_PLACE and _is_row(value) and id(value) not in memo:
+        memo[id(value)] = value, value
+        routing.retype(value, RB_dict)
+        adoption.review_later(adoption.HOLDER, value)
+        return value
     conversion = _Conversion(memo, how == IN_PLACE)
     known = len(memo)
     try:
@@ -58,6 +65,16 @@ def convert(
     for original in conversion.copied:
         note_copy(original, owner, attribute)
     return stored
+
+
+def _is_row(value: Any) -> bool:
+    """The commonest value, and one with nothing in it to convert: a new dict of named scalars."""
+    return (
+        type(value) is dict
+        and _TEXT.issuperset(map(type, value))
+        and _SCALARS.issuperset(map(type, value.values()))
+        and not adoption.is_foreign(value)
+    )
 
 
 def for_process(value: Any) -> Any:

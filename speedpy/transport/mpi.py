@@ -33,6 +33,9 @@ except (ImportError, RuntimeError, OSError) as error:
 # A rank that has waited this long sleeps between polls, for a fiftieth of its wait so far.
 _SPIN_SECONDS = 0.005
 _MAX_SLEEP = 0.005
+# An error in MPI mostly means that another rank has died. The launcher then ends this one, and
+# says why; it gets so long before this rank tells of the error itself.
+_LAUNCHER_SECONDS = 2.0
 
 
 class _Collective(Generic[T]):
@@ -173,8 +176,12 @@ class World:
     def run(self, job: Job[T], signals: Interruptible, listener: Listener | None) -> T:
         """Drives ``job``. All ranks then agree on ``signals.missed``."""
         transport = _MpiTransport(self, signals, listener)
-        value = _drive(job(transport), transport)
-        _drive(self._close(transport, signals), transport)
+        try:
+            value = _drive(job(transport), transport)
+            _drive(self._close(transport, signals), transport)
+        except MPI.Exception:
+            time.sleep(_LAUNCHER_SECONDS)
+            raise
         return value
 
     def _close(self, transport: _MpiTransport, signals: Interruptible) -> Steps[None]:

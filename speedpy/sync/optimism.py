@@ -15,7 +15,10 @@ _NARROWEST = 4
 _FIRST = 64
 _WIDEST = 4096
 _ROUNDS_IN_WINDOW = 5
-_BATCH_SECONDS = 0.0005  # what is committed soon is still in the cache
+# A batch is long enough to pay for a look at the network. It is also so short that its messages are
+# not late, and that what it leaves in the journal is still in the cache when it is committed.
+_BATCH_SECONDS = 0.002
+_BATCH_EVENTS = 200
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
 _REPLY_SECONDS = 0.0001
@@ -35,13 +38,16 @@ class Optimism:
         self._processed = self.engine.processed
         self._rolled_back = self.engine.rolled_back
 
+    def _batch(self) -> int:
+        return min(self.window // _BATCHES_IN_WINDOW + 8, _BATCH_EVENTS)
+
     def step(self, most: int = _WIDEST) -> bool:
         """Takes in messages, runs a batch of events and sends theirs; False if it was idle."""
         busy = self._gvt.receive()
         room = self.window - self.engine.ahead
         if room <= 0:
             self._held_back = True
-        elif self._pace.advance(min(room, most, self.window // _BATCHES_IN_WINDOW + 8)):
+        elif self._pace.advance(min(room, most, self._batch())):
             busy = True
         self._gvt.send()
         return busy
@@ -52,7 +58,7 @@ class Optimism:
         A GVT round after each would cost several times as much as the message.
         """
         engine, busy_at = self.engine, perf_counter()
-        enough, end = engine.processed + self.window // _BATCHES_IN_WINDOW, busy_at + _BATCH_SECONDS
+        enough, end = engine.processed + self._batch(), busy_at + _BATCH_SECONDS
         while True:
             busy = self.step()
             yield busy

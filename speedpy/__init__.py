@@ -27,6 +27,7 @@ _EXPORTS = {
     "rollback.priority_tree": "RB_priority_tree",
     "rollback.binary_tree": "RB_binary_tree",
     "rollback.statistics": "Level Series Tally",
+    "kernel.calendar": "to_datetime to_time",
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from hashlib import blake2b
 from typing import Any
 
@@ -40,6 +41,16 @@ class Experiment(Presentable):
     @property
     def replications(self) -> int:
         return len(self.results)
+
+    @property
+    def time_unit(self) -> str | None:
+        """The model's ``sim.time_unit``, such as "minutes", or None."""
+        return self.results[0].time_unit
+
+    @property
+    def start_time(self) -> datetime | None:
+        """The model's ``sim.start_time``, or None."""
+        return self.results[0].start_time
 
     @property
     def digest(self) -> str:

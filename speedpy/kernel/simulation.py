@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 import operator
 import types
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from speedpy.errors import ModelError, StateError
@@ -12,6 +15,14 @@ from speedpy.kernel.codec.arguments import Codec
 from speedpy.kernel.codec.encoder import DEEPEST
 from speedpy.kernel.directory import Block, Directory, Group, Ref
 from speedpy.kernel.handlers import Kind
+from speedpy.kernel.timescale import (
+    Timescale,
+    is_date,
+    is_duration,
+    is_number,
+    plain_date,
+    unit_named,
+)
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.immutables import is_named
 from speedpy.rollback.kinds import is_settled_for_good
@@ -45,6 +56,7 @@ class Simulation:
         "_directory",
         "_kinds",
         "_sealed",
+        "_timescale",
         "lookahead",
         "max_argument_bytes",
         "max_argument_depth",
@@ -62,6 +74,38 @@ class Simulation:
         self._codec = Codec(self._directory, self.max_argument_bytes, self.max_argument_depth)
         self._kinds: dict[type, Kind] = {}
         self._sealed = False
+        self._timescale = Timescale()
+
+    @property
+    def time_unit(self) -> str | None:
+        """What 1 on the clock stands for, such as "minutes". With it, delays may be timedeltas."""
+        return self._timescale.unit
+
+    @time_unit.setter
+    def time_unit(self, name: str | None) -> None:
+        self._rescale(unit=None if name is None else unit_named(name))
+
+    @property
+    def start_time(self) -> datetime | None:
+        """The date at which the clock shows 0. With it and a unit, times may be datetimes."""
+        return self._timescale.start
+
+    @start_time.setter
+    def start_time(self, when: Any) -> None:
+        if isinstance(when, str):
+            with suppress(ValueError):
+                when = datetime.fromisoformat(when.strip())
+        if when is not None and not is_date(when):
+            raise ModelError(
+                f'sim.start_time must be a datetime, or text such as "2030-01-07 08:00"; '
+                f"got {when!r}."
+            )
+        self._rescale(start=None if when is None else plain_date(when))
+
+    def _rescale(self, **change: Any) -> None:
+        if self._sealed:
+            raise ModelError("The clock's unit and start can be set only in build.")
+        self._timescale = replace(self._timescale, **change)
 
     def add(self, name: str, cls: type[Any], /, *args: Any, **kwargs: Any) -> Ref:
         """Declares one object, to be constructed as ``cls(*args, **kwargs)``."""
@@ -114,9 +158,21 @@ def directory_of(sim: Simulation) -> Directory:
     return sim._directory
 
 
+def timescale_of(sim: Simulation) -> Timescale:
+    return sim._timescale
+
+
 def seal(sim: Simulation) -> None:
     """Ends the declarations, and checks what ``build`` has set."""
     sim._sealed = True
+    if sim.start_time is not None and sim.time_unit is None:
+        raise ModelError(
+            'sim.start_time needs a unit too. Set one, as in sim.time_unit = "minutes".'
+        )
+    if is_duration(sim.until) or is_date(sim.until):
+        sim.until = sim._timescale.point("sim.until", sim.until)
+    if is_duration(sim.lookahead):
+        sim.lookahead = sim._timescale.span(sim.lookahead)
     if sim.until is not None:
         sim.until = _within("until", sim.until, 0, math.inf)
     sim.lookahead = _within("lookahead", sim.lookahead, 0, math.inf)
@@ -130,7 +186,7 @@ def seal(sim: Simulation) -> None:
 
 
 def _within(name: str, value: Any, low: float, high: float) -> float:
-    if not hasattr(value, "__float__") or not low <= value <= high:
+    if not is_number(value) or not low <= value <= high:
         span = f"of {low} or more" if high == math.inf else f"from {low} to {high:,}"
         raise ModelError(f"sim.{name} must be a number {span}; got {value!r}.")
     return float(value) + 0.0

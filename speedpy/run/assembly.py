@@ -8,11 +8,11 @@ from types import CoroutineType, GeneratorType
 
 from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
-from speedpy.kernel import effects, lifecycle
+from speedpy.kernel import calendar, effects, lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.kernel.placement import place
-from speedpy.kernel.simulation import Simulation, directory_of, seal
+from speedpy.kernel.simulation import Simulation, directory_of, seal, timescale_of
 from speedpy.kernel.streams import Streams
 from speedpy.model import disowning, reach
 from speedpy.rollback.clock import CLOCK
@@ -40,7 +40,8 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
     CLOCK.warmup = settings.warmup
     sim = Simulation()
-    returned = settings.build(sim, **settings.params)
+    with calendar.building(sim):
+        returned = settings.build(sim, **settings.params)
     if isinstance(returned, GeneratorType | CoroutineType):
         returned.close()
         raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
@@ -71,6 +72,7 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
 def fingerprint(engine: Engine, settings: Settings) -> str:
     """What must be equal on all ranks."""
     digest = blake2b(repr((engine.until, engine.sim.lookahead, engine.streams)).encode())
+    digest.update(repr(timescale_of(engine.sim).written()).encode())
     for block in engine.directory.blocks:
         digest.update(ascii((block.name, block.count, block.kind.cls.__name__)).encode())
         given = block.arguments

@@ -216,6 +216,8 @@ def _conclude(
         end_time=end_time,
         stop_reason=reason,
         notices=rank.notices.agreed.texts(),
+        time_unit=engine.sim.time_unit,
+        start_time=engine.sim.start_time,
         _diagnostics=Diagnostics(
             timeline,
             [part.counts for part in parts],

@@ -6,11 +6,13 @@ import dataclasses
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from speedpy._presenters import presenter
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
+from speedpy.kernel.timescale import Timescale
 
 
 class LogEntry(NamedTuple):
@@ -109,6 +111,8 @@ class Result(Presentable):
         digest: A hash of the committed events, the streams' final states, the reports and the log.
         stop_reason: ``until``, ``exhausted`` or ``stopped``.
         notices: What you should know although the run ended. A sound model gets none.
+        time_unit: The model's ``sim.time_unit``, such as "minutes", or None.
+        start_time: The model's ``sim.start_time``, or None.
     """
 
     reports: dict[str, Any]
@@ -119,6 +123,12 @@ class Result(Presentable):
     stop_reason: str
     _diagnostics: Diagnostics = field(default_factory=Diagnostics, compare=False)
     notices: list[str] = field(default_factory=list, compare=False, kw_only=True)
+    time_unit: str | None = field(default=None, kw_only=True)
+    start_time: datetime | None = field(default=None, kw_only=True)
+
+    def to_datetime(self, time: float) -> datetime:
+        """The date of a simulated time, such as ``end_time``. It needs a ``start_time``."""
+        return timescale_of(self).date(time)
 
     def to_pandas(self, table: str = "reports") -> Any:
         """A DataFrame of the ``reports``, with a row for each object; or ``values``, or ``log``."""
@@ -126,7 +136,7 @@ class Result(Presentable):
 
     def _document(self) -> dict[str, Any]:
         names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
-        document = {name: getattr(self, name) for name in names}
+        document = {name: getattr(self, name) for name in names} | timescale_of(self).written()
         return document | {"log": [e._asdict() for e in self.log], "stats": dict(self.stats)}
 
     def __repr__(self) -> str:
@@ -141,6 +151,10 @@ class Result(Presentable):
 
 def diagnostics_of(result: Result) -> Diagnostics:
     return result._diagnostics
+
+
+def timescale_of(result: Result) -> Timescale:
+    return Timescale(result.time_unit, result.start_time)
 
 
 def document_of(whole: Presentable) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from speedpy.kernel.timescale import Timescale
 from speedpy.run.result import (
     Diagnostics,
     LogEntry,
@@ -64,7 +65,7 @@ def from_result(result: Result, timeline: bool) -> dict[str, Any]:
 
 
 def to_result(document: dict[str, Any]) -> Result:
-    diagnostics = document["diagnostics"]
+    diagnostics, scale = document["diagnostics"], Timescale.read(document)
     return Result(
         reports=dict(document["reports"]),
         log=[LogEntry(**entry) for entry in document["log"]],
@@ -73,6 +74,8 @@ def to_result(document: dict[str, Any]) -> Result:
         end_time=document["end_time"],
         stop_reason=document["stop_reason"],
         notices=document.get("notices", []),
+        time_unit=scale.unit,
+        start_time=scale.start,
         _diagnostics=Diagnostics(
             [Progress(**sample) for sample in diagnostics["timeline"]],
             diagnostics["ranks"],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from speedpy.cli.summary import facts, table
+from speedpy.cli.summary import clock_facts, facts, table
 from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.report.wording import experiment_facts, foremost
@@ -12,7 +12,10 @@ _MOST_LINES = 120
 
 def summarise(whole: Experiment | Comparison) -> str:
     text = _comparison(whole) if isinstance(whole, Comparison) else _experiment(whole)
-    return f"{text}\n\n{facts(experiment_facts(whole))}"
+    experiments = whole.experiments.values() if isinstance(whole, Comparison) else [whole]
+    first, *others = (clock_facts(experiment.results[0]) for experiment in experiments)
+    clock = first if all(other == first for other in others) else {"time": "differs by scenario"}
+    return f"{text}\n\n{facts(clock | experiment_facts(whole))}"
 
 
 def _experiment(experiment: Experiment) -> str:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from speedpy.errors import UsageError
+from speedpy.kernel.time_text import read_time
 from speedpy.model.loading import BUNDLED
 from speedpy.model.parameters import convert
 from speedpy.sync import MODES
@@ -17,14 +18,23 @@ from speedpy.sync import MODES
 EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt", "strict")
 
 
+def time(text: str) -> Any:
+    try:
+        return read_time(text)
+    except UsageError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     """What decides the result."""
     add = parser.add_argument
     add("model", metavar="MODEL", help=f"{', '.join(BUNDLED)}, file.py or module:function")
-    add("--until", type=float, metavar="T", help="end time (default: the model's)")
+    add(
+        "--until", type=time, metavar="T", help="end: a number, 8h or a date (default: the model's)"
+    )
     add("--seed", type=int, metavar="N", help="seed of the random streams (default: 1)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a model's parameter")
-    add("--warmup", type=float, metavar="T", help="statistics ignore what happens before T")
+    add("--warmup", type=time, metavar="T", help="statistics ignore what happens before T")
     add("--policy", metavar="P", help="how streams sample: fast (default) or inversion")
 
 

@@ -25,7 +25,7 @@ _replaced: list[ModuleType] = []  # keeps the command's own __main__ alive
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("directory", metavar="DIR", help="what the run was given as --checkpoint")
-    add("--until", type=float, metavar="T", help="another end time; it extends a finished run")
+    add("--until", type=options.time, metavar="T", help="another end; it extends a finished run")
     options.add_execution(parser)
     add("--checkpoint-every", type=float, metavar="SECONDS", help="(default: as before)")
     add("--model", metavar="MODEL", help="where the model now is, if it was moved")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from speedpy.report.wording import Rows, cell, mean_of, run_facts, tabulated
-from speedpy.run.result import Result
+from speedpy.run.result import Result, timescale_of
 
 _MOST_ROWS = 12
 
@@ -20,7 +20,16 @@ def summarise(result: Result) -> str:
     if lists:
         names = ", ".join(map(cell, lists[:4])) + ", ..." * (len(lists) > 4)
         parts.append(f"Long lists are left to --json: {names}")
-    return "\n\n".join([*parts, facts(run_facts(result))])
+    return "\n\n".join([*parts, facts(clock_facts(result) | run_facts(result))])
+
+
+def clock_facts(result: Result) -> dict[str, str]:
+    """What the numbers that are times mean, if the model says so."""
+    scale = timescale_of(result)
+    if scale.unit is None:
+        return {}
+    start = "" if scale.start is None else f", from {scale.written_date(0.0, weekday=True)}"
+    return {"time": f"in {scale.unit}{start}"}
 
 
 def _objects(rows: Rows) -> str:

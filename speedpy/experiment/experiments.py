@@ -12,7 +12,8 @@ from typing import Any
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.result import Presentable, Result, Stats, document_of, notices_of
+from speedpy.kernel.time_text import read_time
+from speedpy.run.result import Presentable, Result, Stats, document_of, notices_of, timescale_of
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 
@@ -176,7 +177,13 @@ def assemble(
         met = precision_met if len(scenarios) == 1 else None
         notices = _notices(first + mirrored, own if len(scenarios) == 1 else None)
         experiments[name] = Experiment(
-            summary, first, mirrored, met, stats, about | scenario, notices=notices
+            summary,
+            first,
+            mirrored,
+            met,
+            stats,
+            about | _timed(scenario, first[0]),
+            notices=notices,
         )
     baseline, *others = experiments
     if not others:
@@ -187,6 +194,13 @@ def assemble(
     }
     stats, notices = _sum(results, ranks, seconds), _notices(results, own)
     return Comparison(experiments, differences, precision_met, stats, about, notices=notices)
+
+
+def _timed(scenario: dict[str, Any], result: Result) -> dict[str, Any]:
+    """With numbers for an end and a warm-up that were given as timedeltas or dates."""
+    scale = timescale_of(result)
+    texts = {key: scenario[key] for key in ("until", "warmup") if isinstance(scenario[key], str)}
+    return scenario | {key: scale.point(key, read_time(text)) for key, text in texts.items()}
 
 
 def imprecise(replications: int) -> Notice:

@@ -12,6 +12,8 @@ from speedpy._version import VERSION
 from speedpy.errors import UsageError
 from speedpy.experiment.precision import Target, read_targets
 from speedpy.experiment.scenarios import Scenario
+from speedpy.kernel.time_text import time_text
+from speedpy.kernel.timescale import Time
 from speedpy.model.parameters import parameters_of, written
 from speedpy.rollback.constant import constants
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, whole
@@ -86,8 +88,8 @@ class Plan:
                 {
                     "name": scenario.name,
                     "params": {k: written(v) for k, v in all_params(settings).items()},
-                    "until": settings.until,
-                    "warmup": settings.warmup,
+                    "until": time_text(settings.until),
+                    "warmup": time_text(settings.warmup),
                 }
                 for scenario, settings in zip(self.scenarios, self.settings, strict=True)
             ],
@@ -99,8 +101,8 @@ def make_plan(
     scenarios: Sequence[Scenario],
     *,
     replications: int | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,

@@ -12,6 +12,7 @@ from speedpy.experiment.plan import Plan, make_plan
 from speedpy.experiment.scenarios import gather, read_scenario
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
+from speedpy.kernel.timescale import Time
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build, PlacementRule, path_of
@@ -26,8 +27,8 @@ def replicate(
     *,
     params: Mapping[str, Any] | None = None,
     scenario: Path | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,
@@ -89,8 +90,8 @@ def compare(
     *,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     params: Mapping[str, Any] | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,

@@ -12,12 +12,15 @@ from typing import Any
 
 from speedpy._text import read_text
 from speedpy.errors import UsageError, suggest
+from speedpy.kernel.time_text import read_time
+from speedpy.kernel.timescale import is_date
 from speedpy.model.parameters import convert, convert_number, parameters_of, written
-from speedpy.run.settings import Build, time_span, whole
+from speedpy.run.settings import Build, point_in_time, whole
 from speedpy.transport.terminal import notify
 
 MOST_SCENARIOS = 1000
 _MOST_BYTES = 2**20
+_TIMES = ("until", "warmup")
 _OPTIONS = ("name", "until", "warmup", "seed", "replications")
 
 
@@ -86,12 +89,15 @@ def _option(key: str, value: Any) -> Any:
             raise UsageError(f"name must be some text, in quotes; got {value!r}.")
         return value.strip()
     try:
-        number = convert_number(float if key in ("until", "warmup") else int, value)
+        if key not in _TIMES:
+            value = convert_number(int, value)
+        elif not is_date(value):
+            value = read_time(str(value))
     except UsageError as error:
         raise UsageError(f"The setting {key}: {error}") from None
-    if isinstance(number, float):
-        return time_span(key, number)
-    return whole(key, number, 1 if key == "replications" else None)
+    if key in _TIMES:
+        return point_in_time(key, value)
+    return whole(key, value, 1 if key == "replications" else None)
 
 
 # In TOML, "C:\new\table.csv" is valid and holds a line feed and a tab.

@@ -10,7 +10,7 @@ from typing import Any
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import flatten
 from speedpy.experiment.experiments import Comparison, Experiment, about_of
-from speedpy.run.result import Result
+from speedpy.run.result import Result, timescale_of
 
 #: The names of the columns, then the rows.
 Table = Iterator[Iterable[Any]]
@@ -71,8 +71,13 @@ def _run_values(result: Result) -> Table:
 
 
 def _log(result: Result) -> Table:
-    yield "time", "object", "text"
-    yield from result.log
+    if result.start_time is None:
+        yield "time", "object", "text"
+        yield from result.log
+    else:
+        yield "time", "object", "text", "date"
+        date = timescale_of(result).date_if_any
+        yield from ((*entry, date(entry.time)) for entry in result.log)
 
 
 def tables_of(whole: Any) -> dict[str, Callable[[Any], Table]]:

@@ -13,6 +13,7 @@ from speedpy.kernel.simulation import Simulation, timescale_of
 from speedpy.kernel.timescale import Timescale, is_date, is_duration, is_number
 from speedpy.rollback.clock import CLOCK
 
+_UNTIL = " For the time until a date, use sp.to_time(date) - self.now."
 _building: list[Simulation] = []
 
 
@@ -67,5 +68,8 @@ def to_span(value: Any, name: str = "delay") -> float:
         return float(value)
     if is_duration(value):
         return current().span(value)
-    hint = " For the time until a date, use sp.to_time(date) - self.now." * is_date(value)
+    hint = ""
+    if is_date(value):
+        is_missing = value != value  # pandas has one NaT for both
+        hint = " Drop or fill the gaps in the data." if is_missing else _UNTIL
     raise ScheduleError(f"The {name} must be a number or a timedelta; got {value!r}.{hint}")

@@ -29,7 +29,7 @@ cdef inline Actor _actor_of(Object instance)
 cdef Engine _any_engine()
 @cython.locals(engine=Engine)
 cdef Engine _engine_of(Object instance)
-@cython.locals(span=double)
+@cython.locals(span=double, time=double)
 cdef inline double _after(delay) except -1
 @cython.locals(span=double)
 cdef double _span(delay) except -1

@@ -7,11 +7,21 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVarTuple, Unpack
 
 from speedpy.errors import ModelError, ScheduleError
-from speedpy.kernel import cancellation, deferral, effects, keys, recurrence, topics
+from speedpy.kernel import (
+    calendar,
+    cancellation,
+    deferral,
+    effects,
+    keys,
+    lost_delays,
+    recurrence,
+    topics,
+)
 from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.extension import HOOKS
+from speedpy.kernel.timescale import Delay, Time, is_date, is_duration, is_number
 from speedpy.native import instances
 from speedpy.native import primitives as native
 from speedpy.rollback import routing
@@ -78,7 +88,7 @@ class Object(Attributes):
 
     def schedule(
         self,
-        delay: float,
+        delay: Delay,
         target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
@@ -89,33 +99,33 @@ class Object(Attributes):
 
     def schedule_at(
         self,
-        time: float,
+        time: Time,
         target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
         priority: int = 0,
     ) -> Handle:
         """Like ``schedule``, at a simulated time that is not in the past."""
-        when = _number("time", time)
+        when = time if type(time) is float else _time(time)
         if not when >= CLOCK.now:
             raise ScheduleError(
-                f"The time must be now ({CLOCK.now!r}) or later; got {time!r}. "
+                f"The time must be now ({_now()}) or later; got {time!r}. "
                 "For a delay from now, use schedule."
             )
         return _schedule(self, when or 0.0, target, handler, args, priority)  # never -0.0
 
     def later(
-        self, delay: float, function: Callable[[Unpack[Ts]], object], /, *args: Unpack[Ts]
+        self, delay: Delay, function: Callable[[Unpack[Ts]], object], /, *args: Unpack[Ts]
     ) -> Handle:
         """Calls ``function(*args)`` within this object after ``delay``. Nothing is copied."""
         return deferral.defer(_engine_of(self), _after(delay), function, args)
 
     def every(
         self,
-        interval: float,
+        interval: Delay,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
-        delay: float | None = None,
+        delay: Delay | None = None,
         priority: int = 0,
     ) -> Handle:
         """Calls one of this object's handlers each ``interval``, until the handle is cancelled.
@@ -150,14 +160,14 @@ class Object(Attributes):
         actor = _actor_of(self)
         topics.unsubscribe(_engine_of(self), actor, topic, actor.block.kind.resolve(handler))
 
-    def publish(self, delay: float, topic: Any, *args: Any, priority: int = 0) -> None:
+    def publish(self, delay: Delay, topic: Any, *args: Any, priority: int = 0) -> None:
         """After ``delay``, calls every handler that is then bound to the topic, on any object."""
         engine = _engine_of(self)
         message = (topics.checked(engine, topic), engine.codec.capture(args))
         engine.broadcast(_after(delay), _priority(priority), topics.DELIVER, message)
 
     def trigger(
-        self, delay: float, target: Object | Ref, topic: Any, *args: Any, priority: int = 0
+        self, delay: Delay, target: Object | Ref, topic: Any, *args: Any, priority: int = 0
     ) -> Handle:
         """Like ``publish``, to one object alone."""
         engine = _engine_of(self)
@@ -178,11 +188,11 @@ class Object(Attributes):
 
     def ask(
         self,
-        delay: float,
+        delay: Delay,
         target: Object | Ref,
         handler: Callable[[Any, Unpack[Ts]], object],
         *args: Unpack[Ts],
-        reply_delay: float | None = None,
+        reply_delay: Delay | None = None,
     ) -> Waitable:
         """Like ``schedule``, for a process to yield: that gives what the handler returns.
 
@@ -192,11 +202,10 @@ class Object(Attributes):
         if HOOKS.ask is None:
             HOOKS.load()
         assert HOOKS.ask is not None
-        back = delay if reply_delay is None else reply_delay
-        _after(back)
+        back = _span(delay if reply_delay is None else reply_delay)
         name = _address(self, target)._block.kind.resolve(handler).name
         number = _address(self, target)._number
-        reply: Waitable = HOOKS.ask(self, _after(delay), number, name, args, float(back))
+        reply: Waitable = HOOKS.ask(self, _after(delay), number, name, args, back)
         return reply
 
     def log(self, text: object) -> None:
@@ -294,14 +303,37 @@ def _engine_of(instance: Object) -> Engine:
 
 
 def _number(name: str, value: Any) -> float:
-    if not hasattr(value, "__float__"):
+    if isinstance(value, float):
+        return float(value)
+    _insist_on_time(name, value)
+    return calendar.to_span(value, name)
+
+
+def _time(value: Any) -> float:
+    if type(value) is int:
+        return float(value)
+    _insist_on_time("time", value)
+    return calendar.to_time(value)
+
+
+def _insist_on_time(name: str, value: Any) -> None:
+    if not (is_number(value) or is_duration(value) or is_date(value)):
         raise ScheduleError(f"The {name} comes first and is a number; got {value!r}.")
-    return float(value)
+
+
+def _now() -> str:
+    scale = calendar.current()
+    return repr(CLOCK.now) if scale.unit is None else scale.moment(CLOCK.now)
 
 
 def _after(delay: Any) -> float:
     span = delay if type(delay) is float else -1.0
-    return CLOCK.now + (span if span >= 0 else _span(delay))
+    if not span >= 0:
+        span = _span(delay)
+    time = CLOCK.now + span
+    if time == CLOCK.now and span > 0:
+        lost_delays.note(span)
+    return time
 
 
 def _span(delay: Any) -> float:

@@ -16,6 +16,7 @@ from speedpy.kernel.codec.encoder import DEEPEST
 from speedpy.kernel.directory import Block, Directory, Group, Ref
 from speedpy.kernel.handlers import Kind
 from speedpy.kernel.timescale import (
+    Time,
     Timescale,
     is_date,
     is_duration,
@@ -65,8 +66,8 @@ class Simulation:
     )
 
     def __init__(self) -> None:
-        self.until: float | None = None
-        self.lookahead: float = 0.0
+        self.until: Time | None = None
+        self.lookahead: Any = 0.0  # a number or a timedelta; after build, a float
         self.max_zero_delay_chain = 100_000
         self.max_argument_bytes = 64 * 2**20
         self.max_argument_depth = 100

@@ -1,17 +1,22 @@
 """What a model's clock means: its unit, and the date at which it shows 0.
 
-The clock counts elapsed time. In a zone with daylight saving, the dates jump and the clock does not.
+The clock counts elapsed time. With daylight saving, the dates jump and the clock does not.
 """
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from speedpy.errors import ScheduleError, suggest
+
+if TYPE_CHECKING:
+    import numpy
+
+Delay: TypeAlias = "float | timedelta | numpy.timedelta64[Any]"
+Time: TypeAlias = "Delay | date | numpy.datetime64[Any]"
 
 _SECOND = 10**18  # all sums are in whole attoseconds, NumPy's least unit, so they are exact
 _MICROSECOND = _SECOND // 10**6
@@ -34,26 +39,30 @@ _SPELLINGS = {"sec": "seconds", "secs": "seconds", "mins": "minutes", "hr": "hou
     for name, (_, symbol, _) in UNITS.items()
     for spelling in (name, name[:-1], symbol)
 }
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")  # whatever the locale
 _EPOCH = datetime(1970, 1, 1)
 
 
 def _numpy_kind(value: Any) -> str:
-    return getattr(getattr(value, "dtype", None), "kind", "") if hasattr(value, "ndim") else ""
+    """Of a NumPy scalar, or an array with no axes."""
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    return kind if kind in ("m", "M") and not value.ndim else ""
 
 
 def is_duration(value: Any) -> bool:
     """Whether it is a timedelta: Python's, pandas's or NumPy's."""
-    return isinstance(value, timedelta) or (_numpy_kind(value) == "m" and not value.ndim)
+    return isinstance(value, timedelta) or _numpy_kind(value) == "m"
 
 
 def is_date(value: Any) -> bool:
     """Whether it is a date or a datetime: Python's, pandas's or NumPy's."""
-    return isinstance(value, date) or (_numpy_kind(value) == "M" and not value.ndim)
+    return isinstance(value, date) or _numpy_kind(value) == "M"
 
 
 def is_number(value: Any) -> bool:
     """NumPy would give its timedeltas and dates as counts of whatever unit they are in."""
-    return hasattr(value, "__float__") and _numpy_kind(value) not in ("m", "M")
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    return hasattr(value, "__float__") and kind not in ("m", "M")
 
 
 def unit_named(name: Any) -> str:
@@ -65,15 +74,12 @@ def unit_named(name: Any) -> str:
     return _SPELLINGS[spelling]
 
 
-def plain_duration(value: Any) -> timedelta:
-    """Python's own, which goes down to microseconds."""
-    return timedelta(microseconds=_whole_microseconds(_length(value), value))
-
-
 def plain_date(value: Any) -> datetime:
     """Python's own, in a zone that can be saved by its name or its offset."""
     wall, zone = _wall_clock(value)
-    plain = _EPOCH + timedelta(microseconds=_whole_microseconds(wall, value))
+    if wall % _MICROSECOND:
+        raise ScheduleError(f"{value!r} is finer than a microsecond. Round it.")
+    plain = _EPOCH + timedelta(microseconds=wall // _MICROSECOND)
     if zone is None:
         return plain
     if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # the second is pytz's
@@ -85,12 +91,6 @@ def plain_date(value: Any) -> datetime:
             'Use zoneinfo, as in tzinfo=ZoneInfo("Europe/Paris").'
         )
     return plain.replace(tzinfo=timezone(offset))
-
-
-def _whole_microseconds(length: int, value: Any) -> int:
-    if length % _MICROSECOND:
-        raise ScheduleError(f"{value!r} is finer than a microsecond. Round it, or give a number.")
-    return length // _MICROSECOND
 
 
 def _zone_named(name: str) -> tzinfo:
@@ -106,7 +106,8 @@ def _insist_on_value(value: Any) -> None:
         )
 
 
-def _length(duration: Any) -> int:
+def length_of(duration: Any) -> int:
+    """In attoseconds."""
     _insist_on_value(duration)
     if isinstance(duration, timedelta):
         seconds = duration.days * 86_400 + duration.seconds
@@ -128,7 +129,7 @@ def _wall_clock(when: Any) -> tuple[int, tzinfo | None]:
     if not isinstance(when, date):
         import numpy
 
-        return _length(when - numpy.datetime64(0, "D")), None
+        return length_of(when - numpy.datetime64(0, "D")), None
     seconds = (when.toordinal() - _EPOCH.toordinal()) * 86_400
     if not isinstance(when, datetime):
         return seconds * _SECOND, None
@@ -149,7 +150,7 @@ class Timescale:
                 f"The model's clock has no unit, so {duration!r} cannot be put on it. In build, "
                 'set one, as in sim.time_unit = "minutes"; or give a number.'
             )
-        return _length(duration) / UNITS[self.unit][0]
+        return length_of(duration) / UNITS[self.unit][0]
 
     def time(self, when: Any) -> float:
         """The time of a date, or of a timedelta after the start."""
@@ -187,6 +188,12 @@ class Timescale:
                 "years 1 to 9999. Is sim.time_unit right?"
             ) from None
 
+    def date_if_any(self, time: float) -> datetime | None:
+        try:
+            return None if self.start is None else self.date(time)
+        except ScheduleError:
+            return None
+
     def grain(self) -> float:
         """A microsecond, the least step of a date, in the unit."""
         return self.span(timedelta.resolution)
@@ -214,7 +221,7 @@ class Timescale:
             fold = getattr(when, "fold", 0)
             when = _EPOCH + timedelta(microseconds=wall // _MICROSECOND)
             when = when.replace(tzinfo=self.start.tzinfo, fold=fold)
-        return wall - _length(when.utcoffset())
+        return wall - length_of(when.utcoffset())
 
     # For people
 
@@ -227,23 +234,19 @@ class Timescale:
         """How a line of the log begins: a date, or else a number with the unit's symbol."""
         if self.unit is None:
             return f"{time:.10g}"
-        return self._written_date(time) or f"{time:.10g} {UNITS[self.unit][1]}"
+        return self.written_date(time) or f"{time:.10g} {UNITS[self.unit][1]}"
 
     def moment(self, time: float) -> str:
         """As in "90 minutes, Mon 2030-01-07 09:30:00"."""
-        return ", ".join(filter(None, [self.amount(time), self._written_date(time, "%a ")]))
+        return ", ".join(filter(None, [self.amount(time), self.written_date(time, weekday=True)]))
 
-    def _written_date(self, time: float, prefix: str = "") -> str:
-        if self.start is None or self.unit is None or not math.isfinite(time):
-            return ""
-        try:
-            when = self.date(time)
-        except ScheduleError:
+    def written_date(self, time: float, weekday: bool = False) -> str:
+        if self.unit is None or (when := self.date_if_any(time)) is None:
             return ""
         length = UNITS[self.unit][0]
         digits = "seconds" if length > _SECOND else "milliseconds"
         text = when.isoformat(" ", "microseconds" if length < _SECOND else digits)
-        return when.strftime(prefix) + text if prefix else text
+        return f"{_WEEKDAYS[when.weekday()]} {text}" if weekday else text
 
     # For files
 

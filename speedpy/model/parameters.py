@@ -12,12 +12,18 @@ import re
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 from speedpy.errors import SpeedpyError, UsageError, suggest
+from speedpy.kernel.time_text import read_date, read_duration
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_TIMES: dict[Any, tuple[Callable[[str], Any], str]] = {
+    timedelta: (read_duration, "90min or 8:30:00"),
+    datetime: (read_date, '"2030-01-07 08:00"'),
+}
 _Parameter = inspect.Parameter
 
 
@@ -101,7 +107,7 @@ def _annotation(build: Callable[..., object], parameter: inspect.Parameter) -> A
     kind = type(parameter.default)
     if kind is int:  # an unannotated `rate=2` may well take 2.5
         return int | float
-    return kind if kind in (float, str, bool) or hasattr(kind, "ppf") else Any
+    return kind if kind in (float, str, bool, *_TIMES) or hasattr(kind, "ppf") else Any
 
 
 def _convert(annotation: Any, value: Any) -> Any:
@@ -128,6 +134,11 @@ def _convert(annotation: Any, value: Any) -> Any:
         return _choose({str(m.value): m for m in cls} | dict(cls.__members__), str(value))
     if isinstance(cls, type) and issubclass(cls, os.PathLike) and text is not None:
         return typing.cast(Any, cls)(value)
+    if cls in _TIMES and text is not None:
+        read, example = _TIMES[cls]
+        if (found := read(text)) is None:
+            raise UsageError(f"expected a {cls.__name__} such as {example}; got {value!r}.")
+        return found
     if hasattr(cls, "ppf"):
         from speedpy.random import parse
 

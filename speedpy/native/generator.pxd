@@ -24,6 +24,9 @@ cdef extern from "Python.h":
 
 
 cdef inline double _converted(object value) except? -1.5:
+    if not isinstance(value, (int, float)):
+        if getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M"):
+            return NAN
     try:
         return PyFloat_AsDouble(value)
     except (TypeError, ValueError, OverflowError):

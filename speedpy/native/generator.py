@@ -42,6 +42,8 @@ def floor(x: float) -> float:
 
 def real(value: Any) -> float:
     """The number as a float, or NaN for anything else, which then fails every range check."""
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M"):
+        return math.nan  # NumPy would give a time as a count of whatever unit it is in
     try:
         return math.copysign(value, value)  # unlike float(), this refuses text
     except (TypeError, ValueError, OverflowError):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy.kernel import journaled
+from speedpy.kernel import journaled, lost_delays
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.handlers import internal
@@ -76,6 +76,8 @@ def _await(call: Call, route: Return) -> None:
 
 def _send_back(route: Return, value: Any) -> None:
     engine, (asker, number, delay) = _engine(), route
+    if delay > 0 and CLOCK.now + delay == CLOCK.now:
+        lost_delays.note(delay)
     engine.send(CLOCK.now + delay, 0, asker.number, _REPLY, engine.codec.capture((number, value)))
 
 

@@ -8,6 +8,8 @@ import sys
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
+from speedpy.kernel import calendar, lost_delays
+from speedpy.kernel.timescale import Delay
 from speedpy.native import primitives as native
 from speedpy.native import records
 from speedpy.process import agenda as agendas
@@ -244,13 +246,12 @@ records.describe(Timer, True)
 
 
 def _span(delay: Any) -> float:
-    """Negative if it is unfit."""
-    if type(delay) is int and native.is_word(delay):
+    if isinstance(delay, float) or (type(delay) is int and native.is_word(delay)):
         return float(delay)
-    return float(delay) if hasattr(delay, "__float__") and delay >= 0 else -1.0
+    return calendar.to_span(delay, "delay of a wait")
 
 
-def wait(delay: float, value: Any = None) -> Waitable:
+def wait(delay: Delay, value: Any = None) -> Waitable:
     """Happens ``delay`` from now. Yielding it gives ``value``."""
     agenda = agendas.current()
     span = delay if type(delay) is float else _span(delay)
@@ -267,6 +268,8 @@ def wait(delay: float, value: Any = None) -> Waitable:
     agenda.count += 1
     timer._number = agenda.count
     if timer._time == CLOCK.now:
+        if span > 0:
+            lost_delays.note(span)
         timer._number = -agenda.count
         timer._state = TRIGGERED
         agenda.add(timer)

@@ -56,7 +56,8 @@ def finite(value: object, label: str) -> float:
 
 def items(values: Any, label: str) -> tuple[Any, ...]:
     """The items of an ordered collection that is not empty; an array's as plain Python values."""
-    if hasattr(values, "tolist"):
+    is_timed = getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M")
+    if hasattr(values, "tolist") and not is_timed:  # which it would make counts of nanoseconds
         values = values.tolist()
     # A set's order can differ from one process to the next. A dict's keys have an order.
     unordered = isinstance(values, Set | Mapping) and not isinstance(values, KeysView)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from speedpy.experiment.estimates import flatten
 from speedpy.experiment.experiments import about_of
-from speedpy.run.result import Result, Stats
+from speedpy.run.result import Result, Stats, timescale_of
 
 if TYPE_CHECKING:
     from speedpy.experiment.experiments import Comparison, Experiment
@@ -31,9 +31,10 @@ def _mode(stats: Stats) -> str:
 def run_facts(result: Result) -> dict[str, str]:
     stats = result.stats
     rate = f", {stats.committed / stats.run_seconds:,.0f} a second" if stats.run_seconds else ""
+    end = timescale_of(result).moment(result.end_time)
     return {
         "mode": _mode(stats),
-        "ended at": f"{result.end_time:,.10g} ({_REASONS[result.stop_reason]})",
+        "ended at": f"{end} ({_REASONS[result.stop_reason]})",
         "events": f"{stats.committed:,} in {stats.run_seconds:.3g} s{rate}",
         "rollbacks": f"{stats.rolled_back:,} events undone, {stats.antimessages:,} anti-messages",
         "efficiency": f"{stats.efficiency:.1%}",

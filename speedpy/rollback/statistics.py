@@ -27,10 +27,15 @@ _EMPTY = (0.0, 0.0, 0.0, math.inf, -math.inf)
 _INFINITY = math.inf
 
 
+def _is_time(kind: type) -> bool:
+    """NumPy would give one as a count of whatever unit it is in."""
+    return kind.__name__ in ("timedelta64", "datetime64")
+
+
 def _finite(value: Any, owner: Any) -> float:
     """``value`` as a float; refuses what would spoil every later mean."""
     kind = type(value)
-    if kind is float or kind is int or hasattr(kind, "__float__"):
+    if kind is float or kind is int or (hasattr(kind, "__float__") and not _is_time(kind)):
         try:
             number = float(value)
         except (OverflowError, TypeError, ValueError):

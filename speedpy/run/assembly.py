@@ -16,7 +16,7 @@ from speedpy.kernel.simulation import Simulation, directory_of, seal, timescale_
 from speedpy.kernel.streams import Streams
 from speedpy.model import disowning, reach
 from speedpy.rollback.clock import CLOCK
-from speedpy.run.settings import Settings
+from speedpy.run.settings import Settings, on_clock
 from speedpy.sync import NO_ROLLBACK
 
 
@@ -38,7 +38,7 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
 
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
-    CLOCK.warmup = settings.warmup
+    CLOCK.warmup = settings.warmup if isinstance(settings.warmup, float) else 0.0
     sim = Simulation()
     with calendar.building(sim):
         returned = settings.build(sim, **settings.params)
@@ -46,10 +46,13 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
         returned.close()
         raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
     seal(sim)
-    until = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
-    if settings.warmup and settings.warmup >= until:
+    scale = timescale_of(sim)
+    end = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
+    until = on_clock(scale, "until", end)
+    warmup = CLOCK.warmup = on_clock(scale, "warmup", settings.warmup)
+    if warmup and warmup >= until:
         raise UsageError(
-            f"The warm-up of {settings.warmup:g} takes up the whole run, which ends at {until:g}. "
+            f"The warm-up of {warmup:g} takes up the whole run, which ends at {until:g}. "
             "Shorten it, or run for longer."
         )
     if settings.mode == "conservative" and not sim.lookahead:

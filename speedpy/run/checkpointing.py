@@ -21,6 +21,7 @@ from speedpy.kernel.collector import no_collection
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
+from speedpy.kernel.simulation import timescale_of
 from speedpy.model.reach import of_model
 from speedpy.run import saved_model
 from speedpy.run.agreement import Agreed, heed, share, together
@@ -244,15 +245,16 @@ class Keeper:
             return {"chunks": writer.finish()} | {name: getattr(engine, name) for name in _COUNTS}
 
     def _publish(self, engine: Engine, manifest: Manifest) -> None:
-        settings = self._settings
+        settings, scale = self._settings, timescale_of(engine.sim)
         manifest = manifest | {
+            **scale.written(),
             "speedpy": VERSION,
             "directory": self._folder.path,
             "model": self._plan.model,
             "every": self._plan.every,
             "seed": hex(settings.seed),
             "replication": hex(settings.replication),
-            "warmup": settings.warmup,
+            "warmup": scale.point("warmup", settings.warmup),
             "policy": settings.policy,
             "antithetic": settings.antithetic,
             "objects": saved_model.declared(engine),

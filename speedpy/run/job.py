@@ -15,6 +15,7 @@ from speedpy.kernel.collector import no_collection
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
+from speedpy.kernel.simulation import timescale_of
 from speedpy.run import assembly
 from speedpy.run.agreement import Agreed, heed
 from speedpy.run.agreement import share as share
@@ -51,6 +52,7 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             with no_collection():
                 engine = assembly.assemble(settings, transport.rank, transport.size)
             engine.notices.strict = settings.strict
+            output.timescale = timescale_of(engine.sim)
             built = assembly.fingerprint(engine, settings) if transport.size > 1 else ""
             if transport.rank == 0 and keeper is None:
                 output.open()

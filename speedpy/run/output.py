@@ -13,6 +13,7 @@ import msgpack
 
 from speedpy.errors import RunError, UsageError
 from speedpy.kernel.effects import LOG, Effect
+from speedpy.kernel.timescale import Timescale
 from speedpy.run.result import LogEntry
 from speedpy.run.settings import Settings
 from speedpy.transport.base import Transport
@@ -76,6 +77,7 @@ class Output:
     def __init__(self, settings: Settings, transport: Transport) -> None:
         self._settings = settings
         self._transport = transport
+        self.timescale = Timescale()  # the model's, once it is built
         self.kept: list[LogEntry] = []
         #: "log", "trace", and "history": a log that has no file, as checkpoints keep it.
         self.files: dict[str, File] = {}
@@ -97,15 +99,19 @@ class Output:
         if "history" in self.files:
             self.files["history"].write(msgpack.packb(entries, unicode_errors="surrogatepass"))
         if self._settings.log_to_caller:
-            self._transport.tell("".join([f"{entry}\n" for entry in entries]))
+            self._transport.tell(self._lines(entries))
         else:
             self.record(entries)
 
     def record(self, entries: list[LogEntry]) -> None:
         if "log" in self.files:
-            self.files["log"].write("".join([f"{entry}\n" for entry in entries]))
+            self.files["log"].write(self._lines(entries))
         else:
             self.kept += entries
+
+    def _lines(self, entries: list[LogEntry]) -> str:
+        stamp = self.timescale.stamp
+        return "".join([f"{stamp(time)} {name}: {text}\n" for time, name, text in entries])
 
     def flush(self) -> None:
         for file in self.files.values():

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 from speedpy.checkpoint import moving
 from speedpy.checkpoint.folder import Folder
 from speedpy.errors import UsageError
+from speedpy.kernel.timescale import Time
 from speedpy.model.parameters import parameters_of
 from speedpy.run import saved_model
 from speedpy.run.result import Result
@@ -30,7 +31,7 @@ from speedpy.transport.world import world_rank, world_size
 def resume(
     directory: str | os.PathLike[str],
     *,
-    until: float | None = None,
+    until: Time | None = None,
     mode: str | None = None,
     ranks: int | None = None,
     placement: PlacementRule = "block",
@@ -82,7 +83,7 @@ def settings_to_resume(
     build: Build | None,
     params: Mapping[str, Any],
     files: Mapping[str, Any],
-    until: float | None = None,
+    until: Time | None = None,
     every: float | None = None,
     **execution: Any,
 ) -> Settings:

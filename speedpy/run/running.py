@@ -15,6 +15,7 @@ from typing import Any, TextIO, TypeVar
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
+from speedpy.kernel.timescale import Time
 from speedpy.run.job import interrupted, simulate
 from speedpy.run.progress import Bar
 from speedpy.run.result import Progress, Result
@@ -31,14 +32,14 @@ T = TypeVar("T")
 def run(
     build: Build,
     *,
-    until: float | None = None,
+    until: Time | None = None,
     seed: int = 1,
     replication: int = 0,
     params: Mapping[str, Any] | None = None,
     mode: str | None = None,
     ranks: int | None = None,
     placement: PlacementRule = "block",
-    warmup: float = 0.0,
+    warmup: Time = 0.0,
     policy: str = "fast",
     antithetic: bool = False,
     n_risk: int | None = None,
@@ -55,6 +56,7 @@ def run(
     Args:
         build: Declares the objects; called as ``build(sim, **params)``.
         until: Events before this time run. The default is ``sim.until``, or no end.
+            Like ``warmup``, it may be a timedelta or a datetime if the model's clock has a meaning.
         seed: With an object's name, it picks that object's random streams.
         replication: Picks the substream of every stream.
         mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.

@@ -13,6 +13,7 @@ from speedpy.checkpoint.values import decode_alone, encode_alone, is_same
 from speedpy.errors import StateError, UsageError
 from speedpy.kernel.directory import Directory
 from speedpy.kernel.engine import Engine
+from speedpy.kernel.simulation import timescale_of
 from speedpy.model.loading import load_model
 from speedpy.model.reach import of_model
 from speedpy.rollback.constant import constant, is_constant
@@ -132,6 +133,13 @@ def insist_on_same(engine: Engine, manifest: Mapping[str, Any]) -> None:
             f"The model's lookahead is now {engine.sim.lookahead:g}, and was "
             f"{manifest['lookahead']:g} at the checkpoint. {fix}"
         )
+    for key, value in timescale_of(engine.sim).written().items():
+        # A clock that had no meaning may be given one: that changes no number in the checkpoint.
+        if manifest.get(key) not in (None, value):
+            raise UsageError(
+                f"The model's {key} is now {value}, and was {manifest[key]} at the checkpoint. "
+                f"{fix}"
+            )
 
 
 def _describe(block: tuple[str, int | None, str] | None) -> str:

@@ -9,8 +9,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from speedpy.errors import UsageError, suggest
+from speedpy.errors import ScheduleError, UsageError, suggest
 from speedpy.kernel.directory import Ref
+from speedpy.kernel.time_text import time_text
+from speedpy.kernel.timescale import Time, Timescale, is_date, is_duration, is_number, length_of
 from speedpy.model.parameters import check_parameters
 from speedpy.sync import MODES, ONE_RANK
 from speedpy.sync.rank import Tuning
@@ -35,10 +37,10 @@ class Settings:
 
     build: Build
     params: Mapping[str, Any] = field(default_factory=dict)
-    until: float | None = None
+    until: Time | None = None
     seed: int = 1
     replication: int = 0
-    warmup: float = 0.0
+    warmup: Time = 0.0
     policy: str = "fast"
     antithetic: bool = False
     mode: str = "sequential"
@@ -55,8 +57,8 @@ class Settings:
         check_parameters(self.build, self.params)
         self._set("params", dict(self.params))
         if self.until is not None:
-            self._set("until", time_span("until", self.until))
-        self._set("warmup", time_span("warmup", self.warmup))
+            self._set("until", point_in_time("until", self.until))
+        self._set("warmup", point_in_time("warmup", self.warmup))
         self._set("seed", whole("seed", self.seed, None))
         self._set("replication", whole("replication", self.replication, 0))
         one_of("policy", self.policy, ("fast", "inversion"))
@@ -79,9 +81,29 @@ class Settings:
 
 
 def time_span(name: str, value: Any) -> float:
-    if not hasattr(value, "__float__") or not 0 <= value <= math.inf:
+    if not is_number(value) or not 0 <= value <= math.inf:
         raise UsageError(f"{name} must be a number of 0 or more; got {value!r}.")
     return float(value) + 0.0
+
+
+def point_in_time(name: str, value: Any) -> Any:
+    """A timedelta or a date stays one until ``build`` has said what the clock means."""
+    if not (is_duration(value) or is_date(value)):
+        return time_span(name, value)
+    try:
+        time_text(value)
+    except ScheduleError as error:
+        raise UsageError(f"{name}: {error}") from None
+    if is_duration(value) and length_of(value) < 0:
+        raise UsageError(f"{name} must be 0 or more; got {value!r}.")
+    return value
+
+
+def on_clock(scale: Timescale, name: str, value: Time) -> float:
+    try:
+        return scale.point(name, value)
+    except ScheduleError as error:
+        raise UsageError(str(error)) from None
 
 
 def whole(name: str, value: Any, least: int | None) -> int:

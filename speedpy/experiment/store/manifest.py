@@ -11,6 +11,7 @@ from typing import Any
 from speedpy._text import read_text
 from speedpy.errors import UsageError
 from speedpy.experiment.plan import Plan, all_params
+from speedpy.kernel.time_text import read_time
 from speedpy.model.fingerprint import Fingerprint, hash_of, hash_of_file
 
 NAME = "experiment.json"
@@ -117,5 +118,5 @@ def _changed(old: dict[str, str], new: dict[str, str]) -> str | None:
     return min(names, key=lambda name: name.startswith("the file"), default=None)
 
 
-def _time(value: float | str | None) -> float | None:
-    return None if value is None else float(value)  # JSON has "Infinity" as text
+def _time(value: float | str | None) -> Any:
+    return read_time(value) if isinstance(value, str) else value  # "Infinity" is text too

@@ -35,6 +35,7 @@ _EXPORTS = {
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
     "PriorityStore Process Resource Signal Source Store Waitable Workstation "
     "all_of any_of process wait",
+    "hosting.objects": "SimPyObject",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",

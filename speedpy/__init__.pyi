@@ -16,6 +16,7 @@ from speedpy.experiment.experiments import Experiment as Experiment
 from speedpy.experiment.replicating import compare as compare
 from speedpy.experiment.replicating import replicate as replicate
 from speedpy.experiment.store.loading import load_results as load_results
+from speedpy.hosting.objects import SimPyObject as SimPyObject
 from speedpy.kernel.calendar import to_datetime as to_datetime
 from speedpy.kernel.calendar import to_time as to_time
 from speedpy.kernel.directory import Group as Group

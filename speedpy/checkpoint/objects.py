@@ -63,6 +63,12 @@ class Objects:
             self._engine.actors[slot] if slot < len(numbers) and numbers[slot] == number else None
         )
 
+    def _adopt_for(self, actor: Actor | None) -> None:
+        """What is adopted from now on is this object's."""
+        self._engine.actor = actor
+        if self._engine.hosting is not None:
+            self._engine.hosting.adopt_for(actor)
+
     def note_beginnings(self) -> None:
         """Follows ``start``, before any event."""
         with _about(self._name, "saved", StateError):
@@ -86,7 +92,7 @@ class Objects:
         """Runs an object's ``__init__`` and ``start`` on an engine that leads nowhere."""
         engine = self._engine
         stage = Engine(engine.sim, Placement(engine.directory.size, 1, 1), engine.until[0])
-        stage.streams, stage.topics = engine.streams, Topics(stage)
+        stage.streams, stage.topics, stage.hosting = engine.streams, Topics(stage), engine.hosting
         # A closure made there may capture the instance, so that must be the real one.
         actor = self._local(number)
         if actor is None:
@@ -111,6 +117,7 @@ class Objects:
             stage.actors = []
             stage.close()
             RUNNING.engine, CUSTODY.fresh[:] = running, fresh
+            self._adopt_for(engine.actor)
             _become(actor, attributes, kept, rng)
 
     # Saving
@@ -158,7 +165,8 @@ class Objects:
     ) -> None:
         actor.sent, actor.hash = sent, digest
         engine = self._engine
-        RUNNING.engine, engine.actor = engine, actor  # what is adopted is this object's
+        RUNNING.engine = engine
+        self._adopt_for(actor)
         try:
             attributes, rng, actor.extras, actor.extension = unpacker.unpack(state, actor.instance)
             give_stream(actor, rng or engine.streams.default(actor))
@@ -168,7 +176,7 @@ class Objects:
             adoption.adopt_each((actor.extras or {}).get("later", {}).values(), actor.instance)
             shadows.end_event(actor.shadows)
         finally:
-            engine.actor = None
+            self._adopt_for(None)
             adoption.forget_event()
         for topic in (actor.extras or {}).get("subscriptions", ()):
             self._engine.topics.join(actor, topic)

@@ -31,12 +31,16 @@ from speedpy.rollback.kinds import native_base
 from speedpy.rollback.ordering import ordered
 from speedpy.rollback.rb_set import RB_set
 
-_OUR_VALUES = ("speedpy.rollback.", "speedpy.random.", "speedpy.process.", "speedpy.errors")
+_OUR_VALUES = (
+    *("speedpy.rollback.", "speedpy.random.", "speedpy.process.", "speedpy.hosting."),
+    "speedpy.errors",
+)
 # Their classes may be named. Of their functions, some of which read files and run pickles, only
 # those that the model mentions.
 _NUMERIC = frozenset({"dateutil", "numpy", "pandas", "pyarrow", "pytz", "scipy"})
 _STANDARD_CLASSES = re.compile(
     r"collections:\w+|functools:partial|types:SimpleNamespace|random:Random|uuid:\w+"
+    r"|contextlib:_GeneratorContextManager"
 )
 # What rebuilds a library's value from its parts, and does nothing else.
 _REBUILDERS = re.compile(
@@ -203,6 +207,8 @@ class Trusted(Names):
             if (name := methods.builtin_name(value)) is not None:
                 return name == "__next__" or name in reach.mentioned
             function = getattr(value, "__func__", None)
+            if isinstance(function, type):  # as SimPy binds its events' classes
+                return self.trusts(function)
             ours = isinstance(function, FunctionType) and self.allows(function)
             if value.__name__[0] == "_" and str(getattr(function, "__module__", "")).startswith(
                 "scipy.stats"

@@ -224,7 +224,7 @@ class Finder(Packer):
         kinds = set(map(type, routing.attributes(actor.instance).values()))
         if (
             actor.extension is not None
-            or "later" in (actor.extras or ())
+            or not {"later", "hosting"}.isdisjoint(actor.extras or ())
             or not kinds <= _SCALARS | {Group}
         ):
             self.pack(state_of(actor), actor.instance)

@@ -18,6 +18,7 @@ from speedpy.experiment.precision import Watch
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice, refusal
 from speedpy.run.job import Outcome
+from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.result import Result, notices_of
 
@@ -96,9 +97,9 @@ class Ledger:
             total = None if plan.targets else plan.most * plan.width
             self._tell(Headway(now - self._began, done, done - self._reused, total))
 
-    def hear(self, notice: Notice) -> None:
-        if self._heard.add(notice):
-            self._tell(notice)
+    def hear(self, news: Notice | Printed) -> None:
+        if isinstance(news, Printed) or self._heard.add(news):
+            self._tell(news)
 
     def interrupt(self, signal: int) -> None:
         if not self.over:

@@ -13,6 +13,7 @@ from speedpy.experiment.scenarios import gather, read_scenario
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.timescale import Time
+from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build, PlacementRule, path_of
@@ -161,7 +162,7 @@ class _Listener(Listener):
     """Shows the experiment's progress, and not that of its runs."""
 
     def __call__(self, message: Any) -> None:
-        if isinstance(message, Notice):
+        if isinstance(message, Notice | Printed):
             super().__call__(message)
         elif isinstance(message, Remark):
             self._say(message.text)

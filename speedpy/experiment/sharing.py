@@ -18,6 +18,7 @@ from speedpy.experiment.ledger import Conclusion, Ledger
 from speedpy.experiment.plan import Plan
 from speedpy.kernel.notices import Distinct, Notice
 from speedpy.run.job import Outcome, share, simulate
+from speedpy.run.printed import Printed
 from speedpy.transport.base import Pending, Steps, Transport
 from speedpy.transport.local import LocalTransport
 
@@ -86,10 +87,10 @@ class _Alone(LocalTransport):
 
 
 def _run_alone(
-    plan: Plan, number: int, attend: Callable[[], bool], hear: Callable[[Notice], None]
+    plan: Plan, number: int, attend: Callable[[], bool], hear: Callable[[Any], None]
 ) -> Steps[Outcome | None]:
     """Calls ``attend`` between rounds, and drops the run as soon as that returns False."""
-    alone = _Alone(lambda message: hear(message) if isinstance(message, Notice) else None)
+    alone = _Alone(lambda news: hear(news) if isinstance(news, Notice | Printed) else None)
     with closing(simulate(plan.settings_of(number), alone)) as steps:
         while True:
             try:
@@ -157,7 +158,7 @@ class _Dealer:
                 del self._held[rank]
             elif isinstance(news, int):
                 self._ledger.interrupt(news)
-            elif isinstance(news, Notice):
+            elif isinstance(news, Notice | Printed):
                 self._ledger.hear(news)
             else:
                 number, outcome, seconds = news
@@ -200,9 +201,9 @@ class _Hand:
             self._numbers += numbers or ()
         return not self._dismissed
 
-    def _hear(self, notice: Notice) -> None:
-        if self._heard.add(notice):
-            self._send(notice)
+    def _hear(self, news: Notice | Printed) -> None:
+        if isinstance(news, Printed) or self._heard.add(news):
+            self._send(news)
 
     def _send(self, news: Any) -> None:
         self._transport.send(0, pickle.dumps((self._transport.rank, news)))

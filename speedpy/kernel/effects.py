@@ -30,6 +30,7 @@ from speedpy.rollback.mutability import is_live
 LOG = 0  # content: the object's name and the text
 TRACE = 1  # content: a line of JSON
 CALL = 2
+PRINT = 4  # content: "stdout" or "stderr" and text, or "logging" and the fields of a record
 
 #: An event's key, a serial number that orders its effects, the kind and the content.
 Effect = tuple[Key, int, int, Any]

@@ -32,7 +32,7 @@ cdef class Engine:
     cdef readonly EventQueue queue
     cdef readonly Outbox outbox
     cdef readonly Inbox inbox
-    cdef public object topics, streams, trace, notices, on_close, reach
+    cdef public object topics, streams, trace, notices, on_close, reach, hosting
     cdef public double least_delay, last_time
     cdef public bint eager, halted
     cdef public Actor actor
@@ -62,9 +62,12 @@ cdef class Engine:
     cdef _loop(self)
     @cython.locals(event=Event)
     cdef _break_off(self, error)
-    @cython.locals(actor=Actor, digest=uint64_t)
+    @cython.locals(actor=Actor)
     @cython.final
     cdef bint execute(self, Event event) except -1
+    @cython.final
+    @cython.locals(event=Event, actor=Actor)
+    cdef bint go_on(self, double time) except -1
     @cython.locals(actor=Actor, handler=Handler)
     cpdef void call(self, name, args)
     @cython.locals(cancelled=dict)
@@ -84,4 +87,6 @@ cdef class Running:
 
 @cython.locals(actor=Actor, event=Event, depth=int)
 cdef inline Event _create(Engine engine, double time, int64_t priority, int target, Handler handler, args)
+@cython.locals(digest=uint64_t)
+cdef inline int _digest(Actor actor, Event event) except -1
 cdef inline void _adopt(Event parent, Event child) noexcept

@@ -59,6 +59,7 @@ class Engine:
         self.streams: Any = None
         self.notices = Notices(self)
         self.reach: Any = None  # what the model's code can reach
+        self.hosting: Any = None  # if the model has hosting objects, it makes every call
         self.on_close: Any = None
         self.trace: Any = None  # called before each event
         self.least_delay = 0.0  # between two objects; 0 unless the protocol relies on it
@@ -236,20 +237,39 @@ class Engine:
             self._executing = False
             self.actor = None
             return False
-        digest = native.mix(actor.hash, native.float_bits(event.time))
-        digest = native.mix(native.mix(digest, event.depth), event.priority)
-        digest = native.mix(native.mix(digest, event.sender), event.sequence)
-        actor.hash = native.mix(digest, event.handler.code)
+        _digest(actor, event)
         if self.trace is not None:
             self.trace(self, event)
-        value = native.call(event.handler.function, actor.instance, args)
-        if value is not None:
+        if self.hosting is not None:
+            self.hosting.call(actor, event.handler.function, args)
+        elif (value := native.call(event.handler.function, actor.instance, args)) is not None:
             extension.handle_return(actor.instance, value)
         if CUSTODY.fresh or actor.shadows is not None:
             shadows.end_event(actor.shadows)
         self._executing = False
         self.actor = None
         self.processed += 1
+        return True
+
+    def go_on(self, time: float) -> bool:
+        """For an event that its object posted, and that is about to post itself for a later time.
+
+        If that one would run next, and nothing is undone, the running event becomes it.
+        """
+        if self._left <= 0 or not time < self._bound.time or self.trace is not None:
+            return False
+        if (self.eager and self.effects) or (self.queue.size and self.queue.first().time <= time):
+            return False
+        event, actor = self.event, self.event.actor
+        self._left -= 1
+        self.processed += 1
+        self.committed += 1
+        self.last_time = event.time
+        CLOCK.now = event.time = time
+        event.depth = 0
+        event.sequence = actor.sent
+        actor.sent += 1
+        _digest(actor, event)
         return True
 
     def _break_off(self, error: BaseException) -> None:
@@ -406,6 +426,13 @@ def _create(
     if JOURNAL.active:
         _adopt(engine.event, event)
     return event
+
+
+def _digest(actor: Actor, event: Event) -> None:
+    digest = native.mix(actor.hash, native.float_bits(event.time))
+    digest = native.mix(native.mix(digest, event.depth), event.priority)
+    digest = native.mix(native.mix(digest, event.sender), event.sequence)
+    actor.hash = native.mix(digest, event.handler.code)
 
 
 def _adopt(parent: Event, child: Event) -> None:

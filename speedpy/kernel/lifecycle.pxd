@@ -12,3 +12,4 @@ from speedpy.kernel.event cimport Actor, Event
 cpdef populate(Engine engine)
 @cython.locals(actor=Actor, event=Event)
 cdef _call_each(Engine engine, depth, str name)
+cdef _call(Engine engine, Actor actor, method, tuple args)

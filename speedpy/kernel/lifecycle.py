@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from speedpy.kernel import extension, keys, objects
@@ -60,12 +61,9 @@ def _call_each(engine: Engine, depth: int, name: str) -> None:
             if name == "__init__":
                 arguments = actor.block.arguments
                 args, kwargs = arguments if type(arguments) is tuple else arguments()
-                if kwargs:
-                    method(actor.instance, *args, **kwargs)
-                else:
-                    native.call(method, actor.instance, tuple(args))
-            elif method is not None and (value := method(actor.instance)) is not None:
-                extension.handle_return(actor.instance, value)
+                _call(engine, actor, partial(method, **kwargs) if kwargs else method, tuple(args))
+            elif method is not None:
+                _call(engine, actor, method, ())
             shadows.end_event(actor.shadows)
     except KeyboardInterrupt:
         raise
@@ -74,3 +72,10 @@ def _call_each(engine: Engine, depth: int, name: str) -> None:
         engine.fail(error, f"{actor.name}.{name}", event.key())
     finally:
         engine.actor = None
+
+
+def _call(engine: Engine, actor: Actor, method: Any, args: tuple[Any, ...]) -> None:
+    if engine.hosting is not None:
+        engine.hosting.call(actor, method, args)
+    elif (value := native.call(method, actor.instance, args)) is not None:
+        extension.handle_return(actor.instance, value)

@@ -20,6 +20,8 @@ DIGEST_BYTES = 16
 
 def has_pending(engine: Engine) -> bool:
     """Whether an event that is not cancelled waits for a time that can come."""
+    if engine.hosting is not None and engine.until[0] < keys.NEVER[0]:
+        return True  # as the end of env.run(until) does
     for event in engine.queue.events():
         if event.state == DEAD or event.time == keys.NEVER[0]:
             continue
@@ -49,7 +51,9 @@ def report(engine: Engine, end_time: float) -> Findings:
         method = getattr(actor.block.kind.cls, "report", None)
         try:
             if method is not None:
-                summary.append(to_plain(method(actor.instance)))
+                hosting = engine.hosting
+                value = hosting.call(actor, method, ()) if hosting else method(actor.instance)
+                summary.append(to_plain(value))
                 findings.reports.append((actor.number, name, summary[-1]))
         except KeyboardInterrupt:
             raise

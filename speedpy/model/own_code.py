@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import PurePath
+from types import FunctionType, ModuleType
 from typing import Any
 
 _STANDARD = os.path.dirname(os.__file__) + os.sep
@@ -33,18 +34,22 @@ def _package(module: str) -> str:
 class OwnCode:
     """Whatever is not installed; and the packages that define the ``roots``, installed or not.
 
-    The roots are the model's build function and its objects' classes.
+    The roots are the model's build function and its objects' classes. If one of those hosts, SimPy
+    and the packages that use it are the model's too.
     """
 
     def __init__(self, roots: Iterable[Any] = ()) -> None:
         self._packages = {"__main__"}
+        self.hosts = False
         for root in roots:
+            self.hosts |= hasattr(root, "_sp_hosts")
             while isinstance(root, functools.partial):
                 root = root.func
             bases = [base.__module__ for base in getattr(root, "__mro__", ())]
             self._packages.add(_package(str(getattr(root, "__module__", ""))))
             self._packages.update(_package(base) for base in bases if base.startswith(_BUNDLED))
         self._packages.discard("speedpy")
+        self._users: dict[str, bool] = {}  # by package, whether it uses SimPy
         self._verdicts: dict[Any, bool] = {}
 
     def has(self, module: Any, file: str | None = None) -> bool:
@@ -60,4 +65,28 @@ class OwnCode:
         if _package(module) in self._packages:
             return True
         is_ours = module.partition(".")[0] == "speedpy"
-        return isinstance(file, str) and not is_ours and not is_installed(file)
+        if is_ours or not isinstance(file, str):
+            return False
+        return not is_installed(file) or (self.hosts and self._uses_simpy(_package(module)))
+
+    def _uses_simpy(self, package: str) -> bool:
+        if package not in self._users:
+            loaded = [
+                each for name, each in sys.modules.copy().items() if _package(name) == package
+            ]
+            self._users[package] = any(uses(getattr(m, "__dict__", {}), "simpy") for m in loaded)
+        return self._users[package]
+
+
+def uses(scope: Mapping[str, Any], package: str) -> bool:
+    """Whether a module with these globals has imported from the package, or derived from it."""
+    for value in list(scope.values()):
+        if issubclass(type(value), ModuleType):
+            homes = [vars(value).get("__name__")]
+        elif issubclass(type(value), type):
+            homes = [vars(base).get("__module__") for base in value.__mro__]
+        else:
+            homes = [value.__module__] if type(value) is FunctionType else []
+        if any(str(home).partition(".")[0] == package for home in homes):
+            return True
+    return False

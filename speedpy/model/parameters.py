@@ -17,6 +17,7 @@ from typing import Any
 
 from speedpy.errors import SpeedpyError, UsageError, suggest
 from speedpy.kernel.time_text import read_date, read_duration
+from speedpy.model.own_code import uses
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
@@ -28,13 +29,28 @@ _Parameter = inspect.Parameter
 
 
 def parameters_of(build: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    """All but the first, which takes the Simulation."""
+    """Those that the user sets: not the one for the Simulation, or for the seed."""
     if not callable(build) or isinstance(build, type):
         raise UsageError(f"A model is a function, as in `def build(sim): ...`; got {build!r}.")
     parameters = list(inspect.signature(build).parameters.values())
-    if not parameters or parameters[0].kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
-        raise UsageError("A model's build function takes the Simulation: `def build(sim): ...`.")
-    return {p.name: p for p in parameters[1:] if p.kind is not _Parameter.VAR_POSITIONAL}
+    if is_whole_model(build):
+        parameters = [p for p in parameters if p.name != "seed"]
+    else:
+        del parameters[0]
+    return {p.name: p for p in parameters if p.kind is not _Parameter.VAR_POSITIONAL}
+
+
+def is_whole_model(function: Callable[..., object]) -> bool:
+    """Whether it runs a model by itself and returns numbers, where a build takes the Simulation."""
+    first = next(iter(inspect.signature(function).parameters.values()), None)
+    if first is None or first.kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
+        return True
+    if first.name == "sim" or first.kind is _Parameter.VAR_POSITIONAL:
+        return False
+    if first.name == "seed" or not (first.default is first.empty or first.default is None):
+        return True
+    scope = getattr(inspect.unwrap(function), "__globals__", {})
+    return uses(scope, "simpy") and not uses(scope, "speedpy")
 
 
 def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
@@ -42,9 +58,8 @@ def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
         return
     for name in names:
         if name not in parameters:
-            raise UsageError(
-                f"The model has no parameter {name!r}. {suggest(str(name), parameters)}"
-            )
+            hint = "Use --seed, or seed=." if name == "seed" else suggest(str(name), parameters)
+            raise UsageError(f"The model has no parameter {name!r}. {hint}")
 
 
 def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) -> None:

@@ -33,6 +33,7 @@ _BY_NAME = frozenset({"globals", "eval", "exec"})
 _MOST_ITEMS = 1000
 _DEEPEST = 3
 _MOST_PATHS = 100_000
+_SIMPY = ("simpy.core", "simpy.events")
 
 
 class Place(NamedTuple):
@@ -92,6 +93,8 @@ class Reach:
         self._placed: set[tuple[str, str, int]] = set()
         for path, value in roots:
             self._add(path, value, 0)
+        if own.hosts:  # hosted code may get at all of it through an environment
+            self._pathless += [sys.modules[name] for name in _SIMPY if name in sys.modules]
         self.follow()
 
     def follow(self, *code: Any) -> None:

@@ -24,6 +24,17 @@ cdef extern from "Python.h":
         return same;
     }
 
+    static inline void speedpy_swap_spans(PyObject* a, PyObject* b, Py_ssize_t at, Py_ssize_t size) {
+        char *x = (char*)a + at, *y = (char*)b + at, kept[4096];
+        while (size > 0) {
+            size_t part = size < (Py_ssize_t)sizeof kept ? (size_t)size : sizeof kept;
+            memmove(kept, x, part);
+            memmove(x, y, part);
+            memmove(y, kept, part);
+            x += part, y += part, size -= part;
+        }
+    }
+
     /* How an ndarray begins. It is part of NumPy's binary interface, in versions 1 and 2. */
     typedef struct {
         PyObject_HEAD
@@ -64,5 +75,6 @@ cdef extern from "Python.h":
     object cell_content "speedpy_cell_content" (object, object)
     bint cell_holds "speedpy_cell_holds" (object, object, object)
     bint has_bytes "speedpy_has_bytes" (object, object) except -1
+    void swap "speedpy_swap_spans" (object, object, Py_ssize_t, Py_ssize_t)
     object layout_of "speedpy_layout_of" (object)
     bint array_holds "speedpy_array_holds" (object, object, object)

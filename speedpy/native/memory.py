@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from speedpy.native.classes import read_span, write_span
+
 
 def cell_content(cell: Any, absent: object) -> Any:
     try:
@@ -18,6 +20,13 @@ def cell_holds(cell: Any, value: object, absent: object) -> bool:
 def has_bytes(value: Any, data: bytes) -> bool:
     """``value`` has a contiguous buffer."""
     return bytes(value) == data
+
+
+def swap(first: object, second: object, offset: int, size: int) -> None:
+    """Exchanges some bytes of two values' structures."""
+    kept = read_span(first, offset, size)
+    write_span(first, offset, read_span(second, offset, size))
+    write_span(second, offset, kept)
 
 
 def layout_of(array: Any) -> bytes:

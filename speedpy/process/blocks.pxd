@@ -1,3 +1,6 @@
 from speedpy.process.resources.resource cimport Claim
+from speedpy.rollback.adoption cimport Custody
+
+cdef Custody CUSTODY
 
 cdef inline int _give_up(Claim claim) except -1

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import _GeneratorContextManager
 from typing import Any
 
+from speedpy.process.iterators import take_early
 from speedpy.process.resources.resource import Claim
+from speedpy.rollback.adoption import CUSTODY
 
 
 def enter(manager: Any, /) -> Any:
@@ -13,6 +16,8 @@ def enter(manager: Any, /) -> Any:
         return manager
     if not (hasattr(kind, "__enter__") and hasattr(kind, "__exit__")):
         raise TypeError(f"{kind.__name__!r} object does not support the context manager protocol")
+    if CUSTODY.hosted_rules is not None and isinstance(manager, _GeneratorContextManager):
+        take_early(manager.gen)
     return manager.__enter__()
 
 

@@ -38,6 +38,8 @@ cdef class Call(Rollbackable):
 cdef inline bint _is_among(value, tuple before) except -1
 
 cdef inline Call _blank()
+@cython.locals(call=Call)
+cpdef Call revive(compiled, at, found, cells)
 
 @cython.final
 cdef class Starter:

@@ -196,9 +196,12 @@ class Call(Rollbackable):
         return self._program.address(), *place, self._caller, depth, self._handled
 
     def __setstate__(self, content: Any) -> None:
-        name, at, found, self._cells, self._caller, self._depth, self._handled = content
-        self._program = program.find(name)
+        name, at, found, cells, self._caller, self._depth, self._handled = content
+        self._load(program.find(name), at, found, cells)
         self._title = name[1]
+
+    def _load(self, compiled: Program, at: Any, found: dict[str, Any], cells: Any) -> None:
+        self._program, self._cells, self._title = compiled, cells, compiled.name[1]
         self._waits_in_handler = self._program.waits_in_handler
         self._epoch = self._made = 0
         self._saved = self._step = self._generator = None
@@ -227,6 +230,14 @@ def _is_among(value: Any, before: Any) -> bool:
 
 def _blank() -> Call:
     return records.new(Call)
+
+
+def revive(compiled: Program, at: int | None, found: dict[str, Any], cells: Any) -> Call:
+    """A call that has no caller, as a checkpoint had it."""
+    call = _blank()
+    call._depth = 0
+    call._load(compiled, at, found, cells)
+    return call
 
 
 class Starter:

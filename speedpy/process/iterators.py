@@ -6,19 +6,34 @@ generator, which cannot. These make a Walk from what is iterated over.
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping
-from types import BuiltinMethodType, MethodType
+from types import BuiltinMethodType, GeneratorType, MethodType
 from typing import Any
 
-from speedpy.rollback import walks
+from speedpy.rollback import adoption, walks
+from speedpy.rollback.adoption import CUSTODY, Refusal
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.walks import Cursor, Walk, counted
 
 
 def iterate(source: Any, /) -> Iterator[Any]:
     """``iter(source)``."""
+    if CUSTODY.hosted_rules is not None:
+        take_early(source)
     return walks.walk_over(source, False)
+
+
+def take_early(source: Any) -> None:
+    """For hosted code. A generator can be adopted only before its first step."""
+    if type(source) is GeneratorType:
+        with contextlib.suppress(Refusal):  # a wait will say so, if there is one
+            adoption.take(source)
+    elif isinstance(source, set):
+        from speedpy.rollback import tables
+
+        tables.mind_order(source)
 
 
 def looping(items: Any, /) -> Any:

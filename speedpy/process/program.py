@@ -47,16 +47,17 @@ class Program:
         self.cells = cells
         self.waits_in_handler = any(_handlers(point) for point in points.values())
         self.captures = captures
-        self._register()
+        self.parameters: tuple[str, ...] = ()  # of a hosted generator, as its frame names them
 
-    def _register(self) -> None:
+    def register(self) -> None:
+        """From now on, a checkpoint finds it by its name."""
         others = [ref for ref in _DEFINED.get(self.name[:2], ()) if ref()]
         _DEFINED[self.name[:2]] = [*others, weakref.ref(self)]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A model in a script or notebook is shipped to the other ranks by value."""
         vars(self).update(state)
-        self._register()
+        self.register()
 
     def address(self) -> Address:
         """Loading takes the latest definition that fits, so an earlier closure fits none."""
@@ -73,6 +74,18 @@ class Program:
         for place, cell in zip(self.cells.values(), cells, strict=True):
             closure[place] = cell
         return FunctionType(self.step.__code__, self.step.__globals__, None, None, tuple(closure))
+
+    def for_function(self, function: FunctionType) -> Program:
+        """The same program, with the globals and closure of another function of the same code."""
+        names = self.step.__code__.co_freevars
+        cells = dict(zip(names, self.step.__closure__ or (), strict=True))
+        cells.update(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
+        closure = tuple([cells[name] for name in names])
+        made = object.__new__(Program)
+        vars(made).update(vars(self))
+        made.step = FunctionType(self.step.__code__, function.__globals__, None, None, closure)
+        made.generator = self.generator_like(made.step)
+        return made
 
     def generator_like(self, step: FunctionType) -> FunctionType:
         """For what ``bind`` gave."""

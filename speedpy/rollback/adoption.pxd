@@ -25,8 +25,8 @@ cdef class _LastingHolder(_Holder):
 
 @cython.final
 cdef class Custody:
-    cdef public object host, classify, convert, explain
-    cdef public bint in_run
+    cdef public object host, classify, convert, explain, hosted_rules, refused
+    cdef public bint in_run, is_off
     cdef readonly dict foreign, roots, rules, copied
     cdef readonly list fresh, disowned
 

@@ -5,7 +5,8 @@ The value stays the very object that it was. Its kind's ``Rule`` makes it journa
 then on, and the same is done to all that it holds. Every change to state passes what it stores
 through ``adopt``, so state is closed: all that it reaches is adopted, constant or unchanging.
 
-This happens in every mode, whether or not the journal is on, so that no mode can differ.
+This happens in every mode, whether or not the journal is on, so that no mode can differ. Only in a
+hosting object does it change no behaviour at all, so there it is left out where nothing needs it.
 """
 
 from __future__ import annotations
@@ -146,7 +147,10 @@ class Custody:
         "foreign",
         "fresh",
         "host",
+        "hosted_rules",
         "in_run",
+        "is_off",
+        "refused",
         "roots",
         "rules",
     )
@@ -154,6 +158,10 @@ class Custody:
     def __init__(self) -> None:
         self.host = Host()
         self.in_run = False
+        # In an event of a hosting object: either nothing is adopted, or by these rules, by class.
+        self.is_off = False
+        self.hosted_rules: Any = None
+        self.refused: Any = None  # the latest error for a refusal, which hosted code may not catch
         #: By id, what the model's globals, class attributes and defaults reach: their names.
         self.foreign: dict[int, str] = {}
         self.roots: dict[str, Any] = {}  # by those names
@@ -278,6 +286,9 @@ def take(value: Any) -> None:
 
 def take_all(todo: list[Any]) -> None:
     """Adopts these values, or raises a Refusal and adopts none of them. It empties the list."""
+    if _CUSTODY.is_off:
+        del todo[:]
+        return
     fresh = _CUSTODY.fresh
     start = len(fresh)
     try:
@@ -299,7 +310,7 @@ def _walk(todo: list[Any], fresh: list[Any]) -> None:
         need = _need(type(value))
         if need is _SETTLED or types.is_marked(value):
             continue
-        rule = need
+        rule = need if _CUSTODY.hosted_rules is None else _CUSTODY.hosted_rules[type(value)]
         if is_foreign(value):
             _CUSTODY.host.meet(value)
         elif seen is not None and id(value) in seen:

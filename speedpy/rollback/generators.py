@@ -42,7 +42,7 @@ def _find(sample: Any, data: bytes) -> int:
 
 
 @functools.cache
-def _span_of(cls: type) -> tuple[int, int] | None:
+def span_of(cls: type) -> tuple[int, int] | None:
     """The offset and size of the part of an instance that a draw changes."""
     if derives(cls, "_random", "Random"):
         return object.__basicsize__, 4 * 625
@@ -76,7 +76,7 @@ class _ByState(Shadow):
 
 def _shadow(value: Any) -> Shadow | None:
     kind: Any = type(value)
-    if span := _span_of(kind):
+    if span := span_of(kind):
         return Span(value, *span)
     return _ByState(value, False, 0) if is_a(value, "numpy.random", "BitGenerator") else None
 

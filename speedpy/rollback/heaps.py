@@ -95,6 +95,10 @@ def _saving_whole(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
+def unrouted(name: str) -> Any:
+    return {"heappush": _push, "heappop": _pop}[name]
+
+
 def route_heapq() -> None:
     global _push, _pop, _replace, _push_pop
     if not _ROUTES:

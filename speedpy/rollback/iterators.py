@@ -20,7 +20,7 @@ from collections.abc import Set as AbstractSet
 from typing import Any
 
 from speedpy.rollback import adoption, loops, routing
-from speedpy.rollback.adoption import Refusal, Rule
+from speedpy.rollback.adoption import CUSTODY, Refusal, Rule
 from speedpy.rollback.shadows import Span
 from speedpy.rollback.twins import make_twin
 from speedpy.rollback.walks import Cursor, Walk, cursor_at, members
@@ -67,7 +67,8 @@ def _over_ordered_dict(native: Any) -> Any:
 
 def _over_set(native: Any) -> Any:
     left, source = _left(native), _source(native)
-    if len(left) < len(source):  # it has begun in the table's order
+    # It has begun in the table's order, or hosted code has made it, whose sets keep that order.
+    if len(left) < len(source) or CUSTODY.hosted_rules is not None:
         return Cursor(tuple(left), False)
     return members(adoption.adopt(source), "keys", False, 0)
 

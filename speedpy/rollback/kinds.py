@@ -9,7 +9,7 @@ import types
 from collections import OrderedDict
 from typing import Any
 
-from speedpy.rollback import containers, functions, immutables, methods, refusals
+from speedpy.rollback import containers, functions, immutables, methods, refusals, suspended
 from speedpy.rollback.adoption import CUSTODY, SETTLED, Refusal, Rule, rule_of
 from speedpy.rollback.attributes import Attributes, InstanceRule
 from speedpy.rollback.base import Immutable, Rollbackable, is_ours
@@ -68,7 +68,26 @@ class Unknown(Rule):
         pass
 
 
+class _Generator(Unknown):
+    """Only a hosting object takes one."""
+
+    def add_parts(self, value: Any, parts: list[Any]) -> None:
+        parts.append(suspended.driver_of(value))
+
+
+class _Manager(InstanceRule):
+    """Likewise."""
+
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        raise Refusal(
+            value,
+            "A @contextmanager is a generator. Write it as a class with __enter__ and __exit__, "
+            "or use try and finally.",
+        )
+
+
 EXTENDED = _Extended()
+MANAGER = _Manager()
 UNKNOWN = Unknown()
 
 
@@ -148,6 +167,8 @@ def classify(cls: type) -> Rule:
         return functions.ExceptionRule()
     if issubclass(cls, types.BuiltinFunctionType):
         return _BY_CLASS[types.BuiltinFunctionType]
+    if derives(cls, "contextlib", "_GeneratorContextManagerBase"):
+        return MANAGER
     if refusals.is_live(cls):
         return UNKNOWN
     base = native_base(cls)
@@ -170,6 +191,7 @@ def is_settled_for_good(value: Any) -> bool:
 _BY_CLASS: dict[type, Rule] = {
     frozenset: FrozensetRule(),
     types.FunctionType: functions.FunctionRule(),
+    types.GeneratorType: _Generator(),
     types.CellType: functions.CellRule(),
     types.BuiltinFunctionType: methods.BuiltinMethodRule(),
     types.MethodWrapperType: methods.BuiltinMethodRule(),

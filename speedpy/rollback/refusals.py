@@ -9,17 +9,13 @@ from typing import Any
 
 from speedpy.errors import StateError
 from speedpy.rollback import paths
-from speedpy.rollback.adoption import Refusal
+from speedpy.rollback.adoption import CUSTODY, Refusal
 from speedpy.rollback.immutables import derives
 
 _PATH_LIMIT = 200
 _OUTPUT = "Write with self.log or self.on_commit; read a file into a list."
 _NO_THREADS = (
     "An object runs one event at a time, so it needs none. To wait, use a speedpy.Resource."
-)
-_AS_A_CLASS = (
-    "A @contextmanager is a generator. Write it as a class with __enter__ and __exit__, or use try "
-    "and finally."
 )
 # Cython's words, where a stored container's class passes for the built-in in name only.
 _NOT_EXACT = re.compile(r"[Ee]xpected (?:\w+\.)?(list|dict|set|frozenset|deque), got \1\b")
@@ -28,7 +24,6 @@ _LIVE = (
     ("_io", ("_IOBase",), _OUTPUT),
     ("_csv", ("Reader", "Writer"), _OUTPUT),
     ("tempfile", ("_TemporaryFileWrapper",), _OUTPUT),
-    ("contextlib", ("_GeneratorContextManagerBase",), _AS_A_CLASS),
     ("_socket", ("socket",), "Talk to the outside in a function for self.on_commit."),
     ("_thread", ("LockType", "RLock"), _NO_THREADS),
     ("threading", ("Thread", "Condition", "Event", "Semaphore", "local"), _NO_THREADS),
@@ -37,7 +32,8 @@ _LIVE = (
     ("weakref", ("ref", "ProxyType", "CallableProxyType"), "Hold the value itself."),
 )
 _GENERATOR = (
-    "Make a list of its items, with list(...); or make it a process, with @speedpy.process."
+    "Make a list of its items, with list(...); or make it a process, with @speedpy.process. "
+    "SimPy's processes need a speedpy.SimPyObject."
 )
 
 
@@ -98,4 +94,7 @@ def explain(refusal: Refusal, value: Any, owner: Any, attribute: str | None) -> 
     """``value`` is what ``owner`` was to store. With no owner, it is state already."""
     path = within(value, refusal.value)
     where = place(owner, attribute, path) if owner is not None else paths.label(value) + path
-    return StateError(f"{where}: {reason(refusal)}")
+    error = StateError(f"{where}: {reason(refusal)}")
+    if CUSTODY.hosted_rules is not None:
+        CUSTODY.refused = error
+    return error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from hashlib import blake2b
 from types import CoroutineType, GeneratorType
 
@@ -15,6 +16,7 @@ from speedpy.kernel.placement import place
 from speedpy.kernel.simulation import Simulation, directory_of, seal, timescale_of
 from speedpy.kernel.streams import Streams
 from speedpy.model import disowning, reach
+from speedpy.model.parameters import is_whole_model
 from speedpy.rollback.clock import CLOCK
 from speedpy.run.settings import Settings, on_clock
 from speedpy.sync import NO_ROLLBACK
@@ -30,10 +32,20 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
         engine.reach = reach.of_objects(blocks, engine.codec.names.known())
         disowning.disown_all(engine.reach, blocks)
         lifecycle.populate(engine)
+        if engine.reach.own.hosts:
+            _host(engine, settings)
     except BaseException:
         engine.close()
         raise
     return engine
+
+
+def _host(engine: Engine, settings: Settings) -> None:
+    from speedpy.hosting import serving
+
+    is_final = settings.mode == "sequential"
+    levels = None if is_final and os.getpid() == settings.caller else settings.log_levels
+    serving.serve(engine, settings.checkpoint is not None, is_final, levels)
 
 
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:
@@ -41,7 +53,12 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.warmup = settings.warmup if isinstance(settings.warmup, float) else 0.0
     sim = Simulation()
     with calendar.building(sim):
-        returned = settings.build(sim, **settings.params)
+        if is_whole_model(settings.build):
+            from speedpy.hosting import functions
+
+            returned = functions.declare(sim, settings.build, settings.params)
+        else:
+            returned = settings.build(sim, **settings.params)
     if isinstance(returned, GeneratorType | CoroutineType):
         returned.close()
         raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")

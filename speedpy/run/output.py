@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import stat
 from collections.abc import Iterator
@@ -12,8 +13,9 @@ from typing import Any
 import msgpack
 
 from speedpy.errors import RunError, UsageError
-from speedpy.kernel.effects import LOG, Effect
+from speedpy.kernel.effects import LOG, PRINT, Effect
 from speedpy.kernel.timescale import Timescale
+from speedpy.run.printed import Printed
 from speedpy.run.result import LogEntry
 from speedpy.run.settings import Settings
 from speedpy.transport.base import Transport
@@ -91,6 +93,13 @@ class Output:
             self.files[what] = File(what, path, sha256() if self._settings.checkpoint else None)
 
     def write(self, effects: list[Effect]) -> None:
+        for is_printed, run in itertools.groupby(effects, lambda effect: effect[2] == PRINT):
+            if is_printed:
+                self._transport.tell(Printed([effect[3] for effect in run]))
+            else:
+                self._write_own(list(run))
+
+    def _write_own(self, effects: list[Effect]) -> None:
         entries = [LogEntry(key[0], *content) for key, _, kind, content in effects if kind == LOG]
         if "trace" in self.files:
             self.files["trace"].write("".join([f"{e[3]}\n" for e in effects if e[2] != LOG]))

@@ -17,6 +17,7 @@ from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
 from speedpy.kernel.timescale import Time
 from speedpy.run.job import interrupted, simulate
+from speedpy.run.printed import Printed
 from speedpy.run.progress import Bar
 from speedpy.run.result import Progress, Result
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
@@ -133,6 +134,10 @@ class Listener:
         elif isinstance(message, Notice):
             if self._told.add(message):
                 self._say(f"speedpy: {message.text}")
+        elif isinstance(message, Printed):
+            if self._bar is not None:
+                self._bar.hide()
+            message.show()
         elif self._log is not None:
             if self._bar is not None and getattr(self._log, "isatty", bool)():
                 self._bar.hide()

@@ -13,7 +13,8 @@ from speedpy.errors import ScheduleError, UsageError, suggest
 from speedpy.kernel.directory import Ref
 from speedpy.kernel.time_text import time_text
 from speedpy.kernel.timescale import Time, Timescale, is_date, is_duration, is_number, length_of
-from speedpy.model.parameters import check_parameters
+from speedpy.model.parameters import check_parameters, is_whole_model
+from speedpy.run import printed
 from speedpy.sync import MODES, ONE_RANK
 from speedpy.sync.rank import Tuning
 
@@ -52,10 +53,18 @@ class Settings:
     checkpoint: Checkpointing | None = None
     strict: bool = False
     is_replicated: bool = False
+    # What hosted code logs goes to the process that asked for the run, by its loggers' levels.
+    caller: int = field(default_factory=os.getpid)
+    log_levels: Mapping[str, int] = field(default_factory=printed.log_levels)
 
     def __post_init__(self) -> None:
         check_parameters(self.build, self.params)
         self._set("params", dict(self.params))
+        if (self.until is not None or self.warmup) and is_whole_model(self.build):
+            raise UsageError(
+                "This model runs its own environment, so until and warmup cannot reach it. Make "
+                "them parameters of the function, and give those, as with --set until=100."
+            )
         if self.until is not None:
             self._set("until", point_in_time("until", self.until))
         self._set("warmup", point_in_time("warmup", self.warmup))

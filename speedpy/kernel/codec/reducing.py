@@ -28,7 +28,7 @@ from speedpy.errors import StateError
 from speedpy.kernel.codec import array_parts, derived, frame_parts, instances
 from speedpy.kernel.codec.names import Names
 from speedpy.kernel.extension import HOOKS
-from speedpy.rollback import generators, iterators, methods, routing
+from speedpy.rollback import generators, iterators, methods, routing, suspended
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.functions import content
@@ -76,6 +76,8 @@ def reduce(value: Any, names: Names, is_whole: bool, is_local: bool) -> Reduced 
     if iterators.is_known(kind):
         walk = iterators.walk_of(value)
         return None if walk is None else ("iterator", (kind.__name__,), walk)
+    if is_whole and (driver := suspended.driver_of(value)) is not None:
+        return "suspended", (value.__name__, str(value.__qualname__)), driver
     if hasattr(value, "__objclass__") and never_changes(kind):
         return "attribute", (value.__objclass__, value.__name__), None
     if is_live(kind):
@@ -197,6 +199,12 @@ def rebuild(kind: str, args: tuple[Any, ...], names: Names) -> Any:
             return sys.modules["_random"].Random.__new__(cls)
         case "iterator", (name,):
             return iterators.revive(name, None)
+        case "suspended", (name, qualname):
+            blank: Any = (None for _ in ())
+            blank.__name__, blank.__qualname__ = name, qualname
+            return blank
+        case "table", (type() as cls,) if issubclass(cls, set):
+            return set.__new__(cls)
         case "array view", (base, shape, dtype, offset, strides, is_writable):
             if not (base.dtype.hasobject or dtype.hasobject):
                 view = sys.modules["numpy"].ndarray(shape, dtype, base, offset, strides)
@@ -230,6 +238,12 @@ def fill(kind: str, value: Any, held: Any) -> None:
         put_fields(value, held[1])
     elif kind == "iterator":
         iterators.disguise(value, held)
+    elif kind == "suspended":
+        suspended.disguise(value, held)
+    elif kind == "table":
+        from speedpy.rollback import tables
+
+        tables.lay_out(value, *held)
     elif kind in ("call", "derived") and held is not None:
         instances.set_state(value, held)
     elif held is not None:  # it would be written into something that exists already

@@ -30,6 +30,10 @@ from speedpy.rollback.functions import content
 _GENERATOR, _ASYNCHRONOUS = 0x20, 0x80 | 0x200  # flags of a code object
 _STEP = "def _sp_function(_sp_at, _sp_saved, _sp_sent, _sp_error): BODY"
 _GENERATOR_FORM = "def _sp_function(_sp_saved):\n BODY\n return\n yield"
+_NO_SOURCE = (
+    "its source cannot be read, or has changed since it was imported. "
+    "Define a process with def, in a file or a notebook cell."
+)
 
 
 def compile_process(function: Any) -> FunctionType:
@@ -50,9 +54,28 @@ def compile_process(function: Any) -> FunctionType:
         ) from None
 
 
-def _compile(function: FunctionType) -> FunctionType:
+def compile_hosted(function: FunctionType) -> Program:
+    """For a generator function that was never decorated. May raise Unsupported.
+
+    Its closures keep their own code, so that a checkpoint names them as it does any others.
+    """
+    if (found := source.find(function)) is None or not source.is_unchanged(function):
+        raise Unsupported(ast.Pass(), _NO_SOURCE)
+    program = _program(function, *found)
+    program.parameters = tuple(source.mangle(name, found[1]) for name in program.points[0].names)
+    for form in (program.step, program.generator):
+        form.__code__ = source.with_inner_code_like(function.__code__, form.__code__)
+    return program.for_function(_without_cells(function))
+
+
+def _without_cells(function: FunctionType) -> FunctionType:
+    """A program is kept for good, and must not keep a model alive."""
+    cells = tuple(CellType() for _ in function.__code__.co_freevars)
+    return FunctionType(function.__code__, function.__globals__, None, None, cells)
+
+
+def _program(function: FunctionType, definition: ast.FunctionDef, owner: str | None) -> Program:
     code = function.__code__
-    definition, owner = _read(function)
     fingerprint = source.fingerprint(definition)
     screen(definition, has_class_cell="__class__" in code.co_freevars)
     definition.body = Hoister().block(definition.body)
@@ -69,7 +92,7 @@ def _compile(function: FunctionType) -> FunctionType:
     body = shortcut.fold(emitter.body_from_start, emitter.doubtful)
     generator = _make(write(_GENERATOR_FORM, head, BODY=body)[0], owner, function, closure)
     generator.__code__ = shortcut.with_inner_code_of(step.__code__, generator.__code__)
-    program = Program(
+    return Program(
         name=(function.__module__, code.co_qualname, fingerprint),
         step=step,
         generator=generator,
@@ -78,6 +101,12 @@ def _compile(function: FunctionType) -> FunctionType:
         captures=_captures(function),
     )
 
+
+def _compile(function: FunctionType) -> FunctionType:
+    definition, owner = _read(function)
+    program = _program(function, definition, owner)
+    program.register()
+    given, head = program.points[0].names, definition_head(definition)
     text = f"def _sp_function(): return _sp_start(({', '.join(['0', 'None', *given])}))"
     (entry,) = write(text, head)
     entry.args = _bare(definition.args)
@@ -101,10 +130,7 @@ def _read(function: FunctionType) -> tuple[ast.FunctionDef, str | None]:
     elif found := source.find(function):
         return found
     else:
-        problem = (
-            "its source cannot be read, or has changed since it was imported. "
-            "Define a process with def, in a file or a notebook cell."
-        )
+        problem = _NO_SOURCE
     raise Unsupported(ast.Pass(), problem)
 
 

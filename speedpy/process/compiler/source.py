@@ -1,16 +1,20 @@
 """Finds a function's definition in its file or notebook cell."""
 
 from __future__ import annotations
+import __future__
 
 import ast
+import dis
 import hashlib
 import linecache
 import re
+import warnings
 from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import Any
 
 from speedpy.process.compiler.syntax import parameters
+from speedpy.rollback.unbound import codes_in
 
 
 def mangle(name: str, owner: str | None) -> str:
@@ -56,6 +60,48 @@ def find(function: FunctionType) -> tuple[ast.FunctionDef, str | None] | None:
         definition = ast.parse("\n" * (first - 1) + text).body[0]
     names = {mangle(name, owner) for name in parameters(definition.args)}
     return (definition, owner) if names == set(code.co_varnames[: len(names)]) else None
+
+
+@lru_cache(maxsize=4)
+def _compiled(text: str, flags: int) -> dict[tuple[str, int], CodeType]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the import has given them
+        flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+        module = compile(text, "", "exec", flags, dont_inherit=True)
+    return {(code.co_name, code.co_firstlineno): code for code in codes_in(module)}
+
+
+def _operands(code: CodeType) -> list[str]:
+    """What Python compiles alike in a whole file and in a notebook, a statement at a time."""
+    return [
+        f"{step.argval!r}"
+        for step in dis.get_instructions(code)
+        if step.arg is not None
+        and step.opcode not in (*dis.hasjrel, dis.EXTENDED_ARG)
+        and not isinstance(step.argval, CodeType | frozenset)
+    ]
+
+
+def is_unchanged(function: FunctionType) -> bool:
+    """Whether what ``find`` gives is still the source of a function that was imported long ago."""
+    code = function.__code__
+    if any(name.startswith("@") for name in (*code.co_names, *code.co_varnames)):
+        return True  # a tool such as pytest has rewritten it, so there is no telling
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    fresh = _compiled("".join(linecache.getlines(code.co_filename, function.__globals__)), flags)
+    found = fresh.get((code.co_name, code.co_firstlineno))
+    return found is not None and _operands(found) == _operands(code)
+
+
+def with_inner_code_like(original: CodeType, code: CodeType) -> CodeType:
+    """``code``, with the original's own code for each function that is written in both."""
+
+    def mark(inner: CodeType) -> tuple[Any, ...]:
+        return inner.co_name, inner.co_freevars, _position(inner)
+
+    known = {mark(each): each for each in original.co_consts if isinstance(each, CodeType)}
+    constants = [known.get(mark(c), c) if isinstance(c, CodeType) else c for c in code.co_consts]
+    return code.replace(co_consts=tuple(constants))
 
 
 def fingerprint(definition: ast.FunctionDef) -> str:

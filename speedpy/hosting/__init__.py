@@ -1,0 +1,1 @@
+"""Running SimPy models, unchanged, inside objects. Import ``SimPyObject`` from ``speedpy``."""

@@ -1,0 +1,46 @@
+"""A model that is one function: it builds its own environment, runs it and returns numbers."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from speedpy.errors import ModelError
+from speedpy.hosting.chance import number_for
+from speedpy.hosting.objects import SimPyObject
+from speedpy.kernel.engine import RUNNING
+from speedpy.kernel.plain_data import to_plain
+from speedpy.kernel.simulation import Simulation
+from speedpy.rollback.constant import constant, constants
+
+_STRIDE = 0x4F1BBCDD  # odd, so no two replications have one seed; far from any `seed + 1`
+
+
+def declare(sim: Simulation, function: Callable[..., object], params: Mapping[str, Any]) -> None:
+    """The one object takes the function's name, which then begins the keys of its results."""
+    name = getattr(function, "__name__", "")
+    sim.add(
+        name if name.isidentifier() else "model", _Caller, constant(partial(function, **params))
+    )
+
+
+class _Caller(SimPyObject):
+    def __init__(self, call: partial[Any]) -> None:
+        params = copy.deepcopy(call.keywords, {id(value): value for value in constants()})
+        if "seed" in inspect.signature(call.func).parameters:
+            assert RUNNING.engine is not None
+            streams = RUNNING.engine.streams
+            params["seed"] = (number_for(streams.seed) + _STRIDE * streams.replication) % 2**31
+        value = call.func(*call.args, **params)
+        if value is None or inspect.isgenerator(value):
+            raise ModelError(
+                f"{self.name} returns no results. A model is either `def build(sim): ...`, or a "
+                "function that runs its own environment and returns a number or a dict of them."
+            )
+        self.results = to_plain(value._asdict() if hasattr(value, "_asdict") else value)
+
+    def report(self) -> Any:
+        return self.results

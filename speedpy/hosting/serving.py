@@ -1,0 +1,50 @@
+"""Fits out an engine whose model has hosting objects."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from functools import partial
+
+from speedpy.hosting import chance, guests, printing
+from speedpy.hosting.rules import Rules
+from speedpy.kernel.engine import Engine
+from speedpy.kernel.optimistic import OptimisticEngine
+from speedpy.rollback import heaps, routing
+
+
+def serve(engine: Engine, is_saved: bool, is_final: bool, levels: Mapping[str, int] | None) -> None:
+    """``is_final`` if events run once and in order. With ``levels``, logging goes to the caller."""
+    undoes = isinstance(engine, OptimisticEngine)
+    engine.hosting = guests.Hosting(Rules() if undoes or is_saved else None)
+    chance.mind_collections()
+    if not (undoes or is_saved):
+        _leave_heapq_alone()
+    if not is_final:
+        printing.hold_prints()
+    if undoes:
+        printing.watch_files()
+    if levels is not None:
+        printing.hold_records(levels)
+    if engine.streams.antithetic:
+        engine.notices.lookouts.append(partial(_look_for_draws, engine))
+
+
+def _leave_heapq_alone() -> None:
+    """SimPy's queue is no state here, and the way round by the journal would cost a tenth."""
+    if (core := sys.modules.get("simpy.core")) is not None:
+        for name in ("heappush", "heappop"):
+            routing.AFTER_RUN.append(partial(setattr, core, name, getattr(core, name)))
+            setattr(core, name, heaps.unrouted(name))
+
+
+def _look_for_draws(engine: Engine, final: bool) -> None:
+    for actor in engine.actors if final else ():
+        for guest in (actor.extras or {}).get(guests.TABLE, {}).values():
+            fresh = chance.seeded(engine.streams.seed, engine.streams.replication, actor.name)
+            if guest.chance.differs_from(fresh):
+                engine.notices.give(
+                    "hosted code draws from random or numpy.random, which cannot be mirrored, so "
+                    "both runs of an antithetic pair get the same draws. Drop antithetic."
+                )
+                return

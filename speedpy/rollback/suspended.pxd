@@ -1,0 +1,5 @@
+from speedpy.rollback.base cimport Tracked
+
+
+cdef class Driven(Tracked):
+    pass

@@ -18,7 +18,7 @@ from speedpy.native import memory
 from speedpy.rollback import routing
 from speedpy.rollback.generators import span_of
 
-_PYTHON: Any = random._inst  # type: ignore[attr-defined]
+_PYTHON: Any = random._inst
 _NUMPY: Any = numpy.random.mtrand._rand
 _PYTHON_AT, _PYTHON_SIZE = span_of(random.Random) or (0, 0)
 _NUMPY_AT, _NUMPY_SIZE = span_of(numpy.random.RandomState) or (0, 0)
@@ -57,7 +57,7 @@ class Chance:
         if gauss is not self.python.gauss_next:
             self.python.gauss_next = gauss
         if _NUMPY._bit_generator is not self._global_bits:
-            numpy.random.set_bit_generator(self._global_bits)
+            numpy.random.set_bit_generator(self._global_bits)  # type: ignore[attr-defined]
             raise _replaced()
 
     def differs_from(self, other: Chance) -> bool:

@@ -97,5 +97,5 @@ def watch_files() -> None:
             )
         return usual(file, mode, *args, **options)
 
-    builtins.open = open  # type: ignore[assignment]
+    builtins.open = open
     routing.AFTER_RUN.append(lambda: setattr(builtins, "open", usual))

@@ -69,4 +69,4 @@ def disguise(generator: Any, driver: Any) -> None:
 
 def driver_of(value: Any) -> Any:
     """None unless it is a disguised generator."""
-    return value.__qualname__.driver if isinstance(value, Driven) else None
+    return value.__qualname__.driver if issubclass(type(value), Driven) else None

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ctypes
 import dis
 import functools
+import struct
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -45,6 +46,10 @@ def _head(owner: Any) -> Any:
 
 def _image(head: Any) -> Image:
     return head.fill, head.used, head.finger, ctypes.string_at(head.table, _SLOT * (head.mask + 1))
+
+
+def _words(slots: bytes) -> list[int]:
+    return [word for (word,) in struct.iter_unpack("n", slots)]
 
 
 def _put_back(owner: Any, image: Image, members: list[Any]) -> None:
@@ -111,7 +116,7 @@ class _Natural:
         if any(map(hash_varies, members := list(_iterate(self)))):
             return None
         _, _, finger, slots = _image(_head(self))
-        words = memoryview(slots).cast("n")
+        words = _words(slots)
         hashes = [code if key else None for key, code in zip(words[::2], words[1::2], strict=True)]
         return finger, hashes, members, fields_of(self) if has_attributes(self.__class__) else {}
 
@@ -126,9 +131,10 @@ def _twin(real: type) -> type:
 class TableRule(Rule):
     def take(self, value: Any, parts: list[Any]) -> bool:
         self.add_parts(value, parts)
-        if type(value) is real_class(value):  # else it came as an argument, and stays sorted
-            routing.retype(value, _twin(type(value)))
-        if has_attributes(real_class(value)):
+        real: Any = real_class(value)
+        if type(value) is real:  # else it came as an argument, and stays sorted
+            routing.retype(value, _twin(real))
+        if has_attributes(real):
             attributes.hook_class(type(value))
         routing.set_mark(value, True)
         shadows.watch(_TableShadow(value))
@@ -149,7 +155,7 @@ def lay_out(
     words = (ctypes.c_ssize_t * (2 * size))()
     for place, code in enumerate(hashes):
         if code is not None:
-            words[2 * place : 2 * place + 2] = _removed_key(), code
+            words[2 * place : 2 * place + 2] = [_removed_key(), code]
     for place, member in zip(places, members, strict=True):
         words[2 * place] = id(member)
     _put_back(value, (fill, len(members), finger, bytes(words)), members)
@@ -160,4 +166,4 @@ def lay_out(
 def _removed_key() -> int:
     sample = {0}
     sample.remove(0)
-    return memoryview(_image(_head(sample))[3]).cast("n")[0]
+    return _words(_image(_head(sample))[3])[0]

@@ -52,11 +52,12 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
     CLOCK.warmup = settings.warmup if isinstance(settings.warmup, float) else 0.0
     sim = Simulation()
+    returned = None
     with calendar.building(sim):
         if is_whole_model(settings.build):
             from speedpy.hosting import functions
 
-            returned = functions.declare(sim, settings.build, settings.params)
+            functions.declare(sim, settings.build, settings.params)
         else:
             returned = settings.build(sim, **settings.params)
     if isinstance(returned, GeneratorType | CoroutineType):

@@ -67,6 +67,12 @@ class Guest(Rollbackable):
                 f"The environment has an event at {env.peek()!r}, and it is now {CLOCK.now!r}. "
                 "Make it with simpy.Environment(initial_time=self.now)."
             )
+        if CUSTODY.hosted_rules is not None and adoption.is_foreign(env):
+            place = CUSTODY.foreign.get(id(env), "a constant")
+            raise ModelError(
+                f"The environment belongs to no object ({place}), so it "
+                "cannot be rolled back or saved. Make it, and the model on it, in start."
+            )
         adoption.adopt(env, RUNNING.engine.actor.instance, "host(env)")  # type: ignore[union-attr]
         if until is None or _stop_at(env, until):
             self._save()

@@ -38,6 +38,14 @@ def _without_kernel(trace: TracebackType | None) -> TracebackType | None:
     return trace
 
 
+def _with_causes(error: BaseException | None) -> list[BaseException]:
+    found: dict[int, BaseException] = {}
+    while error is not None and id(error) not in found:
+        found[id(error)] = error
+        error = error.__cause__
+    return list(found.values())
+
+
 class Failure:
     """It can be pickled, whatever the exception is, so that every rank can raise it."""
 
@@ -51,7 +59,8 @@ class Failure:
         error = self._error
         if not self._ready:
             self._ready = True
-            error.__traceback__ = _without_kernel(error.__traceback__)
+            for each in _with_causes(error):
+                each.__traceback__ = _without_kernel(each.__traceback__)
             if isinstance(error, AttributeError) and type(error.obj) is Ref:
                 error.add_note(
                     "A Ref is only an address. To reach its object, send an event: "

@@ -36,6 +36,7 @@ _EXPORTS = {
     "all_of any_of process wait",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
+    "experiment.ranking": "Ranking",
     "experiment.replicating": "compare replicate",
     "experiment.store.loading": "load_results",
     "run.result": "LogEntry Result Stats",

@@ -13,6 +13,7 @@ from speedpy.errors import UsageError as UsageError
 from speedpy.experiment.estimates import Estimate as Estimate
 from speedpy.experiment.experiments import Comparison as Comparison
 from speedpy.experiment.experiments import Experiment as Experiment
+from speedpy.experiment.ranking import Ranking as Ranking
 from speedpy.experiment.replicating import compare as compare
 from speedpy.experiment.replicating import replicate as replicate
 from speedpy.experiment.store.loading import load_results as load_results

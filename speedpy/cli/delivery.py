@@ -12,6 +12,7 @@ from speedpy.cli import options, summary
 from speedpy.errors import UsageError
 from speedpy.experiment.scenarios import Scenario
 from speedpy.kernel.failure import Failure
+from speedpy.model.parameters import split
 from speedpy.run.job import share
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, execute
@@ -51,13 +52,20 @@ def check_output(args: argparse.Namespace) -> None:
     for name in ("out", "report"):
         if getattr(args, name) == "":
             raise UsageError(f"--{name} needs a path; got an empty one.")
+    if args.chart and args.report is None:
+        raise UsageError("--chart chooses the charts of a page. Add --report FILE.html.")
     if args.report is not None:
         from speedpy.report.page import check_path
 
         check_path(args.report, args.overwrite, goes_on=args.out is not None)
 
 
-def experiment(build: Build, scenarios: Sequence[Scenario], args: argparse.Namespace) -> Any:
+def experiment(
+    build: Build,
+    scenarios: Sequence[Scenario],
+    args: argparse.Namespace,
+    best: dict[str, str] | None = None,
+) -> Any:
     from speedpy.experiment.plan import make_plan
     from speedpy.experiment.replicating import carry_out
 
@@ -68,7 +76,7 @@ def experiment(build: Build, scenarios: Sequence[Scenario], args: argparse.Names
     targets = [options.pair("--precision", form, text, last=True) for text in args.precision or ()]
     names = ("replications", "max_replications", "until", "warmup", "seed", "policy", "antithetic")
     settings = options.given(args, *names, *options.EXECUTION)
-    plan = make_plan(build, scenarios, precision=dict(targets) or None, **settings)
+    plan = make_plan(build, scenarios, precision=dict(targets) or None, best=best, **settings)
     team.first(lambda: check_output(args))
     return carry_out(plan, args.out, args.overwrite, command=args.command)
 
@@ -84,9 +92,18 @@ def deliver(result: Any, args: argparse.Namespace) -> None:
         print(text.encode(encoding, "backslashreplace").decode(encoding))
     finally:  # even after `| head`
         if args.report is not None:
-            from speedpy.report.page import write_report
+            _write_page(result, args)
 
-            write_report(result, args.report, args.overwrite, args.model, args.command)
+
+def _write_page(result: Any, args: argparse.Namespace) -> None:
+    """A misspelt --chart is an error, but must not cost the page of a long run."""
+    from speedpy.report.choice import sift
+    from speedpy.report.page import write_report
+
+    charts, complaints = sift(result, [part for text in args.chart or () for part in split(text)])
+    write_report(result, args.report, args.overwrite, args.model, args.command, charts or None)
+    if complaints:
+        raise UsageError(f"{' '.join(complaints)} The rest of {args.report} is written.")
 
 
 def _summarise(result: Any) -> str:

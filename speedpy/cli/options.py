@@ -57,6 +57,12 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", metavar="DIR", help="write CSV and JSON to DIR, and go on from what is there")
     add("--report", metavar="FILE", help="write a page of HTML with tables and charts")
+    add(
+        "--chart",
+        action="append",
+        metavar="KEY",
+        help="a result that gets charts in the report, such as desk.wait or '*.utilisation'",
+    )
     add("--overwrite", action="store_true", help="replace the report, and start --out afresh")
     parser.set_defaults(command=["speedpy", *sys.argv[1:]])
 

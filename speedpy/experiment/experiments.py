@@ -10,8 +10,10 @@ from typing import Any
 
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import Estimate, Observation, difference, observe, summarise
+from speedpy.experiment.ranking import Ranking, plain, rank
+from speedpy.experiment.shapes import is_series, paths_in, values_at
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.result import Presentable, Result, Stats, document_of, notices_of
+from speedpy.run.result import Presentable, Result, Stats, diagnostics_of, document_of, notices_of
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 
@@ -51,6 +53,25 @@ class Experiment(Presentable):
         if key not in self.summary:
             raise UsageError(f"The summary has no {key!r}. {suggest(key, self.summary)}")
         return [observation.get(key) for observation in self._observations]
+
+    def suggest_warmup(self, key: str) -> float | None:
+        """The warm-up that the MSER rule finds for a ``Series``, averaged over the replications.
+
+        It is None if the series does not settle in the first half of the run.
+        """
+        from speedpy.experiment.settling import LEAST_SAMPLES, settling
+
+        runs = self.results + self.mirrored
+        paths = paths_in(runs, is_series)
+        if key not in paths:
+            raise UsageError(f"The reports have no Series {key!r}. {suggest(key, paths)}")
+        found = settling(values_at(runs, paths[key], is_series))
+        if found is None:
+            raise UsageError(
+                f"{key} is too short to show a warm-up: that takes {LEAST_SAMPLES} samples in a "
+                "replication, at different times. Run for longer."
+            )
+        return None if found.warmup is None else max(found.warmup, float(self._about["warmup"]))
 
     def to_pandas(self, table: str = "summary") -> Any:
         """A DataFrame of the table ``summary``, ``values`` or ``runs``."""
@@ -112,6 +133,20 @@ class Comparison(Presentable):
         """A hash of the digests of all the runs."""
         return _digest([experiment.digest for experiment in self.experiments.values()])
 
+    @property
+    def rankings(self) -> dict[str, Ranking]:
+        """The rankings that ``best=`` asked for, by key."""
+        return {key: self.ranking(key, best) for key, best in self._about.get("best", {}).items()}
+
+    def ranking(self, key: str, best: str = "min", *, confidence: float = 0.95) -> Ranking:
+        """Ranks the scenarios by the mean of a number, whose ``min`` or ``max`` is best."""
+        parts = self.experiments
+        if not any(key in part.summary for part in parts.values()):
+            known = dict.fromkeys(name for part in parts.values() for name in part.summary)
+            raise UsageError(f"The summaries have no {key!r}. {suggest(key, known)}")
+        values = {name: [row.get(key) for row in e._observations] for name, e in parts.items()}
+        return rank(key, values, best, confidence)
+
     def to_pandas(self, table: str = "differences") -> Any:
         """A DataFrame of the table ``differences``, ``summary``, ``values`` or ``runs``."""
         return self._frame(table)
@@ -123,6 +158,7 @@ class Comparison(Presentable):
             | {
                 "baseline": self.baseline,
                 "differences": {name: _plain(part) for name, part in self.differences.items()},
+                "rankings": {key: plain(ranking) for key, ranking in self.rankings.items()},
                 "scenarios": {name: part._document() for name, part in self.experiments.items()},
             }
         )
@@ -151,7 +187,9 @@ def assemble(
 
     ``own`` is a notice about the whole, and not about one of its runs.
     """
-    about = {name: value for name, value in description.items() if name != "scenarios"}
+    about = {
+        name: value for name, value in description.items() if name not in ("scenarios", "notices")
+    }
     scenarios, halves = description["scenarios"], 1 + description["antithetic"]
     width = len(scenarios) * halves
     experiments, observed = {}, {}
@@ -167,6 +205,8 @@ def assemble(
         experiments[name] = Experiment(
             summary, first, mirrored, met, stats, about | scenario, notices=notices
         )
+        for replication, half, result in experiments[name]._runs():
+            label(result, about | scenario, replication, half)
     baseline, *others = experiments
     if not others:
         return experiments[baseline]
@@ -174,8 +214,14 @@ def assemble(
         name: summarise(list(map(difference, observed[name], observed[baseline])))
         for name in others
     }
-    stats, notices = _sum(results, ranks, seconds), _notices(results, own)
+    stats, notices = _sum(results, ranks, seconds), description["notices"] + _notices(results, own)
     return Comparison(experiments, differences, precision_met, stats, about, notices=notices)
+
+
+def label(result: Result, about: dict[str, Any], replication: int, mirrored: bool) -> None:
+    """Gives one of an experiment's runs what its own page says of its inputs."""
+    inputs = {name: about[name] for name in ("seed", "policy", "until", "warmup", "params")}
+    diagnostics_of(result).inputs = inputs | {"replication": replication, "antithetic": mirrored}
 
 
 def imprecise(replications: int) -> Notice:

@@ -15,6 +15,7 @@ from speedpy.experiment.estimates import observe
 from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Plan
 from speedpy.experiment.precision import Watch
+from speedpy.experiment.ranking import check_goals
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice, refusal
 from speedpy.run.job import Outcome
@@ -48,6 +49,11 @@ class Ledger:
         self._began = self._told = perf_counter()
 
     def open(self) -> None:
+        for text in self._plan.notices:
+            if self._plan.strict:
+                self._fail(refusal(text, "in the experiment"))
+                return
+            self.hear(Notice(text, text))
         if self._store is None:
             return
         try:
@@ -122,17 +128,18 @@ class Ledger:
             count, within = divmod(self._judged, plan.width)
             if within:
                 continue
-            if plan.targets:
+            if plan.targets or (plan.best and count == 1):
                 runs = [r.reports for r in self._results(self._judged - plan.width)]
                 size = 1 + plan.antithetic
+                observations = [observe(runs[i : i + size]) for i in range(0, len(runs), size)]
                 try:
-                    self._watch.add(
-                        [observe(runs[i : i + size]) for i in range(0, len(runs), size)]
-                    )
+                    if count == 1:
+                        check_goals(plan.best, observations)
+                    self._watch.add(observations)
                 except UsageError as error:
                     self._fail(error)
                     return
-                self._met = self._watch.met()
+                self._met = bool(plan.targets) and self._watch.met()
             self.over = self._met or count == plan.most
 
     def _results(self, first: int) -> list[Result]:

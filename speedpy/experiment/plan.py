@@ -5,15 +5,18 @@ from __future__ import annotations
 import copy
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
+from speedpy.experiment.overruling import erased
 from speedpy.experiment.precision import Target, read_targets
+from speedpy.experiment.ranking import read_goals
 from speedpy.experiment.scenarios import Scenario
-from speedpy.model.parameters import parameters_of, written
+from speedpy.model.parameters import written
 from speedpy.rollback.constant import constants
+from speedpy.run.inputs import all_params
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, whole
 from speedpy.sync import ONE_RANK
 from speedpy.sync.rank import Tuning
@@ -41,6 +44,8 @@ class Plan:
     targets: tuple[Target, ...] = ()
     antithetic: bool = False
     ranks: int = 1
+    best: Mapping[str, str] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()  # about the plan itself
 
     @property
     def width(self) -> int:
@@ -82,12 +87,16 @@ class Plan:
             "policy": first.policy,
             "antithetic": self.antithetic,
             "precision": {target.key: str(target) for target in self.targets} or None,
+            "best": dict(self.best),
+            "notices": list(self.notices),
             "scenarios": [
                 {
                     "name": scenario.name,
                     "params": {k: written(v) for k, v in all_params(settings).items()},
                     "until": settings.until,
                     "warmup": settings.warmup,
+                    "stem": scenario.stem,
+                    "swept": list(scenario.swept),
                 }
                 for scenario, settings in zip(self.scenarios, self.settings, strict=True)
             ],
@@ -106,6 +115,7 @@ def make_plan(
     antithetic: bool = False,
     precision: Mapping[str, float | str] | None = None,
     max_replications: int | None = None,
+    best: Mapping[str, str] | None = None,
     mode: str | None = None,
     ranks: int | None = None,
     placement: PlacementRule = "block",
@@ -140,7 +150,9 @@ def make_plan(
             if len(scenarios) == 1:
                 raise
             raise UsageError(f"In the scenario {scenario.name!r}: {error}") from None
-    return Plan(tuple(scenarios), tuple(settings), least, most, targets, bool(antithetic), ranks)
+    plan = Plan(tuple(scenarios), tuple(settings), least, most, targets, bool(antithetic), ranks)
+    notices = erased(build, scenarios, {"until": until, "warmup": warmup})
+    return replace(plan, best=read_goals(best), notices=tuple(notices))
 
 
 def _common(name: str, given: Any, scenarios: Sequence[Scenario], default: int) -> Any:
@@ -194,12 +206,6 @@ def _keep_read_only(value: Any, memo: dict[int, Any], depth: int) -> None:
     elif depth and isinstance(value, dict | list | tuple):
         for part in value.values() if isinstance(value, dict) else value:
             _keep_read_only(part, memo, depth - 1)
-
-
-def all_params(settings: Settings) -> dict[str, Any]:
-    """With the defaults, so that a stored experiment still says what it ran once they change."""
-    parameters = parameters_of(settings.build).values()
-    return {p.name: p.default for p in parameters if p.default is not p.empty} | {**settings.params}
 
 
 def model_name(build: Any) -> str:

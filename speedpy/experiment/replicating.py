@@ -88,6 +88,7 @@ def compare(
     replications: int | None = None,
     *,
     sweep: Mapping[str, Iterable[Any]] | None = None,
+    best: Mapping[str, str] | None = None,
     params: Mapping[str, Any] | None = None,
     until: float | None = None,
     warmup: float | None = None,
@@ -114,12 +115,15 @@ def compare(
         scenarios: By name, the parameters or the TOML file of each; or a list of files.
         replications: How many of each scenario (default 10).
         sweep: Values by parameter. Each scenario runs with every combination of them.
+            Text such as ``"3..8"`` is a range with both its ends.
+        best: The numbers to rank the scenarios by, as in ``{"desk.wait.mean": "min"}``.
         params: Parameters for all. They go before a file's, and a scenario's dict before them.
         precision: It applies to the differences, and a percentage is of the baseline's mean.
     """
     plan = make_plan(
         build,
         gather(build, scenarios, params, sweep),
+        best=best,
         replications=replications,
         until=until,
         warmup=warmup,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -76,6 +76,8 @@ class Diagnostics:
     most_rolled_back: list[tuple[str, int]] = field(default_factory=list)
     #: By its text, the topic of each notice that has one of its own.
     topics: dict[str, str] = field(default_factory=dict)
+    #: The seed, the parameters and the like, as ``inputs_of`` gives them.
+    inputs: dict[str, Any] | None = field(default=None, compare=False)
 
 
 class Presentable:
@@ -85,9 +87,19 @@ class Presentable:
         """The document that the command line prints with ``--json``."""
         return to_json(self._document(), indent=2)
 
-    def write_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Writes a self-contained HTML page with tables and charts."""
-        presenter("page")(self, path, overwrite)
+    def write_report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        charts: str | Iterable[str] | None = None,
+    ) -> None:
+        """Writes a self-contained HTML page with tables and charts.
+
+        Args:
+            charts: The results that get charts, such as ``["desk.wait", "*.utilisation"]``.
+        """
+        presenter("page")(self, path, overwrite, charts=charts)
 
     def _repr_html_(self) -> str:
         return str(presenter("fragment")(self))

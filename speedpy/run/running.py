@@ -15,9 +15,10 @@ from typing import Any, TextIO, TypeVar
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
+from speedpy.run.inputs import inputs_of
 from speedpy.run.job import interrupted, simulate
 from speedpy.run.progress import Bar
-from speedpy.run.result import Progress, Result
+from speedpy.run.result import Progress, Result, diagnostics_of
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
 from speedpy.sync.rank import Tuning
 from speedpy.transport.base import Job, Steps, Transport
@@ -103,7 +104,10 @@ def run(
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
     saves = settings.checkpoint is not None
-    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    inputs = inputs_of(settings)
+    result: Result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    diagnostics_of(result).inputs = inputs
+    return result
 
 
 def _output_path(name: str, path: Any, ranks: int) -> str | None:

@@ -7,7 +7,7 @@ import os
 import warnings
 
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
+from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise, label
 from speedpy.experiment.plan import Run
 from speedpy.experiment.store import manifest, runs
 from speedpy.run.result import Result
@@ -26,7 +26,9 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
     stored = manifest.read(folder)
     found = runs.read(folder, stored["id"], lambda text: warnings.warn(text, stacklevel=4))
     if stored["single"] and found:
-        return found.popitem()[1]
+        run, result = found.popitem()
+        label(result, stored | stored["scenarios"][0], run.replication, run.mirrored)
+        return result
     finished = stored["finished"] or {}
     halves = (False, True)[: 1 + stored["antithetic"]]
     results: list[Result] = []
@@ -47,6 +49,6 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
             "ranks": results[0].stats.ranks,
             "run_seconds": sum(result.stats.run_seconds for result in results),
         }
-    description = {key: stored[key] for key in manifest.DESCRIPTION}
+    description = {key: stored[key] for key in (*manifest.DESCRIPTION, *manifest.LATER)}
     outcome = finished["precision_met"], finished["ranks"], finished["run_seconds"]
     return assemble(description, results, *outcome, own)

@@ -10,15 +10,17 @@ from typing import Any
 
 from speedpy._text import read_text
 from speedpy.errors import UsageError
-from speedpy.experiment.plan import Plan, all_params
+from speedpy.experiment.plan import Plan
 from speedpy.model.fingerprint import Fingerprint, hash_of, hash_of_file
+from speedpy.run.inputs import all_params
 
 NAME = "experiment.json"
 FORMAT = "speedpy-results"
 FORMAT_VERSION = 1
 
-#: The keys that ``Plan.describe()`` gives.
+#: The keys that ``Plan.describe()`` gives; and those that older directories lack.
 DESCRIPTION = ("version", "model", "seed", "policy", "antithetic", "precision", "scenarios")
+LATER: dict[str, Any] = {"best": {}, "notices": []}
 
 Manifest = dict[str, Any]
 
@@ -67,7 +69,7 @@ def read(folder: str) -> Manifest:
     needed = (*DESCRIPTION, "id", "single", "python", "fingerprint", "inputs", "finished", "tables")
     if missing := [key for key in needed if key not in manifest]:
         raise UsageError(f"{path} is damaged: it has no {missing[0]!r}. Restore it from a copy.")
-    return manifest
+    return LATER | manifest
 
 
 def difference(old: Manifest, new: Manifest) -> str | None:

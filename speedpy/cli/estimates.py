@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
+import textwrap
+
 from speedpy.cli.summary import facts, table
 from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
-from speedpy.report.wording import experiment_facts, foremost
+from speedpy.experiment.ranking import Ranking
+from speedpy.kernel.notices import printable
+from speedpy.report import wording
 
 _MOST_LINES = 120
 
 
 def summarise(whole: Experiment | Comparison) -> str:
-    text = _comparison(whole) if isinstance(whole, Comparison) else _experiment(whole)
-    return f"{text}\n\n{facts(experiment_facts(whole))}"
+    if isinstance(whole, Comparison):
+        parts = [_comparison(whole), *(_ranking(whole, one) for one in whole.rankings.values())]
+    else:
+        parts = [_experiment(whole)]
+    return "\n\n".join([*parts, facts(wording.experiment_facts(whole))])
+
+
+def _foremost(whole: Experiment | Comparison, most: int) -> tuple[list[str], int]:
+    """The keys to show, and how many are left out."""
+    keys = wording.keys_of(whole)
+    return wording.foremost(keys, most, wording.watched(whole)), max(0, len(keys) - most)
 
 
 def _experiment(experiment: Experiment) -> str:
-    keys, more = foremost(experiment, _MOST_LINES)
+    keys, more = _foremost(experiment, _MOST_LINES)
     lines: list[list[object]] = [["", "n", "mean", "95% ±", "sd"]]
     for key in keys:
         estimate = experiment.summary[key]
@@ -25,21 +38,35 @@ def _experiment(experiment: Experiment) -> str:
 
 
 def _comparison(comparison: Comparison) -> str:
-    keys, more = foremost(comparison, max(5, 2 * _MOST_LINES // (len(comparison.experiments) + 1)))
-    lines: list[list[object]] = [["", "n", "mean", "95% ±", "difference", "95% ±", ""]]
+    most = max(5, 2 * _MOST_LINES // (len(comparison.experiments) + 1))
+    keys, more = _foremost(comparison, most)
+    lines: list[list[object]] = [["", "n", "mean", "95% ±", "difference", "95% ±", "", "place"]]
     missing = Estimate(0, None, None, None)
     for key in keys:
-        lines.append([key, *[""] * 6])
+        lines.append([key, *[""] * 7])
+        places = wording.places_from_least(comparison, key)
         for name, experiment in comparison.experiments.items():
             estimate = experiment.summary.get(key, missing)
             change = ["", "", ""]
             if name != comparison.baseline:
                 difference = comparison.differences[name].get(key, missing)
                 change = [*rounded(difference), "*" * excludes_zero(difference)]
-            lines.append([f"  {name}", estimate.n, *rounded(estimate), *change])
+            lines.append(
+                [f"  {name}", estimate.n, *rounded(estimate), *change, places.get(name, "")]
+            )
     legend = f"Differences are from {comparison.baseline!r}, paired; * if the interval excludes 0."
+    legend += "\nPlaces count from the least mean; each range has 95% confidence."
+    legend += " --best KEY=min ranks in full." * (not comparison.rankings)
     return f"{table(lines)}{_more(more)}\n{legend}"
 
 
+def _ranking(comparison: Comparison, ranking: Ranking) -> str:
+    rows = [[f"  {name}", *wording.standing_cells(one)] for name, one in ranking.standings.items()]
+    lines = table([wording.RANKING_HEADER, *rows[:_MOST_LINES]])
+    lines += _more(max(0, len(rows) - _MOST_LINES))
+    caveats = textwrap.fill(wording.ranking_caveats(comparison, ranking), 100)
+    return f"{printable(str(ranking))}\n{lines}\n{caveats}".rstrip()
+
+
 def _more(count: int) -> str:
-    return f"\n... and {count:,} more; --json and --out give them all" * bool(count)
+    return f"\n... and {count:,} more; --json, --out and --report give them all" * bool(count)

@@ -35,6 +35,7 @@ class Section:
 @dataclass
 class Note(Block):
     text: str
+    strong: bool = False
 
 
 @dataclass
@@ -62,6 +63,14 @@ class Verbatim(Block):
 
     text: str
     bold: bool = False
+
+
+@dataclass
+class Folded(Block):
+    """Shown when the reader clicks on the title."""
+
+    title: str
+    blocks: Blocks
 
 
 @dataclass

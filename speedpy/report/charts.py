@@ -7,14 +7,18 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from speedpy.experiment.estimates import Estimate
+from speedpy.kernel.timescale import Timescale
 from speedpy.report import scales
 from speedpy.report.blocks import Block, Legend
 from speedpy.report.drawable import ends
 from speedpy.report.plot import Box, Chart, Plot, colour
 from speedpy.report.scales import Scale
+from speedpy.report.time_axis import time_scale
 from speedpy.report.wording import shortened
 
 Points = Sequence[tuple[float, float]]
+#: Each curve comes with its classes. The first is drawn on top.
+Curves = Sequence[tuple[str, Points]]
 
 _MOST_BINS = 120
 _ROW = 20
@@ -40,8 +44,11 @@ def histogram(
 
 
 def spread(title: str, values: Sequence[float], label: str, *below: Block | None) -> Chart:
-    """A histogram of values that are not all the same."""
+    """A histogram of the values."""
     low, high = min(values), max(values)
+    if low == high:
+        margin = abs(low) / 100 or 0.5
+        return histogram(title, [low - margin, low + margin], [len(values)], label, *below)
     count = min(30, max(5, round(2 * len(values) ** (1 / 3))))
     step = (high - low) / count
     if high - low < 1e9 and all(value == int(value) for value in values):
@@ -55,23 +62,28 @@ def spread(title: str, values: Sequence[float], label: str, *below: Block | None
     return histogram(title, edges, counts, label, *below)
 
 
-def lines(
-    title: str,
-    curves: Sequence[tuple[str, Points]],
-    label: str,
-    *below: Block | None,
-    steps: bool = False,
-    wide: bool = False,
+def lines(title: str, curves: Curves, label: str, *below: Block | None) -> Chart:
+    x = scales.numbers([across for _, points in curves for across, _ in points], 5)
+    return _curves(curves, x, label, steps=False, wide=False).chart(title, *below)
+
+
+def series(
+    title: str, curves: Curves, clock: Timescale, *below: Block | None, wide: bool = False
 ) -> Chart:
-    """Each curve comes with its classes. The first is drawn on top."""
-    x = scales.numbers([time for _, points in curves for time, _ in points], 10 if wide else 5)
+    """Over simulated time. A value holds until the next."""
+    times = [time for _, points in curves for time, _ in points]
+    x, label = time_scale(clock, times, 10 if wide else 5)
+    return _curves(curves, x, label, steps=True, wide=wide).chart(title, *below)
+
+
+def _curves(curves: Curves, x: Scale, label: str, steps: bool, wide: bool) -> Plot:
     y = scales.numbers([value for _, points in curves for _, value in points], 4, 0.05)
     plot = Plot(x, y, label, wide)
     column = 2 * (x.end - x.start) / plot.axes.bbox.width
     for kind, points in reversed(curves):
-        times, values = zip(*_thinned(points, column), strict=True)
-        plot.line(times, values, kind, steps)
-    return plot.chart(title, *below)
+        xs, ys = zip(*_thinned(points, column), strict=True)
+        plot.line(xs, ys, kind, steps)
+    return plot
 
 
 def _thinned(points: Points, column: float) -> Points:
@@ -107,6 +119,18 @@ def bars(title: str, rows: Mapping[str, Sequence[int]], parts: Mapping[str, str]
     return plot.chart(title, Legend(list(parts.items())) if len(parts) > 1 else None)
 
 
+def amounts(title: str, numbers: Mapping[str, float]) -> Chart:
+    plot = _rows(numbers, scales.numbers([0, *numbers.values()], 4, 0.03), "value")
+    plot.boxes(
+        [
+            Box(min(0, number), row - 0.35, abs(number), 0.7, "c0", f"{name}: {number:,.6g}")
+            for row, (name, number) in enumerate(numbers.items())
+        ],
+        least=0.7,
+    )
+    return plot.chart(title)
+
+
 def intervals(title: str, estimates: Mapping[str, Estimate]) -> Chart:
     drawn = [ends(estimate) for estimate in estimates.values()]
     x = scales.numbers([end for three in drawn for end in three or ()] or [0], 4, 0.06)
@@ -115,5 +139,5 @@ def intervals(title: str, estimates: Mapping[str, Estimate]) -> Chart:
         if three is not None:
             low, mean, high = three
             plot.line([low, high], [row, row], f"span {colour(row)}")
-            plot.dot(mean, row, colour(row))
+            plot.dots([mean], [row], colour(row))
     return plot.chart(title)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import shlex
 import tempfile
@@ -15,12 +16,14 @@ from speedpy.experiment.files import write_whole
 from speedpy.kernel.notices import printable
 from speedpy.report import summaries
 from speedpy.report.blocks import Blocks, Facts, Items, Section, left_out
+from speedpy.report.choice import Choice, sift
+from speedpy.report.drawable import runs_of
+from speedpy.report.rankings import in_full
 from speedpy.report.templates import ENVIRONMENT
-from speedpy.report.wording import experiment_facts, run_facts, tabulated
-from speedpy.run.result import Result
+from speedpy.report.wording import experiment_facts, run_facts, shortened, tabulated, watched
+from speedpy.run.result import Result, diagnostics_of, timescale_of
 from speedpy.run.settings import path_of
 
-_NOTEBOOK_ROWS = 60
 _MOST_NOTICES = 50
 
 
@@ -48,31 +51,43 @@ def _unwritable(path: Any, error: OSError) -> UsageError:
 
 
 def write_report(
-    whole: Any, path: Any, overwrite: bool, title: str = "", command: Sequence[str] = ()
+    whole: Any,
+    path: Any,
+    overwrite: bool,
+    title: str = "",
+    command: Sequence[str] = (),
+    charts: Any = None,
 ) -> None:
+    if charts is not None:
+        charts, complaints = sift(whole, charts)
+        if complaints:
+            raise UsageError(" ".join(complaints))
     file = check_path(path, overwrite)
-    data = page(whole, title, command).encode("utf-8", "backslashreplace")
+    data = page(whole, title, command, charts).encode("utf-8", "backslashreplace")
     try:
         write_whole(file, data, replace=overwrite)
     except OSError as error:
         raise _unwritable(path, error) from None
 
 
-def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
+def page(
+    whole: Any, title: str = "", command: Sequence[str] = (), charts: Sequence[str] | None = None
+) -> str:
     # This brings in matplotlib, which neither check_path nor a notebook's tables should wait for.
     from speedpy.report import sections
 
     if isinstance(whole, Result):
-        title, kind, body = title or "Simulation", "One run", sections.of_run(whole)
+        title, kind, body = title or "Simulation", "One run", sections.of_run(whole, Choice(charts))
     else:
+        choice = Choice(charts, watched(whole))
         title = title or about_of(whole)["model"].removeprefix("__main__:").removesuffix(":build")
         if isinstance(whole, Comparison):
             kind = f"{len(whole.experiments):,} scenarios compared on common random numbers"
-            body = sections.of_comparison(whole)
+            body = sections.of_comparison(whole, choice)
         else:
             name = about_of(whole)["name"]
             kind = "Replications" + f" of the scenario {name}" * bool(name)
-            body = sections.of_experiment(whole)
+            body = sections.of_experiment(whole, choice)
     return ENVIRONMENT.get_template("page.html").render(
         title=title,
         kind=kind,
@@ -86,18 +101,36 @@ def page(whole: Any, title: str = "", command: Sequence[str] = ()) -> str:
 def fragment(whole: Any) -> str:
     """Plain tables, which take the notebook's own style."""
     if isinstance(whole, Result):
-        body = summaries.reports(tabulated(whole)[0])
+        body = summaries.reports(tabulated(whole)[0], timescale_of(whole), on_page=False)
     elif isinstance(whole, Comparison):
-        body = summaries.differences(whole, _NOTEBOOK_ROWS, drawn=False)
+        rankings = (in_full(whole, one, drawn=False) for one in whole.rankings.values())
+        body = [*itertools.chain(*rankings), *summaries.differences(whole, on_page=False)]
     else:
-        body = summaries.estimates(whole, _NOTEBOOK_ROWS, drawn=False)
+        body = summaries.estimates(whole, on_page=False)
     template = ENVIRONMENT.get_template("notebook.html")
     html = template.render(notices=_notices(whole), blocks=body, facts=_facts(whole))
     return html.encode("utf-8", "backslashreplace").decode()
 
 
 def _facts(whole: Any) -> dict[str, str]:
-    return run_facts(whole) if isinstance(whole, Result) else experiment_facts(whole)
+    if isinstance(whole, Result):
+        facts = _streams(diagnostics_of(whole).inputs) | run_facts(whole)
+    else:
+        facts = experiment_facts(whole)
+    clocks = [timescale_of(results[0]) for results in runs_of(whole).values()]
+    units = dict.fromkeys(clock.unit for clock in clocks if clock.unit)
+    starts = dict.fromkeys(f"{c.start:%a %Y-%m-%d %H:%M:%S %Z}".strip() for c in clocks if c.start)
+    times = {"time in": ", ".join(units), "starts": shortened("; ".join(starts), 200)}
+    return {name: text for name, text in times.items() if text} | facts
+
+
+def _streams(inputs: dict[str, Any] | None) -> dict[str, str]:
+    if inputs is None:
+        return {}
+    return {
+        "seed": f"{inputs['seed']}, {inputs['policy']} sampling",
+        "replication": f"{inputs['replication']}" + ", antithetic" * inputs["antithetic"],
+    }
 
 
 def _notices(whole: Any) -> Blocks:

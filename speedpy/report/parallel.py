@@ -6,9 +6,9 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 
+from speedpy.experiment.shapes import is_moderate
 from speedpy.report import charts
 from speedpy.report.blocks import Legend, Note, Section, Table, grid, left_out
-from speedpy.report.drawable import is_drawable
 from speedpy.report.plot import Chart
 from speedpy.run.result import Result, diagnostics_of
 
@@ -62,11 +62,11 @@ def _progress(result: Result) -> list[Chart]:
     timeline = diagnostics_of(result).timeline
     # At the end GVT leaps to the next event, which may lie far beyond the end time.
     times = [(sample.seconds, min(sample.time, result.end_time)) for sample in timeline]
-    gvt = [(0.0, 0.0), *(point for point in times if is_drawable(point[1]))]
+    gvt = [(0.0, 0.0), *(point for point in times if is_moderate(point[1]))]
     committed = [(0.0, 0), *((sample.seconds, sample.committed) for sample in timeline)]
     undone = [(0.0, 0), *((sample.seconds, sample.rolled_back) for sample in timeline)]
-    label = "seconds of wall clock"
-    meaning = Note("Global virtual time: all before this simulated time is final.")
+    label, unit = "seconds of wall clock", f", in {result.time_unit}" * bool(result.time_unit)
+    meaning = Note(f"Global virtual time{unit}: all before this simulated time is final.")
     counts = [("c0", committed), ("c1", undone)]
     return [
         charts.lines("GVT progress", [("c0", gvt)], label, meaning),

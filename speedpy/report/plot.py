@@ -4,7 +4,7 @@ To add a kind of chart, write a function like those in ``charts.py``::
 
     plot = Plot(scales.numbers(xs, 5), scales.numbers(ys, 4), "servers")
     plot.line(xs, ys, "c0")
-    plot.axes.fill_between(xs, lows, highs, gid="unsure")
+    plot.band(xs, lows, highs, "c0")
     return plot.chart("Mean wait", Note("With its 95% interval"))
 
 ``rcParams`` belongs to the user, so what it would decide is given to each artist here.
@@ -109,8 +109,13 @@ class Plot:
         points = [float(x) for x in xs], [float(y) for y in ys]  # NumPy has no type for a huge int
         self.axes.plot(*points, "k-", linewidth=1, marker="", drawstyle=style, gid=kind)
 
-    def dot(self, x: float, y: float, kind: str) -> None:
-        self.axes.plot(x, y, "ko", markersize=7, fillstyle="full", mfc="k", gid=kind)
+    def dots(self, xs: Sequence[float], ys: Sequence[float], kind: str, size: int = 7) -> None:
+        self.axes.plot(xs, ys, "ko", markersize=size, fillstyle="full", mfc="k", gid=kind)
+
+    def band(
+        self, xs: Sequence[float], lows: Sequence[float], highs: Sequence[float], kind: str
+    ) -> None:
+        self.axes.fill([*xs, *reversed(xs)], [*lows, *reversed(highs)], "k", gid=f"{kind} band")
 
     def boxes(self, boxes: Sequence[Box], gap: float = 0.0, least: float = 0.0) -> None:
         """Takes boxes in the scales' units; ``gap`` and the ``least`` width are in the SVG's.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from speedpy.report.drawable import LARGEST
+from speedpy.experiment.shapes import LARGEST
 
 
 class Scale(NamedTuple):

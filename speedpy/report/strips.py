@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speedpy.experiment.estimates import Estimate, excludes_zero
+from speedpy.experiment.ranking import Standing
+from speedpy.experiment.shapes import is_moderate
 from speedpy.report.blocks import Block
 from speedpy.report.drawable import ends
 
@@ -28,6 +30,7 @@ class IntervalStrip(Block):
     mean: float
     high: float
     kind: str
+    zero: int = _MIDDLE
 
 
 def strip(values: Sequence[float]) -> ValueStrip | str:
@@ -45,3 +48,11 @@ def against_zero(difference: Estimate, reach: float) -> IntervalStrip | str:
         return ""
     low, mean, high = (_MIDDLE + 65 * (end / reach) for end in three)
     return IntervalStrip(low, mean, high, "c0" if excludes_zero(difference) else "unsure")
+
+
+def behind_best(standing: Standing, gap: float, reach: float) -> IntervalStrip | str:
+    """How far a scenario is behind the best, on a scale from 0 to ``reach``."""
+    if standing.behind is None or not reach or not is_moderate(reach):
+        return ""
+    low, mean, high = (5 + 130 * (x / reach) for x in (standing.behind[0], gap, standing.behind[1]))
+    return IntervalStrip(low, mean, high, "c0" if standing.places[0] == 1 else "unsure", zero=5)

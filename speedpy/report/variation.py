@@ -2,54 +2,107 @@
 
 from __future__ import annotations
 
-import itertools
+from collections.abc import Iterable
 
+from speedpy.experiment.estimates import Observation
 from speedpy.experiment.experiments import Comparison, Experiment
+from speedpy.experiment.shapes import is_moderate
+from speedpy.kernel.timescale import Timescale
 from speedpy.report import charts
 from speedpy.report.blocks import Note, Section, grid, left_out
-from speedpy.report.drawable import MISSING, drawable_values, is_drawable
+from speedpy.report.choice import Choice, matching
+from speedpy.report.drawable import MISSING, drawable_values
+from speedpy.report.responses import Axis, response
 from speedpy.report.summaries import MOST_OBJECTS, MOST_SCENARIOS
-from speedpy.report.wording import Rows, foremost
+from speedpy.report.utilisation import is_utilisation
+from speedpy.report.wording import Rows, keys_of, with_unit
+from speedpy.run.result import timescale_of
 
-_MOST_CHARTS = 12
 
-
-def across_objects(groups: list[Rows]) -> Section:
+def across_objects(groups: list[Rows], choice: Choice, clock: Timescale) -> Section:
     """For groups too large to list."""
-    columns = (
-        (rows, key, [values[key] for _, values in rows if is_drawable(values[key])])
+    columns = {
+        f"{rows[0][0]}.{key}": (rows, key, values)
         for rows in groups
         if len(rows) > MOST_OBJECTS
         for key in rows[0][1]
-    )
-    figures = (
-        charts.spread(key, values, "value in an object", Note(f"{rows[0][0]} to {rows[-1][0]}"))
-        for rows, key, values in columns
-        if len(set(values)) > 1
-    )
-    return Section("Across objects", grid(list(itertools.islice(figures, _MOST_CHARTS))))
+        if len(set(values := [row[key] for _, row in rows if is_moderate(row[key])])) > 1
+    }
+    picked, more = choice.pick(columns, "results")
+    figures = [
+        charts.spread(
+            with_unit(key, clock),
+            values,
+            "value in an object",
+            Note(f"{rows[0][0]} to {rows[-1][0]}"),
+        )
+        for rows, key, values in map(columns.__getitem__, picked)
+    ]
+    return Section("Across objects", grid(figures), more)
 
 
-def across_replications(experiment: Experiment) -> Section:
-    varying = [key for key, estimate in experiment.summary.items() if estimate.sd]
+def chosen_numbers(numbers: Observation, patterns: Iterable[str]) -> Section:
+    """For a single run: a chart of the numbers that each pattern names."""
     figures = []
-    for key in foremost(experiment, _MOST_CHARTS, varying)[0]:
-        if len(set(values := drawable_values(experiment, key))) > 1:
-            mean = Note(f"Mean {experiment.summary[key]}")
-            figures.append(charts.spread(key, values, "value in a replication", mean))
-    more = left_out(len(varying) - _MOST_CHARTS, "histograms", "The summary has their range.")
+    for pattern in patterns:
+        keys = (key for key in matching(pattern, numbers) if not is_utilisation(key))
+        found = {key: x for key in keys if (x := numbers[key]) is not None and is_moderate(x)}
+        if len(found) > MOST_SCENARIOS:
+            count = Note(f"{len(found):,} numbers")
+            figures.append(charts.spread(pattern, list(found.values()), "value", count))
+        elif found:
+            figures.append(charts.amounts(pattern, found))
+    return Section("Chosen numbers", grid(figures))
+
+
+def across_replications(experiment: Experiment, choice: Choice) -> Section:
+    varying = (key for key, e in experiment.summary.items() if e.sd and not is_utilisation(key))
+    keys, more = choice.pick(experiment.summary if choice.is_made else varying, "results")
+    clock = timescale_of(experiment.results[0])
+    figures = [
+        charts.spread(
+            with_unit(key, clock),
+            values,
+            "value in a replication",
+            Note(f"Mean {experiment.summary[key]}"),
+        )
+        for key in keys
+        if (values := drawable_values(experiment, key))
+    ]
     return Section("Across replications", grid(figures), more)
 
 
-def across_scenarios(comparison: Comparison) -> Section:
-    changed = dict.fromkeys(
-        key for part in comparison.differences.values() for key, e in part.items() if e.mean or e.sd
-    )
+def compared_keys(
+    comparison: Comparison, choice: Choice, axes: list[Axis]
+) -> tuple[list[str], Note | None]:
+    """By default, those in which the scenarios differ."""
+    keys = keys_of(comparison)
+    if not choice.is_made:
+        parts = comparison.differences.values()
+        changed = {key for part in parts for key, e in part.items() if e.mean or e.sd}
+        keys = [key for key in keys if key in changed and not is_utilisation(key)] or [
+            key for key in keys if key in changed
+        ]
+    return choice.pick(keys, "results", each=len(axes) or 1)
+
+
+def across_scenarios(
+    comparison: Comparison, keys: list[str], more: Note | None, axes: list[Axis], clock: Timescale
+) -> Section:
+    caution = "Intervals that overlap here may still differ: the paired differences tell."
+    if not keys:
+        return Section("Means by scenario")
+    if axes:
+        figures = [response(axis, key, with_unit(key, clock)) for key in keys for axis in axes]
+        meaning = Note(f"The bands are 95% intervals for the mean. {caution}")
+        return Section("Response curves", meaning, grid(figures), more)
     experiments = list(comparison.experiments.items())[:MOST_SCENARIOS]
     figures = [
-        charts.intervals(key, {name: e.summary.get(key, MISSING) for name, e in experiments})
-        for key in foremost(comparison, _MOST_CHARTS, list(changed))[0]
+        charts.intervals(
+            with_unit(key, clock), {name: e.summary.get(key, MISSING) for name, e in experiments}
+        )
+        for key in keys
     ]
-    caution = Note("Intervals that overlap here may still differ: the paired differences tell.")
-    more = left_out(len(changed) - _MOST_CHARTS, "charts", "The differences have their numbers.")
-    return Section("Means by scenario", *[caution, grid(figures), more] * bool(figures))
+    count = len(comparison.experiments) - len(experiments)
+    hidden = left_out(count, "scenarios", "The differences have their numbers.")
+    return Section("Means by scenario", Note(caution), grid(figures), more, hidden)

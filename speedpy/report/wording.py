@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from speedpy.experiment.estimates import flatten
@@ -13,10 +14,19 @@ from speedpy.run.result import Result, Stats
 
 if TYPE_CHECKING:
     from speedpy.experiment.experiments import Comparison, Experiment
+    from speedpy.experiment.ranking import Ranking, Standing
+    from speedpy.kernel.timescale import Timescale
 
 #: Objects, each with its name and its report's values by key.
 Rows = list[tuple[str, dict[str, Any]]]
 
+LONGEST_CELL = 60
+RANKING_HEADER = ("", "mean", "place", "behind the best by")
+
+_DETAILS = ("count", "variance", "sd", "min", "max", "value", "below", "above")
+_DURATION = re.compile(
+    r"(^|\.)(waiting_time|blocking_time|time_in_station|time_in_network)\.(mean|sd|min|max)$"
+)
 _REASONS = {
     "until": "the end time",
     "exhausted": "no events were left",
@@ -108,27 +118,83 @@ def cell(value: Any, first: bool = False) -> str:
         return f"({len(value):,} items)"
     text = "(a huge number)" if type(value) is int else str(value)
     text = text if text.isprintable() else repr(text)
-    return text if first or len(text) <= 60 else f"{text[:57]}..."
+    return text if first or len(text) <= LONGEST_CELL else f"{text[: LONGEST_CELL - 3]}..."
 
 
-def foremost(
-    whole: Experiment | Comparison, most: int, keys: list[str] | None = None
-) -> tuple[list[str], int]:
-    """The keys to show, in their order, and how many are left out.
+def keys_of(whole: Experiment | Comparison) -> list[str]:
+    experiments: Any = getattr(whole, "experiments", {"": whole}).values()
+    return list(dict.fromkeys(key for experiment in experiments for key in experiment.summary))
+
+
+def watched(whole: Experiment | Comparison) -> list[str]:
+    """The keys that the user has shown an interest in."""
+    about = about_of(whole)
+    return [*about.get("best", ()), *(about["precision"] or ())]
+
+
+def is_detail(key: str, keys: Collection[str]) -> bool:
+    """Whether it is a lesser part of a statistic whose mean is among the keys."""
+    statistic, _, part = key.rpartition(".")
+    return part in _DETAILS and f"{statistic}.mean" in keys
+
+
+def foremost(keys: list[str], most: int, first: Collection[str]) -> list[str]:
+    """The keys to show, in their order.
 
     Where there are too many, the later members of a group go first, then a statistic's details.
     """
-    if keys is None:
-        experiments: Any = getattr(whole, "experiments", {"": whole}).values()
-        keys = list(dict.fromkeys(key for experiment in experiments for key in experiment.summary))
-    if len(keys) <= most:
-        return keys, 0
-    watched = about_of(whole)["precision"] or ()
 
     def importance(key: str) -> tuple[bool, int]:
         member = re.search(r"\[(\d{1,9})\]", key)
-        detail = key.endswith((".variance", ".sd", ".min", ".max", ".below", ".above"))
-        return key not in watched, (int(member[1]) if member else 0) + 4 * detail
+        return key not in first, (int(member[1]) if member else 0) + 4 * is_detail(key, known)
 
+    known = set(keys)
     chosen = set(sorted(keys, key=importance)[:most])
-    return [key for key in keys if key in chosen], len(keys) - most
+    return [key for key in keys if key in chosen]
+
+
+def with_unit(key: str, clock: Timescale) -> str:
+    """Only of speedpy's own statistics is it known that they are durations."""
+    return f"{key} ({clock.unit})" if clock.unit and _DURATION.search(key) else key
+
+
+def places_from_least(comparison: Comparison, key: str) -> dict[str, str]:
+    """By scenario. A number that is the same in all of them has no places."""
+    standings = comparison.ranking(key).standings
+    if all(standing.behind in (None, (0, 0)) for standing in standings.values()):
+        return {}
+    return {name: _places(standing) for name, standing in standings.items()}
+
+
+def _places(standing: Standing) -> str:
+    first, last = standing.places
+    return f"{first:,}" + f" to {last:,}" * (last > first)
+
+
+def standing_cells(standing: Standing) -> list[str]:
+    """Those after the name in ``RANKING_HEADER``."""
+    low, high = standing.behind or (0.0, 0.0)
+    behind = cell(low) if low == high else f"{low:,.{_digits(high)}} to {high:,.{_digits(high)}}"
+    return [cell(standing.mean), _places(standing), behind if standing.behind else "-"]
+
+
+def _digits(number: float) -> str:
+    """A format that gives it three digits."""
+    return f"{max(0, 2 - math.floor(math.log10(number)))}f" if 1e-5 < number < 1e12 else "3g"
+
+
+def ranking_caveats(comparison: Comparison, ranking: Ranking) -> str:
+    text = (
+        "The same confidence covers all the distances behind the best at once, and each range of "
+        "places by itself."
+    ) * (ranking.n > 1)
+    if ranking.n > 1 and len(ranking.candidates) > 1:
+        text += " More replications may rule out more scenarios."
+    if ranking.n < comparison.replications:
+        text += (
+            f" Only {ranking.n:,} of the {comparison.replications:,} replications count: in the "
+            "others, a scenario gave no finite number."
+        )
+    if ranking.n and (count := len(comparison.experiments) - len(ranking.standings)):
+        text += f" Scenarios that never give the number are left out: {count:,}."
+    return text.strip()

@@ -127,3 +127,89 @@ def test_a_sweep_takes_every_combination_up_to_a_limit():
     assert names == ["gap=1, label=a", "gap=1, label=b", "gap=2, label=a", "gap=2, label=b"]
     with pytest.raises(sp.UsageError, match="1,000 scenarios at most"):
         sp.compare(queue, sweep={"gap": range(10**12)})
+
+
+def swept(capfd, sweep):
+    status, out, err = command(capfd, "compare", QUEUE, "--json", "--until", 1, "--sweep", sweep)
+    name = sweep.partition("=")[0]
+    return err if status else [s["params"][name] for s in json.loads(out)["scenarios"].values()]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "values"),
+    [
+        ("gap=3..8", [3, 4, 5, 6, 7, 8]),
+        ("gap=3 .. 1", [3, 2, 1]),
+        ("gap=0.1..0.45:0.1", [0.1, 0.2, 0.3, 0.4]),
+        ("gap=1,4..8:2,20", [1, 4, 6, 8, 20]),
+        ("label=1..3,../a", ["1..3", "../a"]),
+    ],
+)
+def test_a_sweep_takes_ranges(capfd, sweep, values):
+    assert swept(capfd, sweep) == values
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        ("gap=0.5..2", "needs a step"),
+        ("gap=1..2:0", "needs a step"),
+        ("gap=3-8", "Write a range as 3..8"),
+        ("gap=1...5", "Write a range as 3..8"),
+        ("gap=1..1e99", "1,000 scenarios at most"),
+    ],
+)
+def test_a_bad_range_is_explained(capfd, sweep, message):
+    assert message in swept(capfd, sweep)
+
+
+@pytest.mark.parametrize(
+    ("other", "words", "cause"),
+    [
+        ("gap = 3", ["--set", "gap=4"], "differ in gap, but --set (params=) makes both run with"),
+        ("until = 9", ["--set", "gap=5"], "differ in gap, but --set"),
+        ("gap = 3", ["--sweep", "gap=1,2"], "differ in gap, but --sweep"),
+        ("gap = 5\nuntil = 9", ["--until", 5], "differ in until, but --until"),
+        ("gap = 5\nwarmup = 9", ["--warmup", 0], "differ in warmup, but --warmup"),
+    ],
+)
+def test_an_option_that_erases_a_difference_gets_a_notice(file, capfd, other, words, cause):
+    first, out = file("gap = 5", "a.toml"), file("").with_name("out")
+    words = ("compare", QUEUE, first, file(other, "b.toml"), "--replications", 2, *words)
+    status, printed, err = command(capfd, *words, "--strict", "--out", out)
+    assert (status, printed, out.exists()) == (1, "", False) and cause in err
+    status, printed, err = command(capfd, *words, "--json", "--out", out)
+    (notice,) = json.loads(printed)["notices"]
+    assert cause in notice and err.count(notice) == 1
+    assert sp.load_results(out).notices == [notice]
+
+
+def test_an_option_that_erases_nothing_gets_none(file):
+    files = file("gap = 1\nuntil = 9", "a.toml"), file("label = 'b'\nuntil = 9", "b.toml")
+    assert sp.compare(queue, files, 2, params={"gap": 2}, until=5, warmup=1).notices == []
+    assert sp.compare(queue, {"a": {}, "b": {"gap": 3}}, 2, params={"gap": 2}).notices == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a." * 20_000 + "a = 1",
+        "[" + "a . " * 20_000 + "a]",
+        "gap = {" + "'a'.\"=\"." * 20_000 + "a = 1}",
+        "label = '''\n''''\n" + "a." * 20_000 + "a",
+        "".join(f"k{i}{'.a' * 20} = 1\n" for i in range(10_000)),
+    ],
+    ids=["key", "table", "quoted", "unfinished", "many"],
+)
+def test_deep_keys_are_refused_before_they_are_parsed(file, text, monkeypatch):
+    monkeypatch.delattr("tomllib.loads")
+    with pytest.raises(sp.UsageError, match=r"line \d.*nested too deeply"):
+        read_scenario(queue, file(text))
+
+
+def test_dots_outside_keys_do_not_count(file):
+    def build(sim, label: str, sizes: list[float]): ...
+
+    dots = "a." * 50
+    text = f'# {dots}\nlabel = """\n{dots} = \\"""{dots}"""\nsizes = [{"1.5," * 30_000}]'
+    assert len(read_scenario(build, file(text)).params["sizes"]) == 30_000

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from speedpy.experiment.estimates import Estimate
+from speedpy.kernel.timescale import Timescale
 from speedpy.report import charts, scales
 from speedpy.report.gantt import Gantt
 from speedpy.report.plot import Plot
@@ -50,7 +51,7 @@ def test_a_histograms_bar_reaches_its_count():
 
 
 def test_a_series_holds_its_value_until_the_next():
-    drawing = Drawing(charts.lines("t", [("c1", [(0, 10), (4, 30)])], "time", steps=True))
+    drawing = Drawing(charts.series("t", [("c1", [(0, 10), (4, 30)])], Timescale()))
     assert re.sub(r"[^A-Z]", "", drawing.path("c1")) == "MHV"
     assert drawing.numbers("c1") == [
         drawing.x("0"),
@@ -67,7 +68,7 @@ def test_a_series_of_one_point_is_a_dot():
 def test_a_long_series_is_thinned_and_keeps_its_peak():
     noise = random.Random(1)
     points = [(t, 100 if t == 54_321 else noise.random()) for t in range(100_000)]
-    drawing = Drawing(charts.lines("t", [("c0", points)], "time", steps=True))
+    drawing = Drawing(charts.series("t", [("c0", points)], Timescale()))
     assert len(drawing.path("c0")) < 5000
     assert min(map(float, re.findall(r"V([\d.]+)", drawing.path("c0")))) == drawing.y("100")
 
@@ -88,7 +89,7 @@ def test_bars_are_stacked():
 
 def test_a_stage_lies_in_its_row_and_a_wait_is_thin():
     reports = {"a": {"timeline": [("work", 0, 4)]}, "b\nc": {"timeline": [("wait", 4, 10)]}}
-    drawing = Drawing(*Gantt().draw("t", reports))
+    drawing = Drawing(*Gantt(Timescale()).draw("t", reports))
     for tip, name, start, end, height in [("work", "a", 0, 4, 20), ("wait", "b c", 4, 10, 6)]:
         left, right, top, bottom = drawing.box(f"{tip}: {start} to {end}")
         assert (left, right) == (drawing.x(str(start)), drawing.x(str(end)))

@@ -65,7 +65,14 @@ def test_a_parallel_run_has_its_diagnostics_and_its_gantt_chart(parallel_shuttle
 def test_an_experiment_pools_its_histograms():
     experiment = sp.replicate(queue, 5)
     found = Page(page(experiment))
-    headings = ["Summary", "Across replications", "Histograms", "Time series", "Parameters"]
+    headings = [
+        "Summary",
+        "Across replications",
+        "Histograms",
+        "Time series",
+        "Warm-up",
+        "Parameters",
+    ]
     assert found.texts["h2"] == headings
     tallies = [result.reports["desk"]["wait"]["histogram"] for result in experiment.results]
     assert f"0 to 0.5: {sum(tally['counts'][0] for tally in tallies)}" in found.texts["title"]
@@ -202,7 +209,7 @@ def test_the_page_of_a_huge_model_stays_small():
     html = page(huge)
     assert len(html) < 500_000
     assert len(huge._repr_html_()) < 10_000
-    assert "988 more histograms are not shown" in html
+    assert "988 more tallies have no chart" in html
 
 
 def test_a_report_is_not_overwritten_unasked(tmp_path, capfd):
@@ -239,7 +246,14 @@ def test_a_browser_draws_the_page(tmp_path, parallel_shuttle):
     shown = Page(done.stdout)
     shown.assert_self_contained()
     assert shown.texts["h1"] == [HOSTILE]
-    assert shown.texts["h2"] == ["Summary", "Timelines", "Time series", "Parallel execution"]
+    assert shown.texts["h2"] == [
+        "Summary",
+        "Utilisation",
+        "Timelines",
+        "Time series",
+        "Warm-up",
+        "Parallel execution",
+    ]
     with Image.open(picture) as image:
         pixels = {colour: count for count, colour in image.convert("RGB").getcolors(2**24)}
     # The first four colours are those of the OPF, the VAB, the pad and the orbit.

@@ -51,7 +51,9 @@ def read_scenario(build: Build, path: Any) -> Scenario:
     try:
         params, options = _sort_keys(build, document)
     except UsageError as error:
-        raise UsageError(f"In {file}: {error}") from None
+        text = str(error)  # which may quote a megabyte
+        text = text if len(text) <= 1000 else f"{text[:500]} ... {text[-300:]}"
+        raise UsageError(f"In {file}: {text}") from None
     name = options.pop("name", os.path.splitext(os.path.basename(file))[0])
     return Scenario(name, params, options, text)
 

@@ -9,6 +9,7 @@ from speedpy.errors import UsageError
 
 _MOST_PARTS = 32  # of a key
 _MOST_DOTS = 20_000  # in all the keys
+_LONGEST = 3000  # characters in a key or a number; Python cannot print a much longer number
 
 # Each branch takes what it has scanned, closed or not, so that no text is scanned twice.
 _TEXT_OR_COMMENT = re.compile(
@@ -23,6 +24,7 @@ _WINDOWS_PATH = re.compile(
 )
 _PATH_HINT = "Put a path with backslashes in single quotes, as in 'C:\\data\\times.csv'."
 _HINTS = (
+    (r"^\s*```", "It is a fence of Markdown: delete this line and the closing one."),
     (r"[“”„‘’«»]", 'It has curly quotes: type straight ones ("), or use a plain text editor.'),
     (r"[\u00a0\u2000-\u200b\u202f\u3000]", "It has a special space: type the line again."),
     (r"[−–—]", "It has a dash in place of a minus sign (-)."),
@@ -39,7 +41,7 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     import tomllib
 
     lines = text.split("\n")
-    _check_keys(text, lines, file)
+    _check_sizes(text, lines, file)
     try:
         document = tomllib.loads(text)
     except RecursionError:
@@ -62,12 +64,15 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     return document
 
 
-def _check_keys(text: str, lines: list[str], file: str) -> None:
+def _check_sizes(text: str, lines: list[str], file: str) -> None:
     """tomllib's time and memory go by the square of a key's parts, and each dot costs a table."""
     code = _TEXT_OR_COMMENT.sub(lambda found: "_" + "\n" * found[0].count("\n"), text)
     total = 0
     for number, line in enumerate(code.split("\n"), 1):
         for words, is_assigned in _WORDS.findall(line):
+            if len(words.strip()) > _LONGEST:
+                problem = f"A key or a number has {_LONGEST:,} characters at most."
+                raise _at_line(file, number, lines[number - 1], problem)
             dots = words.count(".")
             total += dots if is_assigned or dots > 1 else 0  # a lone dot may be a number's
             if dots >= _MOST_PARTS or total > _MOST_DOTS:

@@ -26,8 +26,8 @@ def ranking(comparison: Comparison, keys: Sequence[str]) -> Section:
     ]
     meaning = (
         "With 95% confidence, each cell holds the scenario whose true mean is the least, or the "
-        "greatest. Where it names several, the replications are too few to rule any out. For a full "
-        "ranking, add --best KEY=min or --best KEY=max (best=)."
+        "greatest. Where it names several, the replications are too few to rule any out. For a "
+        "full ranking, add --best KEY=min or --best KEY=max (best=)."
     )
     return Section("Ranking", Note(meaning), Table(["", "least", "greatest"], rows, "words"))
 

@@ -46,7 +46,7 @@ def _round_dates(first: datetime, last: datetime, bins: int) -> list[datetime]:
         return []
     # On the wall clock, where round is what the reader takes for round.
     walls = [date.replace(tzinfo=UTC) for date in (first, last)]
-    locator = AutoDateLocator(UTC, minticks=3, maxticks=max(7, bins + 3))
+    locator = AutoDateLocator(UTC, 3, max(7, bins + 3))  # type: ignore[no-untyped-call]
     with warnings.catch_warnings(action="ignore"):  # of a range that gets a tick too many
         found = num2date(locator.tick_values(*walls), UTC)  # type: ignore[no-untyped-call]
     return [date.replace(tzinfo=first.tzinfo) for date in found]

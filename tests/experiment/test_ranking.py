@@ -1,5 +1,6 @@
 """Rankings against known answers. Run with -s for the figures in docs/experiments.md."""
 
+import itertools
 import json
 import math
 
@@ -8,7 +9,6 @@ import pytest
 
 import speedpy as sp
 from speedpy.experiment.ranking import rank
-from speedpy.random import Exponential
 from tests.experiment.models import queue
 from tests.experiment.support import QUEUE, command
 
@@ -52,23 +52,26 @@ def test_the_stated_confidence_is_kept(means, confidence):
         assert sum(low <= place <= high for low, high in ranges) / trials > confidence - error
 
 
-def test_on_a_queue_common_random_numbers_find_the_best():
+def mean_waits(gaps, work):
+    """Lindley's recursion, for a row of customers in each replication; less the first 20."""
+    total = np.cumsum(work - gaps, axis=1)
+    return (total - np.minimum(0, np.minimum.accumulate(total, axis=1)))[:, 20:].mean(axis=1)
+
+
+@pytest.mark.parametrize("common", [True, False])
+def test_on_a_queue_common_random_numbers_find_the_best(common):
     """The true mean wait of M/M/1 is s * s / (1 - s), at one arrival in a unit of time."""
-    services = {str(mean): mean for mean in (0.40, 0.42, 0.45, 0.50)}
-    truth = {name: s * s / (1 - s) for name, s in services.items()}
-    scenarios = {name: {"service": Exponential(mean=s)} for name, s in services.items()}
-    comparison = sp.compare(queue, scenarios, 1000, until=220, warmup=20)
-    values = np.array([e.values(WAIT) for e in comparison.experiments.values()])
-    apart = np.array([np.roll(row, 10 * i) for i, row in enumerate(values)])
-    figures = []
-    for table in (values, apart):
-        parts = [dict(zip(truth, part, strict=True)) for part in np.hsplit(table, 100)]
-        rankings = [rank(WAIT, part, "min", 0.95) for part in parts]
-        alone = sum(ranking.candidates == ["0.4"] for ranking in rankings)
-        figures.append((sum(holds(ranking, truth) for ranking in rankings), alone))
-    print(f"\nOf 100, true and with the best alone: common {figures[0]}, independent {figures[1]}")
-    assert figures[0][0] >= 90 and figures[1][0] >= 90
-    assert figures[0][1] >= 95 and figures[1][1] <= 10
+    truth = {s: s * s / (1 - s) for s in (0.40, 0.42, 0.45, 0.50)}
+    rng, rankings = np.random.default_rng(1), []
+    for _ in range(1000):
+        draws = rng.exponential(size=(1 if common else 4, 2, 10, 220))
+        waits = {s: mean_waits(g, s * u) for s, (g, u) in zip(truth, itertools.cycle(draws))}
+        rankings.append(rank(WAIT, waits, "min", 0.95))
+    covered = sum(holds(ranking, truth) for ranking in rankings)
+    alone = sum(ranking.candidates == [0.40] for ranking in rankings)
+    print(f"\nCommon {common}: of 1,000, {covered} hold, and {alone} name the best alone")
+    assert covered >= 930
+    assert alone > 950 if common else alone < 100
 
 
 def test_a_worked_example():

@@ -49,6 +49,9 @@ def test_a_file_from_notepad_reads_like_a_clean_one(file, encoding, ending):
         ("gap\u00a0= 1", "special space"),
         ("gap = 1,5", "decimals with a point"),
         ("gap = .5", "0 before the point"),
+        ("```toml\ngap = 1\n```", "fence of Markdown"),
+        ("gap = 0x" + "f" * 5000, "3,000 characters at most"),
+        ("gap = [" + "1," * 5000 + "]", "^.{,1000}$"),
         ("gap: 1", "name = value"),
         (r'label = "C:\Users\me"', "single quotes"),
         (r'label = "C:\temp\new"', "single quotes"),
@@ -194,16 +197,17 @@ def test_an_option_that_erases_nothing_gets_none(file):
     "text",
     [
         "a." * 20_000 + "a = 1",
+        "a." * 32 + "a = 1",
         "[" + "a . " * 20_000 + "a]",
         "gap = {" + "'a'.\"=\"." * 20_000 + "a = 1}",
         "label = '''\n''''\n" + "a." * 20_000 + "a",
         "".join(f"k{i}{'.a' * 20} = 1\n" for i in range(10_000)),
     ],
-    ids=["key", "table", "quoted", "unfinished", "many"],
+    ids=["key", "short", "table", "quoted", "unfinished", "many"],
 )
 def test_deep_keys_are_refused_before_they_are_parsed(file, text, monkeypatch):
     monkeypatch.delattr("tomllib.loads")
-    with pytest.raises(sp.UsageError, match=r"line \d.*nested too deeply"):
+    with pytest.raises(sp.UsageError, match=r"line \d.*(too deeply|characters at most)"):
         read_scenario(queue, file(text))
 
 

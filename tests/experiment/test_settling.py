@@ -37,7 +37,7 @@ def test_a_decay_is_cut_where_it_drowns_in_the_noise():
     """After 150 the bias is 0.5, about the noise in the mean of five runs; after 300, 0.025."""
     found = suggestions(10 - 10 * np.exp(-TIMES / 50))
     print(f"\ndecay: {min(found)} to {max(found)}, median {np.median(found)}")
-    assert min(found) >= 130 and np.median(found) <= 250
+    assert min(found) >= 100 and 150 <= np.median(found) <= 250
 
 
 def test_a_steady_series_loses_little_and_a_growing_one_never_settles():

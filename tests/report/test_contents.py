@@ -1,5 +1,6 @@
 """What the pages say: every result, the chosen charts, sweeps, resources, warm-ups and times."""
 
+import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -117,9 +118,8 @@ def test_a_sweep_with_too_many_curves_is_averaged():
     comparison = sp.compare(cells, None, 2, sweep=sweep, best={"cell[0].y": "max"})
     by_b, by_a = axes_of(comparison)
     assert (by_b.name, by_a.name) == ("b", "a")
-    assert Drawing(chart := response(by_b, "cell[0].y", "y")).numbers("c0")[19] == Drawing(chart).y(
-        "60"
-    )
+    drawing = Drawing(response(by_b, "cell[0].y", "y"))
+    assert drawing.numbers("c0")[18:20] == [drawing.x("10"), drawing.y("60")]
     for html in (page(comparison), comparison._repr_html_()):
         assert "has the greatest mean of cell[0].y" in html
 
@@ -140,14 +140,13 @@ def test_resources_share_one_chart():
 
 
 def test_the_page_suggests_the_warm_up_that_python_does():
-    experiment = sp.replicate(swamped, 5, until=1000)
+    experiment = sp.replicate(swamped, 10, until=1500)
     assert f"Suggested warm-up: {experiment.suggest_warmup('desk.backlog'):g}." in page(experiment)
     assert "has not settled" in page(sp.replicate(swamped, 5, until=200))
 
 
 def facts(whole):
-    found = Page(page(whole, charts=[]))
-    return dict(zip(found.texts["dt"], found.texts["dd"], strict=True))
+    return dict(re.findall("<dt>(.*?)</dt><dd>(.*?)</dd>", page(whole, charts=[]), re.DOTALL))
 
 
 def test_a_single_run_shows_its_seed_and_parameters(tmp_path, capfd):

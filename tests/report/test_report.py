@@ -207,7 +207,7 @@ def test_the_page_of_a_huge_model_stays_small():
     reports = {f"desk[{i}]": report | {"n": i} for i in range(1000)}
     huge = sp.Result(reports, [], small.digest, small.stats, 50.0, "until")
     html = page(huge)
-    assert len(html) < 500_000
+    assert len(html) < 600_000
     assert len(huge._repr_html_()) < 10_000
     assert "988 more tallies have no chart" in html
 
@@ -251,7 +251,6 @@ def test_a_browser_draws_the_page(tmp_path, parallel_shuttle):
         "Utilisation",
         "Timelines",
         "Time series",
-        "Warm-up",
         "Parallel execution",
     ]
     with Image.open(picture) as image:

@@ -70,9 +70,6 @@ def _check_sizes(text: str, lines: list[str], file: str) -> None:
     total = 0
     for number, line in enumerate(code.split("\n"), 1):
         for words, is_assigned in _WORDS.findall(line):
-            if len(words.strip()) > _LONGEST:
-                problem = f"A key or a number has {_LONGEST:,} characters at most."
-                raise _at_line(file, number, lines[number - 1], problem)
             dots = words.count(".")
             total += dots if is_assigned or dots > 1 else 0  # a lone dot may be a number's
             if dots >= _MOST_PARTS or total > _MOST_DOTS:
@@ -80,6 +77,9 @@ def _check_sizes(text: str, lines: list[str], file: str) -> None:
                     f"The keys are nested too deeply. A key has {_MOST_PARTS} parts at most, and "
                     f"all have {_MOST_DOTS:,} dots. Keep large data in a file of its own."
                 )
+                raise _at_line(file, number, lines[number - 1], problem)
+            if len(words.strip()) > _LONGEST:
+                problem = f"A key or a number has {_LONGEST:,} characters at most."
                 raise _at_line(file, number, lines[number - 1], problem)
 
 

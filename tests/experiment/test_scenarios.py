@@ -207,7 +207,7 @@ def test_an_option_that_erases_nothing_gets_none(file):
 )
 def test_deep_keys_are_refused_before_they_are_parsed(file, text, monkeypatch):
     monkeypatch.delattr("tomllib.loads")
-    with pytest.raises(sp.UsageError, match=r"line \d.*(too deeply|characters at most)"):
+    with pytest.raises(sp.UsageError, match=r"line \d.*too deeply"):
         read_scenario(queue, file(text))
 
 

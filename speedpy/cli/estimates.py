@@ -4,28 +4,23 @@ from __future__ import annotations
 
 import textwrap
 
-from speedpy.cli.summary import facts, table
+from speedpy.cli.summary import clock_facts, facts, table
 from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.ranking import Ranking
 from speedpy.kernel.notices import printable
 from speedpy.report import wording
+from speedpy.report.wording import experiment_facts
 
 _MOST_LINES = 120
 
 
 def summarise(whole: Experiment | Comparison) -> str:
-    if isinstance(whole, Comparison):
-        parts = [_comparison(whole), *(_ranking(whole, one) for one in whole.rankings.values())]
-    else:
-        parts = [_experiment(whole)]
-    return "\n\n".join([*parts, facts(wording.experiment_facts(whole))])
-
-
-def _foremost(whole: Experiment | Comparison, most: int) -> tuple[list[str], int]:
-    """The keys to show, and how many are left out."""
-    keys = wording.keys_of(whole)
-    return wording.foremost(keys, most, wording.watched(whole)), max(0, len(keys) - most)
+    text = _comparison(whole) if isinstance(whole, Comparison) else _experiment(whole)
+    experiments = whole.experiments.values() if isinstance(whole, Comparison) else [whole]
+    first, *others = (clock_facts(experiment.results[0]) for experiment in experiments)
+    clock = first if all(other == first for other in others) else {"time": "differs by scenario"}
+    return f"{text}\n\n{facts(clock | experiment_facts(whole))}"
 
 
 def _experiment(experiment: Experiment) -> str:
@@ -57,7 +52,8 @@ def _comparison(comparison: Comparison) -> str:
     legend = f"Differences are from {comparison.baseline!r}, paired; * if the interval excludes 0."
     legend += "\nPlaces count from the least mean; each range has 95% confidence."
     legend += " --best KEY=min ranks in full." * (not comparison.rankings)
-    return f"{table(lines)}{_more(more)}\n{legend}"
+    rankings = (_ranking(comparison, one) for one in comparison.rankings.values())
+    return "\n\n".join([f"{table(lines)}{_more(more)}\n{legend}", *rankings])
 
 
 def _ranking(comparison: Comparison, ranking: Ranking) -> str:
@@ -66,6 +62,12 @@ def _ranking(comparison: Comparison, ranking: Ranking) -> str:
     lines += _more(max(0, len(rows) - _MOST_LINES))
     caveats = textwrap.fill(wording.ranking_caveats(comparison, ranking), 100)
     return f"{printable(str(ranking))}\n{lines}\n{caveats}".rstrip()
+
+
+def _foremost(whole: Experiment | Comparison, most: int) -> tuple[list[str], int]:
+    """The keys to show, and how many are left out."""
+    keys = wording.keys_of(whole)
+    return wording.foremost(keys, most, wording.watched(whole)), max(0, len(keys) - most)
 
 
 def _more(count: int) -> str:

@@ -14,7 +14,8 @@ from speedpy.experiment.estimates import Estimate, Observation, difference, obse
 from speedpy.experiment.ranking import Ranking, plain, rank
 from speedpy.experiment.shapes import is_series, paths_in, values_at
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.result import Presentable, Result, Stats, diagnostics_of, document_of, notices_of
+from speedpy.run.inputs import attach, timed
+from speedpy.run.result import Presentable, Result, Stats, document_of, notices_of
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages", "gvt_rounds")
 
@@ -214,10 +215,16 @@ def assemble(
         met = precision_met if len(scenarios) == 1 else None
         notices = _notices(first + mirrored, own if len(scenarios) == 1 else None)
         experiments[name] = Experiment(
-            summary, first, mirrored, met, stats, about | scenario, notices=notices
+            summary,
+            first,
+            mirrored,
+            met,
+            stats,
+            about | timed(scenario, first[0]),
+            notices=notices,
         )
         for replication, half, result in experiments[name]._runs():
-            label(result, about | scenario, replication, half)
+            attach(result, about | scenario | {"replication": replication, "antithetic": half})
     baseline, *others = experiments
     if not others:
         return experiments[baseline]
@@ -227,12 +234,6 @@ def assemble(
     }
     stats, notices = _sum(results, ranks, seconds), description["notices"] + _notices(results, own)
     return Comparison(experiments, differences, precision_met, stats, about, notices=notices)
-
-
-def label(result: Result, about: dict[str, Any], replication: int, mirrored: bool) -> None:
-    """Gives one of an experiment's runs what its own page says of its inputs."""
-    inputs = {name: about[name] for name in ("seed", "policy", "until", "warmup", "params")}
-    diagnostics_of(result).inputs = inputs | {"replication": replication, "antithetic": mirrored}
 
 
 def imprecise(replications: int) -> Notice:

@@ -14,6 +14,8 @@ from speedpy.experiment.overruling import erased
 from speedpy.experiment.precision import Target, read_targets
 from speedpy.experiment.ranking import read_goals
 from speedpy.experiment.scenarios import Scenario
+from speedpy.kernel.time_text import time_text
+from speedpy.kernel.timescale import Time
 from speedpy.model.parameters import written
 from speedpy.rollback.constant import constants
 from speedpy.run.inputs import all_params
@@ -93,8 +95,8 @@ class Plan:
                 {
                     "name": scenario.name,
                     "params": {k: written(v) for k, v in all_params(settings).items()},
-                    "until": settings.until,
-                    "warmup": settings.warmup,
+                    "until": time_text(settings.until),
+                    "warmup": time_text(settings.warmup),
                     "stem": scenario.stem,
                     "swept": list(scenario.swept),
                 }
@@ -108,8 +110,8 @@ def make_plan(
     scenarios: Sequence[Scenario],
     *,
     replications: int | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,

@@ -11,11 +11,14 @@ from speedpy._text import read_text
 from speedpy.errors import UsageError, suggest
 from speedpy.experiment.sweeps import name_at, points_of
 from speedpy.experiment.toml_text import parse_toml
+from speedpy.kernel.time_text import read_time
+from speedpy.kernel.timescale import is_date
 from speedpy.model.parameters import convert, convert_number, parameters_of
-from speedpy.run.settings import Build, time_span, whole
+from speedpy.run.settings import Build, point_in_time, whole
 from speedpy.transport.terminal import notify
 
 _MOST_BYTES = 2**20
+_TIMES = ("until", "warmup")
 _OPTIONS = ("name", "until", "warmup", "seed", "replications")
 
 
@@ -90,12 +93,15 @@ def _option(key: str, value: Any) -> Any:
             raise UsageError(f"name must be some text, in quotes; got {value!r}.")
         return value.strip()
     try:
-        number = convert_number(float if key in ("until", "warmup") else int, value)
+        if key not in _TIMES:
+            value = convert_number(int, value)
+        elif not is_date(value):
+            value = read_time(str(value))
     except UsageError as error:
         raise UsageError(f"The setting {key}: {error}") from None
-    if isinstance(number, float):
-        return time_span(key, number)
-    return whole(key, number, 1 if key == "replications" else None)
+    if key in _TIMES:
+        return point_in_time(key, value)
+    return whole(key, value, 1 if key == "replications" else None)
 
 
 def gather(build: Build, scenarios: Any, params: Any, sweep: Any) -> list[Scenario]:

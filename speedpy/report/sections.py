@@ -94,11 +94,7 @@ def _inputs_of(experiment: Experiment) -> dict[str, str]:
 
 
 def _inputs(about: dict[str, Any], clock: Timescale) -> dict[str, str]:
-    times = {
-        f"--{name}": clock.amount(time) if isinstance(time, int | float) else time
-        for name in ("until", "warmup")
-        if (time := about[name])
-    }
+    times = {f"--{name}": clock.amount(about[name]) for name in ("until", "warmup") if about[name]}
     return {key: _text(value) for key, value in (about["params"] | times).items()}
 
 

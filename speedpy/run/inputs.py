@@ -5,11 +5,14 @@ from __future__ import annotations
 import reprlib
 from typing import Any
 
+from speedpy.kernel.time_text import read_time, time_text
 from speedpy.model.parameters import parameters_of, written
+from speedpy.run.result import Result, diagnostics_of, timescale_of
 from speedpy.run.settings import Settings
 
 _MOST_ITEMS = 100
-_STREAMS_AND_TIMES = ("seed", "replication", "policy", "antithetic", "until", "warmup")
+_STREAMS = ("seed", "replication", "policy", "antithetic")
+_TIMES = ("until", "warmup")
 
 
 def all_params(settings: Settings) -> dict[str, Any]:
@@ -21,7 +24,21 @@ def all_params(settings: Settings) -> dict[str, Any]:
 def inputs_of(settings: Settings) -> dict[str, Any]:
     """Take this before the run, since build may change a parameter."""
     params = {name: _brief(value) for name, value in all_params(settings).items()}
-    return {name: getattr(settings, name) for name in _STREAMS_AND_TIMES} | {"params": params}
+    times = {name: time_text(getattr(settings, name)) for name in _TIMES}
+    return {name: getattr(settings, name) for name in _STREAMS} | times | {"params": params}
+
+
+def attach(result: Result, about: dict[str, Any]) -> None:
+    """``about`` has at least the keys that ``inputs_of`` gives."""
+    inputs = {name: about[name] for name in (*_STREAMS, *_TIMES, "params")}
+    diagnostics_of(result).inputs = timed(inputs, result)
+
+
+def timed(about: dict[str, Any], result: Result) -> dict[str, Any]:
+    """With numbers for an end and a warm-up that were given as timedeltas or dates."""
+    scale = timescale_of(result)
+    texts = {key: about[key] for key in _TIMES if isinstance(about[key], str)}
+    return about | {key: scale.point(key, read_time(text)) for key, text in texts.items()}
 
 
 def _brief(value: Any) -> Any:

@@ -15,10 +15,11 @@ from typing import Any, TextIO, TypeVar
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.inputs import inputs_of
+from speedpy.kernel.timescale import Time
+from speedpy.run.inputs import attach, inputs_of
 from speedpy.run.job import interrupted, simulate
 from speedpy.run.progress import Bar
-from speedpy.run.result import Progress, Result, diagnostics_of
+from speedpy.run.result import Progress, Result
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
 from speedpy.sync.rank import Tuning
 from speedpy.transport.base import Job, Steps, Transport
@@ -32,14 +33,14 @@ T = TypeVar("T")
 def run(
     build: Build,
     *,
-    until: float | None = None,
+    until: Time | None = None,
     seed: int = 1,
     replication: int = 0,
     params: Mapping[str, Any] | None = None,
     mode: str | None = None,
     ranks: int | None = None,
     placement: PlacementRule = "block",
-    warmup: float = 0.0,
+    warmup: Time = 0.0,
     policy: str = "fast",
     antithetic: bool = False,
     n_risk: int | None = None,
@@ -56,6 +57,7 @@ def run(
     Args:
         build: Declares the objects; called as ``build(sim, **params)``.
         until: Events before this time run. The default is ``sim.until``, or no end.
+            Like ``warmup``, it may be a timedelta or a datetime if the model's clock has a meaning.
         seed: With an object's name, it picks that object's random streams.
         replication: Picks the substream of every stream.
         mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.
@@ -106,7 +108,7 @@ def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
     saves = settings.checkpoint is not None
     inputs = inputs_of(settings)
     result: Result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
-    diagnostics_of(result).inputs = inputs
+    attach(result, inputs)
     return result
 
 

@@ -1,7 +1,7 @@
 """What the pages say: every result, the chosen charts, sweeps, resources, warm-ups and times."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -216,7 +216,7 @@ def test_the_page_shows_units_and_dates():
         report = {"timeline": [("cut", 30, 90)], "waiting_time": {"mean": 3}}
         reporting(lambda u: report)(sim)
 
-    found = Page(page(result := sp.run(build, until=120)))
+    found = Page(page(result := sp.run(build, until=timedelta(hours=2))))
     assert "cut: 2030-01-07 08:30:00 to 2030-01-07 09:30:00 (60 minutes)" in found.texts["title"]
     assert "waiting_time.mean (minutes)" in found.texts["th"]
     expected = {"time in": "minutes", "starts": "Mon 2030-01-07 08:00:00", "--until": "120 minutes"}

@@ -7,9 +7,10 @@ import os
 import warnings
 
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise, label
+from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Run
 from speedpy.experiment.store import manifest, runs
+from speedpy.run.inputs import attach
 from speedpy.run.result import Result
 from speedpy.run.settings import path_of
 
@@ -27,7 +28,7 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
     found = runs.read(folder, stored["id"], lambda text: warnings.warn(text, stacklevel=4))
     if stored["single"] and found:
         run, result = found.popitem()
-        label(result, stored | stored["scenarios"][0], run.replication, run.mirrored)
+        attach(result, stored | stored["scenarios"][0] | {"replication": run.replication})
         return result
     finished = stored["finished"] or {}
     halves = (False, True)[: 1 + stored["antithetic"]]

@@ -63,10 +63,9 @@ def _areas(times: Any, values: Any, edges: Any) -> Any:
 def _welch(means: Any) -> list[float]:
     """The window narrows towards the start, so that the transient keeps its shape."""
     half = len(means) // 20
-    return [
-        float(means[i - min(i, half) : i + min(i, half) + 1].mean())
-        for i in range(len(means) - half)
-    ]
+    places = np.arange(len(means) - half)
+    reach, sums = np.minimum(places, half), np.concatenate([[0.0], np.cumsum(means)])
+    return list((sums[places + reach + 1] - sums[places - reach]) / (2 * reach + 1))
 
 
 def mser(means: Any) -> int | None:
@@ -76,7 +75,9 @@ def mser(means: Any) -> int | None:
     tried, because a few values that happen to be alike would win.
     """
     scaled = (means - means[-1]) / (np.ptp(means) or 1.0)
-    errors = np.array([scaled[d:].var() / (len(means) - d) for d in range(3 * len(means) // 4)])
+    left = np.arange(len(means), 0, -1)
+    first, second = (np.cumsum(scaled[::-1] ** power)[::-1] / left for power in (1, 2))
+    errors = ((second - first**2) / left)[: 3 * len(means) // 4]
     drop = int(np.argmax(errors <= errors.min() + 1e-20))  # the first, rounding apart
     return drop if 2 * drop <= len(means) else None
 

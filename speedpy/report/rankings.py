@@ -37,7 +37,9 @@ def _names(ranking: Ranking) -> Verbatim:
     if len(names) == len(ranking.standings):
         return Verbatim("any" if names else "-")
     more = f" or {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
-    return Verbatim(" or ".join(names[:_MOST_NAMES]) + more, bold=len(names) == 1)
+    if len(names) == 1:
+        return Verbatim(names[0], bold=True)
+    return Verbatim(" or ".join(f"“{name}”" for name in names[:_MOST_NAMES]) + more)
 
 
 def in_full(comparison: Comparison, ranking: Ranking, drawn: bool = True) -> list[Block]:

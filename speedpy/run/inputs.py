@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import reprlib
+import gc
+from collections.abc import Sized
+from types import FunctionType, ModuleType
 from typing import Any
 
 from speedpy.kernel.time_text import read_time, time_text
@@ -10,7 +12,7 @@ from speedpy.model.parameters import parameters_of, written
 from speedpy.run.result import Result, diagnostics_of, timescale_of
 from speedpy.run.settings import Settings
 
-_MOST_ITEMS = 100
+_MOST_PARTS = 2000
 _STREAMS = ("seed", "replication", "policy", "antithetic")
 _TIMES = ("until", "warmup")
 
@@ -44,17 +46,21 @@ def timed(about: dict[str, Any], result: Result) -> dict[str, Any]:
 def _brief(value: Any) -> Any:
     """Every run pays for this, and few get a page: it must neither take long nor fail."""
     try:
-        return reprlib.repr(value) if _room_after(value, _MOST_ITEMS) < 0 else written(value)
+        return f"a large {type(value).__name__}" if _is_large(value) else written(value)
     except Exception:
         return f"a {type(value).__name__}"
 
 
-def _room_after(value: Any, room: int) -> int:
-    if not isinstance(value, dict | list | tuple | set | frozenset):
-        return room - (value.size if hasattr(value, "tolist") and hasattr(value, "size") else 1)
-    room -= 1
-    for item in value.values() if isinstance(value, dict) else value:
-        if room < 0:
-            break
-        room = _room_after(item, room)
-    return room
+def _is_large(value: Any) -> bool:
+    pending, room = [value], _MOST_PARTS
+    while pending and room >= 0:
+        part = pending.pop()
+        if hasattr(type(part), "__array__"):
+            room -= getattr(part, "size", room + 1)
+        elif isinstance(part, Sized) and not isinstance(part, str | type) and len(part) > room:
+            return True
+        elif not isinstance(part, type | FunctionType | ModuleType):
+            inner = gc.get_referents(part)
+            pending += inner
+            room -= len(inner)
+    return room < 0

@@ -47,6 +47,12 @@ def test_a_steady_series_loses_little_and_a_growing_one_never_settles():
     assert suggestions(TIMES / 200) == [None] * 50
 
 
+def test_the_moving_average_narrows_towards_the_start():
+    found = settling(noisy(10.0, 1))
+    expected = [found.means[0], np.mean(found.means[:3]), np.mean(found.means[40:61])]
+    assert [found.smooth[i] for i in (0, 1, 50)] == pytest.approx(expected)
+
+
 def test_a_value_counts_for_as_long_as_it_holds():
     times = [t + part for t in range(100) for part in (0, 0.9)] + [100]
     found = settling([{"times": times, "values": [0, 10] * 100 + [0]}])

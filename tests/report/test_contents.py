@@ -174,7 +174,7 @@ def test_parameters_are_shown_as_given_and_never_spoil_a_run():
 
     params = {"jobs": [1, 2], "table": np.zeros((2000, 2000)), "odd": Mute()}
     shown = facts(sp.run(build, params=params))
-    assert (shown["jobs"], shown["odd"]) == ("[1, 2]", "a Mute") and len(shown["table"]) < 50
+    assert [shown[name] for name in params] == ["[1, 2]", "a large ndarray", "a Mute"]
 
 
 MONDAY = datetime(2030, 1, 7, 8)

@@ -16,6 +16,7 @@ from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
 from speedpy.kernel.timescale import Time
+from speedpy.run.inputs import attach, inputs_of
 from speedpy.run.job import interrupted, simulate
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Bar
@@ -106,7 +107,10 @@ def run(
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
     saves = settings.checkpoint is not None
-    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    inputs = inputs_of(settings)
+    result: Result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    attach(result, inputs)
+    return result
 
 
 def _output_path(name: str, path: Any, ranks: int) -> str | None:

@@ -17,11 +17,13 @@ OPTIMISTIC = ("timewarp", "btb", "btw")
 ROOT = Path(__file__).parent.parent
 
 
-def run_on_virtual_ranks(build, *, mode="timewarp", ranks=3, schedule=0, tuning=None, **settings):
+def run_on_virtual_ranks(
+    build, *, mode="timewarp", ranks=3, schedule=0, tuning=None, listener=None, **settings
+):
     """Like sp.run. `schedule` seeds the network and the batch size; `settings` are Settings'."""
     tuning = tuning or Tuning(batch=random.Random(schedule).choice([1, 2, 5, 20]))
     job = partial(simulate, Settings(build, mode=mode, tuning=tuning, **settings))
-    outcome = run_virtual(job, ranks, schedule)[0]
+    outcome = run_virtual(job, ranks, schedule, listener)[0]
     if isinstance(outcome, Failure):
         raise outcome.error()
     return outcome

@@ -102,9 +102,11 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
 
 
 def paired(model: str, size: float, engine: str) -> Figures:
-    """``engine`` is "simpy", or one of speedpy's modes."""
-    from benchmarks.paired import in_simpy, in_speedpy
+    """``engine`` is "simpy", "hosted" for the same code under speedpy, or one of speedpy's modes."""
+    from benchmarks.paired import hosted, in_simpy, in_speedpy
 
+    if engine == "hosted":
+        return hosted(model, int(size))
     return in_simpy(model, int(size)) if engine == "simpy" else in_speedpy(model, int(size), engine)
 
 

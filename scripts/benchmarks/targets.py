@@ -92,6 +92,24 @@ def state(rounds: int) -> Iterator[Row]:
         yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)
 
 
+def hosting(rounds: int) -> Iterator[Row]:
+    for model in ("mm1", "breakdowns", "packets", "recorder"):
+        size = enough("paired", "size", 20_000, 2, model=model, engine="simpy")
+        ratios = []
+        for _ in range(rounds):
+            theirs, ours = (
+                start("paired", model=model, size=size, engine=e)() for e in ("simpy", "hosted")
+            )
+            if ours["report"] != theirs["report"]:
+                raise SystemExit(f"Hosted, the {model} reports {ours}, and alone {theirs}.")
+            ratios.append(theirs["seconds"] / ours["seconds"])
+        yield Row(f"Hosted and sequential, against SimPy alone: {model}", ratios, 0.9)
+    halves = str(Path(__file__).with_name("halves.py"))
+    case = {"model": halves, "params": {"work": turns_for(20)}, "until": 50}
+    (ratios,) = _efficiency(rounds, case, ("timewarp",))
+    yield Row("Two hosted halves, 20 µs for a SimPy event, parallel efficiency", ratios, 0.7)
+
+
 def watching(rounds: int) -> Iterator[Row]:
     until = 5000 * 10 / start("watched", until=5000)()["seconds"]
     shares = [100 * start("watched", until=until)()["share"] for _ in range(min(rounds, 3))]
@@ -196,6 +214,6 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
-    *(size, memory, startup, draws, checkpoint),
+    *(phold, parallel, processes, state, hosting, watching, networks, chain, numba),
+    *(replications, crowded, size, memory, startup, draws, checkpoint),
 )

@@ -112,6 +112,7 @@ def _leave(custodian: Custodian) -> None:
         CUSTODY.host = Host()
         CUSTODY.in_run = False
         CUSTODY.foreign.clear()
+        CUSTODY.met.clear()
         CUSTODY.roots.clear()
         CUSTODY.disowned.clear()
         routing.end_run()

@@ -244,6 +244,15 @@ def imprecise(replications: int) -> Notice:
     )
 
 
+ALIKE = Notice(
+    "all replications gave the same numbers, so the intervals say nothing. If the model seeds a "
+    "generator with a fixed number, as in random.seed(42), drop that call or give it the run's "
+    "seed: a function's parameter `seed`, or a draw from self.rng. If it draws nothing, one "
+    "replication is enough.",
+    "replications alike",
+)
+
+
 def _notices(results: Sequence[Result], own: Notice | None) -> list[str]:
     distinct = Distinct(notice for result in results for notice in notices_of(result))
     if own is not None:

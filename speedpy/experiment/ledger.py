@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from speedpy.errors import Interrupted, SpeedpyError, UsageError
 from speedpy.experiment.estimates import observe
-from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
+from speedpy.experiment.experiments import ALIKE, Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Plan
 from speedpy.experiment.precision import Watch
 from speedpy.experiment.ranking import check_goals
@@ -21,7 +21,7 @@ from speedpy.kernel.notices import Distinct, Notice, refusal
 from speedpy.run.job import Outcome
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
-from speedpy.run.result import Result, notices_of
+from speedpy.run.result import Result, diagnostics_of, notices_of
 
 if TYPE_CHECKING:
     from speedpy.experiment.store.directory import Store
@@ -154,8 +154,9 @@ class Ledger:
         plan = self._plan
         met = self._met if plan.targets else None
         seconds = perf_counter() - self._began
-        own = imprecise(plan.most) if met is False else None
-        whole = assemble(plan.describe(), self._results(0), met, plan.ranks, seconds, own)
+        results = self._results(0)
+        own = imprecise(plan.most) if met is False else _if_alike(results, plan.width)
+        whole = assemble(plan.describe(), results, met, plan.ranks, seconds, own)
         if own is not None and not plan.strict:
             self.hear(own)
         if self._store is not None:
@@ -177,6 +178,14 @@ class Ledger:
     def close(self) -> None:
         if self._store is not None:
             self._store.close()
+
+
+def _if_alike(results: list[Result], width: int) -> Notice | None:
+    """A script for SimPy mostly seeds itself."""
+    if len(results) <= width or not any(diagnostics_of(result).hosts for result in results):
+        return None
+    pairs = zip(results, results[width:], strict=False)
+    return ALIKE if all(first.digest == second.digest for first, second in pairs) else None
 
 
 def as_failure(trouble: Failure | SpeedpyError) -> Failure:

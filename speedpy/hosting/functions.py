@@ -40,7 +40,9 @@ class _Caller(SimPyObject):
                 f"{self.name} returns no results. A model is either `def build(sim): ...`, or a "
                 "function that runs its own environment and returns a number or a dict of them."
             )
-        self.results = to_plain(value._asdict() if hasattr(value, "_asdict") else value)
+        if isinstance(value, tuple):
+            value = value._asdict() if hasattr(value, "_asdict") else dict(enumerate(value))
+        self.results = to_plain(value)
 
     def report(self) -> Any:
         return self.results

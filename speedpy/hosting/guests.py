@@ -199,13 +199,10 @@ _WAKE = internal("simpy", _wake, _is_due)
 
 
 class Hosting:
-    """An engine's ``hosting``: it makes every call of the model's code.
+    """An engine's ``hosting``: it makes every call of the model's code."""
 
-    ``rules`` are those of adoption for a hosting object, or None if nothing is undone or saved.
-    """
-
-    def __init__(self, rules: dict[type, Any] | None) -> None:
-        self._rules = rules
+    def __init__(self, undoes_or_saves: bool) -> None:
+        self._rules: dict[type, Any] | None = {} if undoes_or_saves else None
 
     def adopt_for(self, actor: Actor | None) -> bool:
         """From now on, values are adopted as this object needs. Returns whether it hosts."""

@@ -21,16 +21,11 @@ class _GeneratorRule(Rule):
         return False
 
 
-class Rules(dict[type, Rule]):
-    """By class, for the values that need adopting."""
-
-    def __missing__(self, cls: type) -> Rule:
-        rule = rule_of(cls)
-        if cls is GeneratorType:
-            rule = _GeneratorRule()
-        elif isinstance(rule, SetRule):
-            rule = TableRule()
-        elif rule is kinds.MANAGER:
-            rule = kinds.INSTANCE
-        self[cls] = rule
-        return rule
+def classify(cls: type) -> Rule:
+    """For a class whose instances need adopting."""
+    rule = rule_of(cls)
+    if cls is GeneratorType:
+        return _GeneratorRule()
+    if isinstance(rule, SetRule):
+        return TableRule()
+    return kinds.INSTANCE if rule is kinds.MANAGER else rule

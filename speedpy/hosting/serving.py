@@ -6,17 +6,18 @@ import sys
 from collections.abc import Mapping
 from functools import partial
 
-from speedpy.hosting import chance, guests, printing
-from speedpy.hosting.rules import Rules
+from speedpy.hosting import chance, guests, printing, rules
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.rollback import heaps, routing
+from speedpy.rollback.adoption import CUSTODY
 
 
 def serve(engine: Engine, is_saved: bool, is_final: bool, levels: Mapping[str, int] | None) -> None:
     """``is_final`` if events run once and in order. With ``levels``, logging goes to the caller."""
     undoes = isinstance(engine, OptimisticEngine)
-    engine.hosting = guests.Hosting(Rules() if undoes or is_saved else None)
+    CUSTODY.classify_hosted = rules.classify
+    engine.hosting = guests.Hosting(undoes or is_saved)
     chance.mind_collections()
     if not (undoes or is_saved):
         _leave_heapq_alone()

@@ -25,7 +25,9 @@ cdef class _LastingHolder(_Holder):
 
 @cython.final
 cdef class Custody:
-    cdef public object host, classify, convert, explain, hosted_rules, refused
+    cdef public object host, classify, convert, explain, classify_hosted, refused
+    cdef public dict hosted_rules
+    cdef readonly set met
     cdef public bint in_run, is_off
     cdef readonly dict foreign, roots, rules, copied
     cdef readonly list fresh, disowned
@@ -50,6 +52,8 @@ cpdef take(value)
 cpdef take_all(list todo)
 @cython.locals(rule=Rule, unsettled=Py_ssize_t, seen=dict)
 cdef _walk(list todo, list fresh)
+cdef _hosted_rule(kind)
+cdef _meet(value)
 cpdef review_later(Rule rule, value)
 @cython.locals(fresh=list, todo=list, place=Py_ssize_t, rule=Rule)
 cpdef review()

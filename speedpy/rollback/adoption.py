@@ -140,6 +140,7 @@ class Custody:
 
     __slots__ = (
         "classify",
+        "classify_hosted",
         "convert",
         "copied",
         "disowned",
@@ -150,6 +151,7 @@ class Custody:
         "hosted_rules",
         "in_run",
         "is_off",
+        "met",
         "refused",
         "roots",
         "rules",
@@ -161,11 +163,13 @@ class Custody:
         # In an event of a hosting object: either nothing is adopted, or by these rules, by class.
         self.is_off = False
         self.hosted_rules: Any = None
+        self.classify_hosted: Any = None
         self.refused: Any = None  # the latest error for a refusal, which hosted code may not catch
         #: By id, what the model's globals, class attributes and defaults reach: their names.
         self.foreign: dict[int, str] = {}
         self.roots: dict[str, Any] = {}  # by those names
         self.disowned: list[Any] = []  # keeps those ids from being reused
+        self.met: set[int] = set()  # those of them that state has come to hold
         #: Rules and values by turns: what the running event has adopted.
         self.fresh: list[Any] = []
         self.copied: dict[int, Any] = {}  # by the running event: see originals.py
@@ -310,9 +314,9 @@ def _walk(todo: list[Any], fresh: list[Any]) -> None:
         need = _need(type(value))
         if need is _SETTLED or types.is_marked(value):
             continue
-        rule = need if _CUSTODY.hosted_rules is None else _CUSTODY.hosted_rules[type(value)]
+        rule = need if _CUSTODY.hosted_rules is None else _hosted_rule(type(value))
         if is_foreign(value):
-            _CUSTODY.host.meet(value)
+            _meet(value)
         elif seen is not None and id(value) in seen:
             continue
         elif rule.take(value, todo):
@@ -324,6 +328,22 @@ def _walk(todo: list[Any], fresh: list[Any]) -> None:
                 if seen is None:
                     seen = {}
                 seen[id(value)] = value
+
+
+def _hosted_rule(kind: type) -> Any:
+    rule = _CUSTODY.hosted_rules.get(kind)
+    if rule is None:
+        rule = _CUSTODY.hosted_rules[kind] = _CUSTODY.classify_hosted(kind)
+    return rule
+
+
+def _meet(value: Any) -> None:
+    """Once is enough, and each bound method that is stored brings its function."""
+    key = native.address(value)
+    if key not in _CUSTODY.met:
+        _CUSTODY.host.meet(value)
+        if key in _CUSTODY.foreign and _CUSTODY.host.owner() is not None:
+            _CUSTODY.met.add(key)
 
 
 def review_later(rule: Rule, value: Any) -> None:

@@ -6,14 +6,13 @@ import importlib.util
 from collections.abc import Callable
 from typing import Any
 
+from speedpy.native import classes as types
+from speedpy.native import primitives as native
 from speedpy.rollback import admission, lists
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.lists import ListChanges
-from speedpy.rollback.routing import raw, route
+from speedpy.rollback.routing import route
 
-_size = raw(list, "__len__")
-_get = raw(list, "__getitem__")
-_set = raw(list, "__setitem__")
 _ROUTES: list[tuple[Any, Callable[..., Any]]] = []
 _push: Any = None
 _pop: Any = None
@@ -23,56 +22,63 @@ _push_pop: Any = None
 
 def _put_back(heap: Any, saved: list[Any], _: None) -> None:
     for at in range(len(saved) - 2, -1, -2):
-        _set(heap, saved[at], saved[at + 1])
+        types.put_in_list(heap, saved[at], saved[at + 1])
 
 
 def heappush(heap: Any, item: Any) -> None:
     if isinstance(heap, ListChanges):
         item = admission.keep(heap, item, None)
         if JOURNAL.active:
-            place = _size(heap)
+            place = native.size(heap)
             saved: list[Any] = []
             JOURNAL.record_in(lists.truncate, heap, place, None)
             JOURNAL.record_in(_put_back, heap, saved, None)
             while place:
                 place = (place - 1) >> 1
                 saved.append(place)
-                saved.append(_get(heap, place))
+                saved.append(native.item(heap, place))
     _push(heap, item)
+
+
+def _is_less(heap: Any, first: int, second: int, size: int) -> bool:
+    is_less = bool(native.item(heap, first) < native.item(heap, second))
+    if native.size(heap) != size:
+        raise RuntimeError("list changed size during iteration")
+    return is_less
 
 
 def _replace_least(heap: Any, item: Any) -> Any:
     """Makes the comparisons that heapq does, and journals the one path that it changes."""
-    least, size = _get(heap, 0), _size(heap)
+    least, size = native.item(heap, 0), native.size(heap)
     saved = [0, least]
     JOURNAL.record_in(_put_back, heap, saved, None)
-    _set(heap, 0, item)
+    types.put_in_list(heap, 0, item)
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
-        if child + 1 < size and not _get(heap, child) < _get(heap, child + 1):
+        if child + 1 < size and not _is_less(heap, child, child + 1, size):
             child += 1
         saved.append(child)
-        saved.append(_get(heap, child))
-        _set(heap, place, saved[-1])
-        _set(heap, child, item)
+        saved.append(native.item(heap, child))
+        types.put_in_list(heap, place, saved[-1])
+        types.put_in_list(heap, child, item)
         place = child
-    while place and item < _get(heap, (place - 1) >> 1):
-        _set(heap, place, _get(heap, (place - 1) >> 1))
+    while place and _is_less(heap, place, (place - 1) >> 1, size):
+        types.put_in_list(heap, place, native.item(heap, (place - 1) >> 1))
         place = (place - 1) >> 1
-        _set(heap, place, item)
+        types.put_in_list(heap, place, item)
     return least
 
 
 def heappop(heap: Any, /) -> Any:
-    if not (JOURNAL.active and isinstance(heap, ListChanges) and _size(heap)):
+    if not (JOURNAL.active and isinstance(heap, ListChanges) and native.size(heap)):
         return _pop(heap)
     last = ListChanges.pop(heap)
-    return _replace_least(heap, last) if _size(heap) else last
+    return _replace_least(heap, last) if native.size(heap) else last
 
 
 def heapreplace(heap: Any, item: Any, /) -> Any:
-    if isinstance(heap, ListChanges) and _size(heap):
+    if isinstance(heap, ListChanges) and native.size(heap):
         item = admission.keep(heap, item, None)
         if JOURNAL.active:
             return _replace_least(heap, item)
@@ -82,7 +88,7 @@ def heapreplace(heap: Any, item: Any, /) -> Any:
 def heappushpop(heap: Any, item: Any, /) -> Any:
     if not isinstance(heap, ListChanges):
         return _push_pop(heap, item)
-    return heapreplace(heap, item) if _size(heap) and _get(heap, 0) < item else item
+    return heapreplace(heap, item) if native.size(heap) and native.item(heap, 0) < item else item
 
 
 def _saving_whole(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -31,6 +31,7 @@ _FIXED_CLASSES = {
     "pandas.api.typing": ("NAType", "NaTType"),
     "pandas.tseries.offsets": ("BaseOffset",),
     "pyarrow": ("Array", "ChunkedArray", "DataType"),
+    "pyproj": ("Geod",),
     "re": ("Match", "Pattern"),
     "struct": ("Struct",),
     "types": (

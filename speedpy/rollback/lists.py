@@ -81,9 +81,9 @@ def _add_all(items: Any, values: Any) -> None:
 
 def _take(items: Any, index: Any) -> Any:
     if JOURNAL.active:
-        place, size = operator.index(index), _size(items)
+        place, size = index if type(index) is int else operator.index(index), native.size(items)
         if -size <= place < size:
-            JOURNAL.record_in(_insert, items, place % size, _get(items, place))
+            JOURNAL.record_in(_insert, items, place % size, native.item(items, place % size))
     return _pop(items, index)
 
 

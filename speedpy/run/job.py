@@ -225,6 +225,7 @@ def _conclude(
             [part.counts for part in parts],
             _top(itertools.chain(*(part.rolled_back for part in parts))),
             {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
+            hosts=engine.hosting is not None,
         ),
     )
 

@@ -80,6 +80,7 @@ class Diagnostics:
     topics: dict[str, str] = field(default_factory=dict)
     #: The seed, the parameters and the like, as ``inputs_of`` gives them.
     inputs: dict[str, Any] | None = field(default=None, compare=False)
+    hosts: bool = field(default=False, compare=False)  # whether the model has hosted code
 
 
 class Presentable:

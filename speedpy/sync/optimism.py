@@ -22,6 +22,30 @@ _BATCH_EVENTS = 200
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
 _REPLY_SECONDS = 0.0001
+_FUTILE_ROUNDS = 8
+
+
+class _Chase:
+    """Ends a chase: a wrong event goes round the ranks for ever, just ahead of its anti-message.
+
+    A rank that only rolls back rests for some GVT rounds, in which the anti-message catches up.
+    """
+
+    def __init__(self) -> None:
+        self.rest = 0  # rounds
+        self._next_rest = 2
+        self._futile = self._committed = self._rolled_back = 0
+
+    def note_round(self, committed: int, rolled_back: int) -> None:
+        if committed > self._committed:
+            self.rest, self._next_rest, self._futile = 0, 2, 0
+        elif self.rest:
+            self.rest -= 1
+        elif rolled_back > self._rolled_back:
+            self._futile += 1
+            if self._futile == _FUTILE_ROUNDS:
+                self.rest, self._next_rest, self._futile = self._next_rest, self._next_rest + 1, 0
+        self._committed, self._rolled_back = committed, rolled_back
 
 
 class Optimism:
@@ -34,6 +58,7 @@ class Optimism:
         self.window = rank.tuning.window or _FIRST
         self._is_timed = rank.tuning.batch is None and rank.transport.size > 1
         self._held_back = False
+        self._chase = _Chase()
         self._rounds = 0
         self._processed = self.engine.processed
         self._rolled_back = self.engine.rolled_back
@@ -47,7 +72,7 @@ class Optimism:
         room = self.window - self.engine.ahead
         if room <= 0:
             self._held_back = True
-        elif self._pace.advance(min(room, most, self._batch())):
+        elif not self._chase.rest and self._pace.advance(min(room, most, self._batch())):
             busy = True
         self._gvt.send()
         return busy
@@ -74,6 +99,7 @@ class Optimism:
         if engine.uncommitted > 2 * _WIDEST:
             # Stragglers keep making room in the window below a heap of early work. Give that up.
             engine.retreat_to(engine.least())
+        self._chase.note_round(engine.committed, engine.rolled_back)
         self._rounds += 1
         processed = engine.processed - self._processed
         if self._fixed or processed < 2 * self.window:

@@ -12,7 +12,7 @@ from speedpy.kernel.codec.names import Names
 from speedpy.rollback.base import Immutable, Rollbackable, is_ours
 
 # They only lend their methods to others, or live for the length of one call.
-NEVER_STORED = {"Explicit", "Sampler", "Source", "_Probe", "_Scout", "Given"}
+NEVER_STORED = {"Explicit", "Sampler", "Source", "_Probe", "_Scout", "Given", "_Caller"}
 
 
 def subclasses(cls):
@@ -20,7 +20,7 @@ def subclasses(cls):
 
 
 def test_every_class_that_can_be_stored_has_a_name():
-    for package in ("rollback", "random", "process"):
+    for package in ("rollback", "random", "process", "hosting"):
         path = importlib.import_module(f"speedpy.{package}").__path__
         for module in pkgutil.walk_packages(path, f"speedpy.{package}."):
             if ".fitting" not in module.name:

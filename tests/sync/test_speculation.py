@@ -127,3 +127,38 @@ def test_a_long_rollback_does_not_recurse():
         assert_same(result, expected)
         longest = max(longest, result.stats.rolled_back)
     assert longest > 5_000
+
+
+class Relay(sp.Object):
+    """Passes on the first ball that it gets, unless it has been told not to."""
+
+    def __init__(self):
+        self.is_open = True
+        if self.index == 0:
+            self.schedule(2, self, Relay.catch)
+        if self.index == 2:
+            self.schedule(0.5, self, Relay.dawdle, 40)
+
+    def dawdle(self, left):
+        if left:
+            self.schedule(0.001, self, Relay.dawdle, left - 1)
+        else:
+            self.schedule(0, self.find_group("relay")[0], Relay.shut)
+
+    def shut(self):
+        self.is_open = False
+
+    def catch(self):
+        if self.is_open or self.now > 2:
+            self.schedule(1, self.find_group("relay")[1 - self.index], Relay.catch)
+
+
+@pytest.mark.parametrize("mode", ["timewarp", "btw"])
+def test_an_anti_message_catches_up_with_a_wrong_event_that_goes_round(mode):
+    def build(sim):
+        sim.add_group("relay", Relay, 3)
+        sim.until = 3000
+
+    runs = [run_on_virtual_ranks(build, mode=mode, schedule=schedule) for schedule in range(12)]
+    assert {run.digest for run in runs} == {sp.run(build).digest}
+    assert 0 < max(run.stats.rolled_back for run in runs) < 1000

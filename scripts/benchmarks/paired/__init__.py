@@ -17,6 +17,24 @@ def in_speedpy(model: str, size: int, mode: str) -> dict[str, Any]:
     return {"seconds": result.stats.run_seconds, "report": result.reports["model"]}
 
 
+class _Host(sp.SimPyObject):
+    def __init__(self, cls: type, size: int) -> None:
+        import simpy
+
+        env = simpy.Environment()
+        self.model = cls(env, size)
+        self.host(env)
+
+    def report(self) -> Any:
+        return self.model.report()
+
+
+def hosted(model: str, size: int) -> dict[str, Any]:
+    cls = import_module(f"{__name__}.{model}").InSimPy
+    result = sp.run(lambda sim: sim.add("model", _Host, cls, size))
+    return {"seconds": result.stats.run_seconds, "report": result.reports["model"]}
+
+
 def in_simpy(model: str, size: int) -> dict[str, Any]:
     import simpy
 

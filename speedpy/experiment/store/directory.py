@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 from speedpy.errors import RunError, UsageError
 from speedpy.experiment import tidy_tables
 from speedpy.experiment.files import PARTIAL, write_whole
+from speedpy.experiment.experiments import ALIKE
 from speedpy.experiment.plan import Plan, Run
 from speedpy.experiment.store import manifest, runs
 from speedpy.kernel.plain_data import to_json
@@ -150,6 +151,7 @@ class Store:
         self._manifest["finished"] = {
             "replications": count,
             "precision_met": getattr(whole, "precision_met", None),
+            "alike": ALIKE.text in whole.notices,
             "ranks": whole.stats.ranks,
             "run_seconds": whole.stats.run_seconds,
         }

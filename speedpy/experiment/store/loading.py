@@ -7,7 +7,7 @@ import os
 import warnings
 
 from speedpy.errors import UsageError
-from speedpy.experiment.experiments import Comparison, Experiment, assemble, imprecise
+from speedpy.experiment.experiments import ALIKE, Comparison, Experiment, assemble, imprecise
 from speedpy.experiment.plan import Run
 from speedpy.experiment.store import manifest, runs
 from speedpy.run.inputs import attach
@@ -40,7 +40,8 @@ def load_results(directory: str | os.PathLike[str]) -> Result | Experiment | Com
         results += [found[run] for run in wanted]
     if not results:
         raise UsageError(f"{folder} holds no finished replication. Repeat the command to go on.")
-    own = imprecise(count) if finished.get("precision_met") is False else None
+    own = ALIKE if finished.get("alike") else None
+    own = imprecise(count) if finished.get("precision_met") is False else own
     if count != finished.get("replications"):
         own = None
         message = f"The experiment in {folder} is unfinished. These are its first {count:,}."

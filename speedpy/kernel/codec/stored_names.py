@@ -9,6 +9,9 @@ from __future__ import annotations
 _HOMES = {
     "errors": "CheckError Interrupted ModelError ParameterError RunError ScheduleError "
     "SpeedpyError StateError UsageError",
+    "hosting.guests": "Guest",
+    "hosting.objects": "SimPyObject",
+    "hosting.resumable": "Resumable",
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",

@@ -33,10 +33,10 @@ class Latecomer(sp.Object):
 
     def __init__(self, end):
         for number in range(1, CALLS):
-            self.schedule(end * number / CALLS, self, Latecomer.call)
+            self.schedule(end * (number / CALLS) ** 3, self, Latecomer.call)
 
     def call(self):
-        time.sleep(0.02)
+        time.sleep(0.1)
         self.schedule(0, self.find("host"), Host.call)
 
 
@@ -62,9 +62,16 @@ def assert_own_numbers(result, case):
     assert (result.reports["host"], result.notices) == (case[1], [])
 
 
-@pytest.mark.parametrize("mode", ["sequential", "check"])
-def test_alone(case, mode):
-    assert_own_numbers(sp.run(build, params=case[0], mode=mode), case)
+def test_alone(case):
+    assert_own_numbers(sp.run(build, params=case[0]), case)
+
+
+def test_in_the_check_mode(case):
+    if case[0]["model"] is shipping.Model:  # it names its parts by uuid4, which never repeats
+        with pytest.raises(sp.CheckError, match=r"does not repeat itself: .*\.id is"):
+            sp.run(build, params=case[0], mode="check")
+    else:
+        assert_own_numbers(sp.run(build, params=case[0], mode="check"), case)
 
 
 def test_on_two_ranks_with_rollbacks(case, capsys):

@@ -1,9 +1,10 @@
-"""The one place that turns users' files into text, however an editor or spreadsheet saved them."""
+"""Users' text: read from files however they were saved, and shown without driving a terminal."""
 
 from __future__ import annotations
 
 import codecs
 import os
+import re
 import warnings
 from collections.abc import Callable
 
@@ -19,6 +20,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# All control characters but the tab; line separators; changes of direction; lone surrogates.
+_CONTROLS = re.compile(r"[\x00-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def escaped(text: str) -> str:
+    """The text on one line, with control characters spelt as in Python: ``\\n``, ``\\x1b``."""
+    return text if text.isprintable() else _CONTROLS.sub(lambda c: ascii(c[0])[1:-1], text)
 
 
 def read_text(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from speedpy._presenters import presenter
+from speedpy._text import escaped
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
 
@@ -24,7 +25,7 @@ class LogEntry(NamedTuple):
         return self._asdict()[key] if isinstance(key, str) else tuple.__getitem__(self, key)
 
     def __str__(self) -> str:
-        return f"{self.time:.10g} {self.object}: {self.text}"
+        return escaped(f"{self.time:.10g} {self.object}: {self.text}")
 
 
 @dataclass(frozen=True)

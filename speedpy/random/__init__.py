@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from speedpy.random.discretization import discretize
     from speedpy.random.distribution import Constant, Distribution, Sum
     from speedpy.random.empirical import ContinuousEmpirical, DiscreteEmpirical
-    from speedpy.random.fitting import Fit, fit
+    from speedpy.random.fitting import Fit, fit, fit_rates
     from speedpy.random.operation_times import (
         Exponential,
         Gamma,
@@ -58,7 +58,7 @@ _MODULES = {
     "discretization": "discretize",
     "distribution": "Constant Distribution Sum",
     "empirical": "ContinuousEmpirical DiscreteEmpirical",
-    "fitting": "Fit fit",
+    "fitting": "Fit fit fit_rates",
     "operation_times": "Exponential Gamma JohnsonSB JohnsonSU Lognormal Normal "
     "Triangular Uniform Weibull",
     "parser": "parse",
@@ -73,7 +73,8 @@ __all__ = [
     "Geometric", "Hypergeometric", "InverseCDF", "JohnsonSB", "JohnsonSU", "Laplace", "Lognormal",
     "MirroredPower", "Mixture", "MultivariateNormal", "NegativeBinomial", "Normal", "Pareto",
     "Poisson", "PoissonArrivals", "Power", "Rayleigh", "Sampler", "ScheduledArrivals", "Stream",
-    "Sum", "Triangular", "Truncated", "Uniform", "Vector3", "Weibull", "discretize", "fit", "parse",
+    "Sum", "Triangular", "Truncated", "Uniform", "Vector3", "Weibull", "discretize", "fit",
+    "fit_rates", "parse",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # or mypy would accept any name

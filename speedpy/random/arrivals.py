@@ -6,6 +6,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from datetime import date, datetime
 
 from speedpy.errors import ParameterError
 from speedpy.native.generator import real
@@ -13,6 +14,7 @@ from speedpy.random import numerics, probability_tables
 from speedpy.random.checks import finite, function, numbers, positive, refusal
 from speedpy.random.custom import MOST_TRIES, height
 from speedpy.random.family_sampler import FamilySampler
+from speedpy.random.units import HOUR, SECONDS, unit_named
 from speedpy.random.value import Value
 
 
@@ -35,6 +37,25 @@ class PoissonArrivals(Value):
             raise refusal("PoissonArrivals: until", "a number or inf", until)
         top = positive(ceiling, "PoissonArrivals: ceiling")
         self._define(function(rate, "PoissonArrivals: rate"), top, real(until))
+
+    @staticmethod
+    def hourly(rates: Iterable[float], *, unit: str, start: float | date = 0) -> ScheduledArrivals:
+        """``rates[i]`` arrivals an hour during hour i, repeated, on a clock that counts ``unit``.
+
+        ``start`` is the hour of the cycle at time 0. It may be a date and time, if the rates are
+        for a day from midnight or a week from Monday.
+        """
+        levels = numbers(rates, "PoissonArrivals.hourly: rates")
+        if min(levels) < 0.0:
+            raise refusal("PoissonArrivals.hourly: each of rates", "0 or more", min(levels))
+        seconds = SECONDS[unit_named(unit, "PoissonArrivals.hourly: unit")]
+        first, past = divmod(_hour_of(start, len(levels)), 1.0)
+        hours = range(len(levels) + (past > 0.0))
+        return ScheduledArrivals(
+            [max(0.0, hour - past) * HOUR / seconds for hour in hours],
+            [levels[(int(first) + hour) % len(levels)] * seconds / HOUR for hour in hours],
+            period=len(levels) * HOUR / seconds,
+        )
 
     def _rate(self, time: float) -> float:
         return height(self.rate, time, self.ceiling, "PoissonArrivals: rate")
@@ -73,6 +94,16 @@ class PoissonArrivals(Value):
             f"PoissonArrivals: no arrival from {now:g} to {time:g}, where a million were possible. "
             "If the rate stays 0, set until; if it is 0 for long spells, use ScheduledArrivals."
         )
+
+
+def _hour_of(start: float | date, hours: int) -> float:
+    label = "PoissonArrivals.hourly: start"
+    if not isinstance(start, date):
+        return round(finite(start, label), 9)  # so that no spell is too short for a float
+    if hours not in (24, 168):
+        raise refusal(label, "a number of hours, unless there are 24 or 168 rates", start)
+    clock = start.time() if isinstance(start, datetime) else datetime.min.time()
+    return 24 * start.weekday() + clock.hour + clock.minute / 60 + clock.second / HOUR
 
 
 class ScheduledArrivals(Value):

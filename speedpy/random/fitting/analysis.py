@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -16,9 +15,13 @@ from speedpy.random import Constant, ContinuousEmpirical, DiscreteEmpirical, Dis
 from speedpy.random.checks import finite, refusal, whole
 from speedpy.random.fitting import catalogue, goodness, remarks, spacings
 from speedpy.random.fitting.families import Family, Parameters
-from speedpy.random.fitting.reader import Column, read_column
-from speedpy.random.fitting.result import Candidate, Fit
+from speedpy.random.fitting.groups import Groups, TooSmall, each_group
+from speedpy.random.fitting.observations import Sample, observe
+from speedpy.random.fitting.options import Data, Options
+from speedpy.random.fitting.result import Candidate, Fit, usable
 from speedpy.random.fitting.sketch import Floats, Sketch, find_resolution
+from speedpy.random.fitting.stamps import between_arrivals
+from speedpy.random.units import SECONDS
 
 _FEWEST = 5
 _VALUES_PER_PARAMETER = 3
@@ -26,102 +29,112 @@ _LONGEST_TABLE = 50
 _DECIMAL = re.compile(r"[0-9]+\.[0-9]+(?:e[-+]?[0-9]+)?")
 
 
-def fit(
-    data: str | os.PathLike[str] | Iterable[float | None],
+@overload
+def fit(data: Data, *, by: None = None, **options: Any) -> Fit: ...
+@overload
+def fit(data: Data, *, by: str | int | Iterable[Any], **options: Any) -> Groups[Fit]: ...
+def fit(  # type: ignore[misc]
+    data: Data,
     *,
     column: str | int | None = None,
+    by: str | int | Iterable[Any] | None = None,
+    counts: str | int | Iterable[float] | None = None,
+    unit: str | None = None,
+    stamps: bool | None = None,
     sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    dates: str | None = None,
+    clock: str | None = None,
     families: str | Iterable[str] | None = None,
     resolution: float | None = None,
     seed: int = 1,
-) -> Fit:
-    """Finds the distribution that describes some numbers, or a column of a file.
+) -> Fit | Groups[Fit]:
+    """Finds the distribution that describes numbers, durations, or the gaps between time stamps.
 
-    ``resolution`` is the step to which the values were rounded, if the one detected is wrong.
-    ``seed`` fixes the simulation behind the p-values; the estimates do not depend on it.
+    Args:
+        data: A file's path, a sequence, a data frame, or a mapping from values to their counts.
+        column: The column of values, by its name or its number from 1.
+        by: A column, or a sequence, of groups. The result then has a fit for each.
+        counts: A column, or a sequence, that tells how often each value occurs.
+        unit: The unit of time for the results. Durations and gaps are in minutes without it.
+        stamps: Whether the values are times of arrival, where that does not show.
+        sheet, delimiter, decimal, encoding, dates, clock: Settle how ambiguous data are read.
+        families: The names of those to try.
+        resolution: The step to which the values were rounded, if the one detected is wrong.
+        seed: Fixes the simulation behind the p-values; the estimates do not depend on it.
     """
-    chosen, seed = catalogue.select(families), whole(seed, "fit: seed", 0, 2**64)
-    if isinstance(data, str | os.PathLike):
-        read = read_column(
-            data,
-            column=column,
-            sheet=sheet,
-            delimiter=delimiter,
-            decimal=decimal,
-            encoding=encoding,
-        )
-    elif any(option is not None for option in (column, sheet, delimiter, decimal, encoding)):
-        raise UsageError("column, sheet, delimiter, decimal and encoding are for files only.")
-    else:
-        read = _from_numbers(data)
-    values = np.array(read.values) + 0.0  # -0.0 becomes 0.0
-    _check(values, read)
-    ordered = np.sort(values)
-    notes = list(read.notes)
+    chosen = None if families is None else catalogue.select(families)
+    seed = whole(seed, "fit: seed", 0, 2**64)
+    options = Options(
+        column, by, counts, unit, stamps, sheet, delimiter, decimal, encoding, dates, clock
+    )
+    everything, groups = observe(data, options)
+
+    def analyse(sample: Sample) -> Fit:
+        if stamps or sample.kind not in ("numbers", "durations"):
+            sample = between_arrivals(sample, everything)
+        return _fit(sample, options.unit, chosen, resolution, seed)
+
+    return analyse(everything) if by is None else each_group(everything, groups, analyse)
+
+
+def _fit(
+    sample: Sample, unit: str | None, families: list[Family] | None, given: float | None, seed: int
+) -> Fit:
+    _check(sample)
+    values, scale, notes = sample.values + 0.0, 1.0, list(sample.notes)  # -0.0 becomes 0.0
+    if sample.kind == "durations":
+        unit = unit or "minutes"
+        values, scale = values.round(6), SECONDS[unit]
+    elif unit:
+        notes.append(f"The values are plain numbers, so they are taken to be {unit} already.")
+    unscaled = np.sort(values)  # in which a step of whole seconds shows
+    values, ordered = values / scale, unscaled / scale
 
     candidates: list[Candidate] = []
     step = 0.0
     if ordered[0] < ordered[-1]:
-        step = _resolution(ordered, resolution)
+        if given is None:
+            step = sample.step or find_resolution(unscaled) / scale
+        else:
+            step = _resolution(ordered, given)
         sketch = Sketch.of(ordered, step)
-        suitable = _suitable(chosen, sketch, len(np.unique(ordered)))
+        offered = catalogue.FAMILIES if families is None else families
+        suitable = _suitable(offered, sketch, len(np.unique(ordered)))
         if families is not None and not suitable:
             raise UsageError(
-                "None of those families suits these values: counts must be whole and not "
-                "negative, an unshifted family begins at 0, and each parameter needs 3 values."
+                f"None of those families suits these values ({sample.source}): counts must be "
+                "whole and not negative, an unshifted family begins at 0, and each parameter "
+                "needs 3 values."
             )
         with np.errstate(all="ignore"):  # the search steps on impossible parameters
             tried = [_try(family, ordered, sketch, seed) for family in suitable]
         candidates = _ranked([candidate for candidate in tried if candidate])
     best = next((candidate for candidate in candidates if not candidate.rejected), None)
-    distribution = best.distribution if best else _empirical(ordered)
+    distribution = usable(best, values) if best else _empirical(ordered)
     notes += remarks.about(values, step, candidates, best)
     values.flags.writeable = False
-    return Fit(read.source, values, read.skipped, step, tuple(candidates), distribution, (*notes,))
+    return Fit(
+        sample.source, values, sample.skipped, step, (*candidates,), distribution, (*notes,), unit
+    )
 
 
-def _from_numbers(data: Any) -> Column:
-    try:
-        if isinstance(data, bytes | dict):
-            raise TypeError
-        if np.ma.isMaskedArray(data):
-            data = np.ma.filled(data.astype(float), np.nan)
-        values = np.asarray(data if hasattr(data, "__array__") else list(data))
-        if values.dtype.kind in "cmM":  # complex numbers, durations and dates have no one unit
-            raise TypeError
-        values = values.astype(float)
-    except (TypeError, ValueError, OverflowError):
-        raise UsageError(
-            f"fit takes a file's path or a list of plain numbers, not this {type(data).__name__}."
-        ) from None
-    if values.ndim != 1 and values.shape[1:] != (1,):
-        raise UsageError(f"fit takes one column of numbers, not an array of shape {values.shape}.")
-    kept = values[~np.isnan(values)]
-    skipped = len(values) - len(kept)
-    notes = [f"Skipped {skipped:,} of the values: None or NaN."] if skipped else []
-    return Column("The sample", kept.tolist(), skipped, notes)
-
-
-def _check(values: Floats, read: Column) -> None:
-    if len(values) < _FEWEST:
-        count = f"only {len(values)} of the {_FEWEST} numbers needed"
-        raise UsageError(
-            " ".join([f"{read.source} has {count}: the sample is too small to fit.", *read.notes])
-        )
-    largest = np.abs(values).max()
+def _check(sample: Sample) -> None:
+    if len(sample.values) < _FEWEST:
+        count = f"only {len(sample.values)} of the {_FEWEST} numbers needed"
+        problem = f"{sample.source} has {count}: the sample is too small to fit."
+        raise TooSmall(" ".join([problem, *sample.notes]))
+    largest = np.abs(sample.values).max()
     if largest > 1e100 or 0 < largest < 1e-100:
         raise UsageError(
-            f"{read.source} reaches a size of {largest:g}, outside the limits of 1e-100 to 1e100. "
-            "Remove the value, or change the unit."
+            f"{sample.source} reaches a size of {largest:g}, outside the limits of 1e-100 to "
+            "1e100. Remove the value, or change the unit."
         )
 
 
-def _resolution(ordered: Floats, given: float | None) -> float:
-    if given is None:
-        return find_resolution(ordered)
+def _resolution(ordered: Floats, given: float) -> float:
     step = finite(given, "fit: resolution")
     gaps = np.diff(ordered)
     if step < 0 or (step == 0 and not gaps.all()):
@@ -135,7 +148,7 @@ def _resolution(ordered: Floats, given: float | None) -> float:
     return step
 
 
-def _suitable(families: list[Family], sketch: Sketch, distinct: int) -> list[Family]:
+def _suitable(families: Iterable[Family], sketch: Sketch, distinct: int) -> list[Family]:
     """With nearly as many parameters as there are distinct values, a curve fits anything."""
     return [
         family

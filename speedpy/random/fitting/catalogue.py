@@ -119,10 +119,8 @@ FAMILIES: tuple[Family, ...] = (
 )
 
 
-def select(names: str | Iterable[str] | None) -> list[Family]:
+def select(names: str | Iterable[str]) -> list[Family]:
     """A name takes in the family's shifted form too; "continuous" and "counts" name groups."""
-    if names is None:
-        return list(FAMILIES)
     known: dict[str, list[Family]] = {}
     for family in FAMILIES:
         group = "counts" if family.counts else "continuous"

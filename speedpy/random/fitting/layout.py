@@ -1,168 +1,267 @@
-"""Finds a table's header, its rows of data and the column that the user means."""
+"""Finds a table's header, under any preamble, and where a second table begins."""
 
 from __future__ import annotations
 
 import itertools
 import re
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
-from speedpy.errors import UsageError, suggest
-from speedpy.random.fitting.numerals import is_missing, read_numeral, resembles_number, tidy
-from speedpy.random.fitting.spreadsheets import PREVIEW_ROWS, Cell, Row, Table
+from speedpy._text import escaped
+from speedpy.random.fitting.cells import Cell, Value, is_word, read_cell, text_of
+from speedpy.random.fitting.numerals import Numeral, is_missing, tidy
+from speedpy.random.fitting.rows import Row, Table, preview
+from speedpy.random.fitting.summaries import summary_word
 
-_SUMMARY = re.compile(
-    r"(grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|count"
-    r"|sd|st(an)?d(ard)?\.? ?(dev(iation)?)?|stdev|variance",
-    re.IGNORECASE,
-)
+_NEAR = 10
+_FEWEST_ROWS = 5
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True)
+class Layout:
     table: Table
     header: Row | None
-    body: list[Row]
+    start: int  # the data are on the lines from this one
+
+    def rows(self) -> Iterator[Row]:
+        return itertools.dropwhile(lambda row: row.line < self.start, self.table.rows())
+
+    @cached_property
+    def ahead(self) -> list[Row]:
+        """The first rows under the header, which may run on into another table."""
+        return preview(self.rows())
+
+    @cached_property
+    def body(self) -> list[Row]:
+        """The first rows of this table."""
+        return list(self.until_next_table(self.ahead, None, []))
+
+    @cached_property
+    def values(self) -> dict[int, list[Value]]:
+        """Those of the first rows, for each column in which they are as common as other text."""
+        return _value_columns([row for row in self.body if not summary_word(row)] or self.body)
 
     def title(self, index: int) -> str:
-        return (_label(self.header.cell(index)) if self.header else "") or str(index + 1)
+        return (label(self.header.cell(index)) if self.header else "") or str(index + 1)
 
-    def numeric_columns(self) -> list[int]:
-        """Those in which numbers are at least as common as other text."""
-        numbers: Counter[int] = Counter()
-        words: Counter[int] = Counter()
-        for row in self.body[:: 1 + len(self.body) // PREVIEW_ROWS]:
-            for index, cell in enumerate(row.cells):
-                if read_numeral(cell):
-                    numbers[index] += 1
-                elif _is_word(cell):
-                    words[index] += 1
-        return sorted(index for index in numbers if numbers[index] >= words[index])
+    def named(self, column: str) -> list[int]:
+        """Exact matches if there are any, else those that differ only in case and spacing."""
+        cells = self.header.cells if self.header else []
+        exact = [index for index, cell in enumerate(cells) if label(cell) == column]
+        return exact or [index for index, cell in enumerate(cells) if key(cell) == key(column)]
 
-    def counts_rows(self, index: int) -> bool:
-        """Whether the column goes 1, 2, 3, ... or 0, 1, 2, ..."""
-        numerals = (read_numeral(row.cell(index)) for row in self.body[:PREVIEW_ROWS])
-        values = [numeral.point for numeral in numerals if numeral]
-        return any(values == list(range(first, first + len(values))) for first in (0, 1))
+    def until_next_table(
+        self, rows: Iterable[Row], index: int | None, found: list[Row]
+    ) -> Iterator[Row]:
+        """Stops where a header gives the column, or any, another name, and adds it to ``found``."""
+        between: list[Row] = []
+        columns: list[int] = []
+        for row in rows:
+            if row.is_comment or not _may_hold_values(row, index):
+                between.append(row)
+                continue
+            if between and columns and (header := self._new_header(between, columns)):
+                found.append(header)
+                return
+            if not columns:
+                filled = [at for at, cell in enumerate(row.cells) if read_cell(cell)]
+                columns = filled if index is None else [index] * (index in filled)
+            yield from between
+            yield row
+            between.clear()
+        yield from between
+
+    def _new_header(self, between: list[Row], columns: list[int]) -> Row | None:
+        """One of the rows between two rows of data. A stray word, as in "d,lost", is none."""
+        texts = [row for row in between if not row.is_comment and _words(row)]
+        if not texts:
+            return None
+        row, old = max(reversed(texts), key=_words), self.header
+        renamed = [at for at in columns if is_word(row.cell(at)) and not _same(row, old, at)]
+        if not renamed or summary_word(row) or _has_value(row):
+            return None
+        if len(row.cells) == 1 and len((old or self.ahead[0]).cells) > 1:
+            return None  # the title of a section
+        if any(_same(row, old, at) for at in range(len(row.cells))):
+            return row
+        known = any(
+            cell != "" and (at, cell) in self._entries
+            for at, cell in enumerate(row.cells)
+            if at not in columns
+        )
+        set_apart = self._single_spaced and any(each.after_blank for each in texts)
+        return row if set_apart and not known else None
+
+    @cached_property
+    def _entries(self) -> set[tuple[int, Cell]]:
+        return {entry for row in self.ahead if _has_value(row) for entry in enumerate(row.cells)}
+
+    @cached_property
+    def _single_spaced(self) -> bool:
+        return not all(row.after_blank for row in self.ahead[1:])
 
 
-def _label(cell: Cell) -> str:
-    return " ".join(cell.removeprefix("# ").split()) if isinstance(cell, str) else f"{cell:g}"
+def label(cell: Cell) -> str:
+    return escaped(" ".join(text_of(cell).removeprefix("# ").split()))
 
 
-def _key(cell: Cell) -> str:
-    return re.sub(r"[\s_-]+", " ", tidy(_label(cell))).casefold()
+def key(cell: Cell) -> str:
+    return re.sub(r"[\s_-]+", " ", tidy(label(cell))).casefold()
 
 
-def _is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell != "" and not is_missing(cell)
+def _same(row: Row, header: Row | None, at: int) -> bool:
+    return header is not None and row.cell(at) != "" and key(row.cell(at)) == key(header.cell(at))
 
 
-def _has_number(row: Row) -> bool:
-    return any(map(read_numeral, row.cells))
+def _has_value(row: Row) -> bool:
+    return any(map(read_cell, row.cells))
+
+
+def _may_hold_values(row: Row, index: int | None) -> bool:
+    if index is None:
+        return _has_value(row)
+    cell = row.cell(index)  # this runs for every row of a large file, so a digit will do
+    return not isinstance(cell, str) or cell[:1].isdigit() or read_cell(cell) is not None
 
 
 def _words(row: Row) -> int:
-    return sum(_is_word(cell) and not resembles_number(str(cell)) for cell in row.cells)
+    return sum(map(is_word, row.cells))
 
 
-def _has_years(row: Row, column: str) -> bool:
-    """Whether ``column`` is a number such as 2024 that heads a column and is no position."""
-    return column.isdecimal() and int(column) > len(row.cells) and column in map(_label, row.cells)
+def _value_columns(rows: list[Row]) -> dict[int, list[Value]]:
+    found: dict[int, list[Value]] = {}
+    texts: Counter[int] = Counter()
+    for row in rows:
+        for index, cell in enumerate(row.cells):
+            if value := read_cell(cell):
+                found.setdefault(index, []).append(value)
+            elif cell != "" and not is_missing(str(cell)):
+                texts[index] += 1
+    return {at: _commonest(found[at]) for at in sorted(found) if len(found[at]) >= texts[at]}
+
+
+def _commonest(values: list[Value]) -> list[Value]:
+    kind = Counter(map(type, values)).most_common(1)[0][0]
+    return [value for value in values if type(value) is kind]
 
 
 def lay_out(table: Table, column: str | None) -> Layout:
-    """The header is the widest row of text above the numbers, or the one that names ``column``."""
-    rows = table.rows[:PREVIEW_ROWS]
-    first = next((at for at, row in enumerate(rows) if _has_number(row)), len(rows))
-    if column is not None and not column.isdecimal():
-        naming = [at for at, row in enumerate(rows) if _key(column) in map(_key, row.cells)]
-        if naming and naming[0] <= first + 10:
-            at = max((at for at in naming if at <= first + 10), key=lambda at: _words(rows[at]))
-            return Layout(table, rows[at], table.rows[at + 1 :])
-    if not rows:
-        return Layout(table, None, [])
+    """The first table in the file, or the one that has ``column``."""
+    rows = preview(table.rows())
+    first = _first_data(rows)
+    header = None
+    if column is not None and column != "all" and not column.isdecimal():
+        header = _naming(table, rows[: first + _NEAR], column)
+    if header:
+        return Layout(table, header, header.line + 1)
+    header = _header(rows, first, column) or _commented_header(table, rows[first:])
+    if header is None:
+        return Layout(table, None, rows[first].line if first < len(rows) else 1)
+    layout = Layout(table, header, header.line + 1)
+    # A few lines such as "Year,2024" are a preamble, if a longer table follows.
+    following: list[Row] = []
+    size = len(list(layout.until_next_table(layout.ahead, None, following)))
+    if following and size < _FEWEST_ROWS < len(layout.ahead) - size:
+        return Layout(table, following[0], following[0].line + 1)
+    return layout
 
-    width = Counter(sum(cell != "" for cell in row.cells) for row in rows).most_common(1)[0][0]
-    if column and first < len(rows) and _has_years(rows[first], column):
-        return Layout(table, rows[first], table.rows[first + 1 :])
+
+def _first_data(rows: list[Row]) -> int:
+    """The first row with a value of its column's kind: a date above numbers is none."""
+    valued = [row for row in rows if _has_value(row)]
+    kinds = {at: type(values[0]) for at, values in _value_columns(valued).items()}
+    for at, row in enumerate(rows):
+        if any(type(read_cell(cell)) is kinds.get(index) for index, cell in enumerate(row.cells)):
+            return at
+    return len(rows)
+
+
+def _naming(table: Table, top: list[Row], column: str) -> Row | None:
+    wanted = key(column)
+    if naming := [row for row in top if wanted in map(key, row.cells)]:
+        return max(naming, key=_words)
+    word = wanted.partition(" ")[0]
+    for row in table.rows():
+        mentioned = word in "".join([c for c in row.cells if isinstance(c, str)]).casefold()
+        if mentioned and wanted in map(key, row.cells) and not _has_value(row):
+            return row
+    return None
+
+
+def _header(rows: list[Row], first: int, column: str | None) -> Row | None:
+    """The widest row of text above the values."""
+    if not rows:
+        return None
+    if first < len(rows) and (_has_years(rows[first], column) or _is_numbered(rows[first:])):
+        return rows[first]
     worded = [at for at, row in enumerate(rows) if _words(row)]
     if column == "all" and worded == [first] == [0] and len(rows) > 2:
-        return Layout(table, rows[0], table.rows[1:])  # a title such as "Times in 2024"
+        return rows[0]  # a title such as "Times in 2024"
+    sizes = Counter(sum(cell != "" for cell in row.cells) for row in rows[first:] or rows)
+    width = sizes.most_common(1)[0][0]
     above = [at for at in worded if at < first]
-    if width > 1 and not any(_words(rows[at]) >= width for at in above):
+    if width > 1 and not any(_words(rows[at]) >= width and not _is_fact(rows[at]) for at in above):
         # Lines such as "Year:,2024" may stand above the header.
-        for at in range(first, min(first + 10, len(rows) - 1)):
-            if read_numeral(rows[at].cells[0]):
+        for at in range(first, len(rows) - 1):
+            row = rows[at]
+            if read_cell(row.cells[0]) and len(row.cells) > 1:
                 break
-            if _words(rows[at]) >= width and not _has_number(rows[at]):
-                above.append(at)
-                break
+            apart = at < first + _NEAR or row.after_blank or _is_fact(rows[at - 1])
+            if apart and _words(row) >= width and not (_has_value(row) or _is_fact(row)):
+                return row
     if not above:
-        return Layout(table, None, table.rows)
-    # Without a number in sight, the first row is the header; else the last, under any title.
-    at = max(above if first == len(rows) else reversed(above), key=lambda at: _words(rows[at]))
-    return Layout(table, rows[at], table.rows[at + 1 :])
+        return None
+    # Without a value in sight, the first row is the header; else the last, under any title.
+    candidates = (rows[at] for at in (above if first == len(rows) else reversed(above)))
+    return max(candidates, key=lambda row: min(_words(row), width))
 
 
-def named_columns(layout: Layout, column: str) -> list[int]:
-    """Exact matches if there are any, else those that differ only in case and spacing."""
-    cells = layout.header.cells if layout.header else []
-    exact = [index for index, cell in enumerate(cells) if _label(cell) == column]
-    return exact or [index for index, cell in enumerate(cells) if _key(cell) == _key(column)]
+def _is_fact(row: Row) -> bool:
+    """A line of a preamble, such as "Site:,North"."""
+    return text_of(row.cells[0]).endswith((":", "=")) and not text_of(row.cells[-1]).endswith(":")
 
 
-def choose_column(layout: Layout, column: str | None) -> int:
-    name = layout.table.name
-    if column is None:
-        numeric = layout.numeric_columns()
-        if len(numeric) == 2 and layout.counts_rows(numeric[0]):
-            del numeric[0]
-        if len(numeric) == 1:
-            return numeric[0]
-        if not numeric and all(len(row.cells) == 1 for row in layout.body):
-            return 0
-        if not numeric:
-            raise UsageError(f"{name} has no column of numbers.")
-        titles = ", ".join(map(layout.title, numeric[:20]))
-        pooled = "" if layout.header else ", or take every number with --column all"
-        raise UsageError(
-            f"{name} has {len(numeric)} columns of numbers: {titles}. "
-            f"Choose one with --column{pooled}."
-        )
-    matches = named_columns(layout, column)
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        places = " or ".join(f"--column {index + 1}" for index in matches)
-        raise UsageError(f"{name} has {len(matches)} columns named {column!r}. Give {places}.")
-    width = max(len(row.cells) for row in layout.table.rows)
-    if column.isdecimal() and 1 <= int(column) <= width:
-        return int(column) - 1
-    advice = f"It has no header: give a number from 1 to {width}."
-    if layout.header:
-        advice = suggest(column, [_label(cell) for cell in layout.header.cells if cell != ""])
-    raise UsageError(f"{name} has no column {column!r}. {advice}")
+def _has_years(row: Row, column: str | None) -> bool:
+    """Whether ``column`` is a number such as 2024 that heads a column and is no position."""
+    if column is None or not column.isdecimal():
+        return False
+    return int(column) > len(row.cells) and column in map(label, row.cells)
 
 
-def summary_rows(body: list[Row]) -> list[Row]:
-    """Rows labelled Total, Mean and so on, unless such labels are ordinary entries there."""
+def _is_numbered(rows: list[Row]) -> bool:
+    """Whether the first row is pandas's header for columns without names: 0, 1, 2, ..."""
+    top, *rest = rows
+    titles = list(map(text_of, top.cells))
+    if "0" not in titles or not rest:
+        return False
+    at = titles.index("0")
+    if titles[at:] != list(map(str, range(len(titles) - at))):
+        return False
+    if any(map(read_cell, top.cells[:at])):
+        return False
+    if at and all(
+        row.cells[0] != "" if titles[0] == "" else read_cell(row.cells[0]) for row in rest
+    ):
+        return True  # over an index
+    # pandas would have written a value of 0 like those below it: as 0.0, or as a time.
+    below = [cell for row in rest for cell in row.cells[at:] if cell != ""]
+    return len(below) >= _FEWEST_ROWS and all(map(_is_no_integer, below))
 
-    def label(row: Row) -> str:
-        first = next(cell for cell in row.cells if cell != "")
-        return first.rstrip(": ") if isinstance(first, str) and len(row.cells) > 1 else ""
 
-    labelled = [row for row in body if _SUMMARY.fullmatch(label(row))]
-    uses = Counter(label(row) for row in labelled)
-    foot = body[-10:][0].line if body else 0
-    # In a single column, the label stands above its figure.
-    beneath = [
-        row
-        for above, row in itertools.pairwise(body[-10:])
-        if len(above.cells) == len(row.cells) == 1
-        and _SUMMARY.fullmatch(str(above.cells[0]).rstrip(": "))
-    ]
-    return beneath + [
-        row
-        for row in labelled
-        if (row.line >= foot and uses[label(row)] == 1) or label(row).casefold() == "subtotal"
-    ]
+def _is_no_integer(cell: Cell) -> bool:
+    value = read_cell(cell)
+    if isinstance(value, Numeral):
+        return isinstance(cell, str) and any(mark in cell for mark in ".,e")
+    return value is not None
+
+
+def _commented_header(table: Table, data: list[Row]) -> Row | None:
+    """A comment that names each column, right above the data, as NumPy writes it."""
+    if not data:
+        return None
+    above = list(itertools.takewhile(lambda row: row.line < data[0].line, table.rows()))
+    if above and len(above[-1].cells) == _words(above[-1]) == len(data[0].cells):
+        return above[-1]
+    return None

@@ -24,7 +24,9 @@ _SPELLINGS = {
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 # Plain forms would make 103 of 10³, and 121 of 12 with a footnote.
 _RAISED = re.compile("(?<=[0-9.,])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀-₉])")
-_MISSING = re.compile(r"n/?a|n\.a\.?|nan|null|none|nil|missing|\\n|[-—.?]+|#n/a", re.IGNORECASE)
+_MISSING = re.compile(
+    r"n/?a|n\.a\.?|na[nt]|<na>|null|none|nil|missing|\\n|[-—.?]+|#n/a", re.IGNORECASE
+)
 _NUMBER_LIKE = re.compile(r"[^\w#]{0,4}(?:[0-9]|inf(?:inity)?$|∞)", re.IGNORECASE)
 
 
@@ -48,7 +50,7 @@ def is_missing(text: str) -> bool:
 
 
 def resembles_number(text: str) -> bool:
-    """True of "<5", "1:30" and "1.2.3": to skip such a cell would bias the sample."""
+    """True of "<5", "1:3" and "1.2.3": to skip such a cell would bias the sample."""
     return _NUMBER_LIKE.match(text) is not None
 
 

@@ -5,18 +5,24 @@ from __future__ import annotations
 import math
 import os
 import textwrap
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from scipy import special
 
 from speedpy.errors import UsageError
 from speedpy.random.fitting.sketch import Floats
+from speedpy.random.fitting.times import WEEKDAYS
 
 if TYPE_CHECKING:
+    from speedpy.random.fitting.rates import Rates
     from speedpy.random.fitting.result import Candidate, Fit
 
 _STYLES = (("#0072b2", "-"), ("#d55e00", "--"), ("#009e73", ":"))
@@ -31,16 +37,21 @@ def check_destination(path: str | os.PathLike[str]) -> None:
         raise UsageError(f"Cannot write {path}: there is no folder {Path(path).parent}.")
 
 
-def plot(fit: Fit, path: str | os.PathLike[str] | None) -> Figure:
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
-    density, quantiles = figure.subplots(1, 2)
-    ordered = np.sort(fit.values)
-    shown = sorted(fit.candidates, key=lambda candidate: candidate is not fit.best)[: len(_STYLES)]
-    _draw_density(density, ordered, fit.resolution, shown)
-    _draw_quantiles(quantiles, ordered, shown)
-    verdict = fit.expression if fit.best else "nothing fits"
-    title = f"{fit.source} ({len(ordered):,} values): {verdict}"
-    figure.suptitle(textwrap.fill(title, 110), parse_math=False)
+def plot(results: Sequence[Any], path: str | os.PathLike[str] | None) -> Figure:
+    """A row for each ``Fit`` or ``Rates``."""
+    figure = Figure(figsize=(11, 4.6 * len(results)), layout="constrained")
+    rows = figure.subfigures(len(results)) if len(results) > 1 else [figure]
+    families, missing = _fonts("".join(result.source for result in results))
+    for row, result in zip(rows, results, strict=True):
+        verdict = _draw_rates(row, result) if hasattr(result, "rates") else _draw_fit(row, result)
+        title = "".join("?" if c in missing else c for c in result.source) + verdict
+        row.suptitle(textwrap.fill(title, 110), parse_math=False, family=families)
+    if missing:
+        warnings.warn(
+            f"No installed font has {''.join(missing[:20])}, so the picture's title shows question "
+            "marks. Install one, or rename the column.",
+            stacklevel=3,
+        )
     if path is not None:
         check_destination(path)
         try:
@@ -48,6 +59,53 @@ def plot(fit: Fit, path: str | os.PathLike[str] | None) -> Figure:
         except OSError as error:
             raise UsageError(f"Cannot write {path}: {error.strerror or error}.") from None
     return figure
+
+
+def _fonts(text: str) -> tuple[list[str], list[str]]:
+    """The families that have the text's characters between them, and those that none has."""
+    usual = font_manager.FontProperties()
+    files = {usual.get_name(): font_manager.findfont(usual)}
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+        # "Last Resort" has a box for every character.
+        if (font.weight, font.style) == (400, "normal") and "Last Resort" not in font.name:
+            files.setdefault(font.name, font.fname)
+    families: list[str] = []
+    missing = [c for c in dict.fromkeys(text) if not c.isspace()]
+    for family, file in files.items():
+        glyph = font_manager.get_font(file).get_char_index
+        rest = [c for c in missing if not glyph(ord(c))]
+        if len(rest) < len(missing) or not families:
+            families.append(family)
+        if not (missing := rest):
+            break
+    return families, missing
+
+
+def _draw_fit(figure: Figure | SubFigure, fit: Fit) -> str:
+    density, quantiles = figure.subplots(1, 2)
+    ordered = np.sort(fit.values)
+    shown = sorted(fit.candidates, key=lambda candidate: candidate is not fit.best)[: len(_STYLES)]
+    _draw_density(density, ordered, fit.resolution, shown, fit.unit or "value")
+    _draw_quantiles(quantiles, ordered, shown)
+    return f" ({len(ordered):,} values): {fit.expression if fit.best else 'nothing fits'}"
+
+
+def _draw_rates(figure: Figure | SubFigure, rates: Rates) -> str:
+    axes = figure.subplots()
+    counts, hours = np.array(rates.counts), np.array(rates.hours)
+    starts, seen = np.arange(len(counts)), counts > 0
+    # Garwood's exact interval for a Poisson mean.
+    low = special.gammaincinv(counts[seen], 0.025) / hours[seen]
+    high = special.gammaincinv(counts[seen] + 1, 0.975) / hours[seen]
+    axes.bar(starts, rates.rates, 1, align="edge", color="#cccccc", edgecolor="white", lw=0.5)
+    axes.vlines(starts[seen] + 0.5, low, high, color=_STYLES[0][0], lw=1, label="95% interval")
+    if len(counts) == 24:
+        axes.set_xticks(range(0, 25, 3), [f"{hour:02}:00" for hour in range(0, 25, 3)])
+    else:
+        axes.set_xticks(range(0, 168, 24), WEEKDAYS, ha="left")
+    axes.set(xlim=(0, len(counts)), ylabel="arrivals an hour")
+    axes.legend(frameon=False)
+    return f" ({counts.sum():,} arrivals)"
 
 
 def _edges(ordered: Floats, resolution: float) -> Floats:
@@ -67,7 +125,9 @@ def _edges(ordered: Floats, resolution: float) -> Floats:
     return edges
 
 
-def _draw_density(axes: Axes, ordered: Floats, resolution: float, shown: list[Candidate]) -> None:
+def _draw_density(
+    axes: Axes, ordered: Floats, resolution: float, shown: list[Candidate], unit: str
+) -> None:
     edges = _edges(ordered, resolution)
     width = edges[1] - edges[0]
     counts, _ = np.histogram(ordered, edges)
@@ -88,7 +148,7 @@ def _draw_density(axes: Axes, ordered: Floats, resolution: float, shown: list[Ca
             label=f"{candidate.family} ({verdict})",
         )
     hidden = len(ordered) - counts.sum()
-    label = f"value ({hidden:,} more lie beyond the axis)" if hidden else "value"
+    label = f"{unit} ({hidden:,} more lie beyond the axis)" if hidden else unit
     top = min(axes.get_ylim()[1], 1.6 * heights.max())
     axes.set(title="Histogram and fitted density", xlabel=label, ylabel="density", ylim=(0, top))
     if shown:

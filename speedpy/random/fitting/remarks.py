@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from speedpy.random.fitting.result import Candidate
+from speedpy.random.fitting.result import Candidate, usable
 from speedpy.random.fitting.sketch import Floats
 
 _SMALL = 30
@@ -31,8 +31,9 @@ def about(
     if best:
         yield from _about_best(best, values, resolution, len(distinct))
     elif candidates and (closest := min(candidates, key=lambda c: c.distance)).distance < _CLOSE:
+        expression = usable(closest, values).expression()
         yield (
-            f"A large sample shows up small flaws. The {closest.family}, {closest.expression}, is "
+            f"A large sample shows up small flaws. The {closest.family}, {expression}, is "
             f"never more than {closest.distance:.1%} out in probability, which may be close enough."
         )
     common = int(np.argmax(counts))
@@ -58,15 +59,15 @@ def _about_best(best: Candidate, values: Floats, resolution: float, distinct: in
             f"The values were taken as rounded to the nearest {resolution:g}. The expression "
             "describes them before rounding, so its draws are not rounded."
         )
-    negative = 0 if best.distribution.discrete else best.distribution.cdf(0.0)
-    if values.min() >= 0 and negative > 1e-6:
+    distribution = usable(best, values)
+    if distribution is not best.distribution:
         yield (
-            f"No value is negative, but {100 * negative:.2g}% of this distribution's draws would "
-            "be. For a delay, truncate it at 0 or take a family that begins at 0 or above."
+            f"No value is negative, but the {best.family} can be, with a probability of "
+            f"{best.distribution.cdf(0.0):.2g}. So the expression is cut off at 0."
         )
-    if abs(best.distribution.mean - values.mean()) > 0.2 * values.std():
+    if abs(distribution.mean - values.mean()) > 0.2 * values.std():
         yield (
-            f"Its mean is {best.distribution.mean:.4g} against the sample's {values.mean():.4g}, "
+            f"Its mean is {distribution.mean:.4g} against the sample's {values.mean():.4g}, "
             "and a model's load follows the mean. Look at the tail in the plot."
         )
     if not math.isfinite(best.distribution.variance):

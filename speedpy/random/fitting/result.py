@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from speedpy.random import Distribution, Truncated
 from speedpy.random.fitting.goodness import LEAST_P_VALUE
+from speedpy.random.fitting.groups import bullets
 from speedpy.random.fitting.sketch import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from speedpy.random import Distribution
 
 # Stricter than the customary 0.05, which would discard the true family for one sample in twenty.
 _LEVEL = 0.01
@@ -50,11 +49,19 @@ class Candidate:
         return self.p_value <= _LEVEL
 
 
+def usable(candidate: Candidate, values: Floats) -> Distribution:
+    """Cut off at 0 if no value is negative: a model refuses a delay that can be, however rarely."""
+    if values.min() >= 0 and candidate.distribution.ppf(0.0) < 0:
+        return Truncated(candidate.distribution, low=0)
+    return candidate.distribution
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """The families in order of rank, and the ``distribution`` to use.
 
-    That is the first candidate not rejected or, when nothing fits, the sample's own table.
+    That is the first candidate not rejected, cut off at 0 if no value is negative; or, when
+    nothing fits, the sample's own table. ``unit`` is the values' unit of time, if it is known.
     """
 
     source: str
@@ -64,6 +71,7 @@ class Fit:
     candidates: tuple[Candidate, ...]
     distribution: Distribution
     notes: tuple[str, ...]
+    unit: str | None = None
 
     @property
     def best(self) -> Candidate | None:
@@ -79,7 +87,7 @@ class Fit:
         """The histogram under the leading densities, and a Q-Q plot; saved if given a path."""
         from speedpy.random.fitting.plot import plot
 
-        return plot(self, path)
+        return plot([self], path)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as ``speedpy fit --json`` prints it."""
@@ -87,6 +95,7 @@ class Fit:
             "source": self.source,
             "size": len(self.values),
             "skipped": self.skipped,
+            "unit": self.unit,
             **self._summary(),
             "resolution": self.resolution,
             "best": self.best.family if self.best else None,
@@ -108,8 +117,9 @@ class Fit:
         return str(self)
 
     def __str__(self) -> str:
+        unit = f" in {self.unit}" if self.unit else ""
         lines = [
-            f"{self.source}: {len(self.values):,} values, {self.skipped:,} skipped",
+            f"{self.source}: {len(self.values):,} values{unit}, {self.skipped:,} skipped",
             ", ".join(f"{name} {value:.6g}" for name, value in self._summary().items()),
             "",
         ]
@@ -117,10 +127,8 @@ class Fit:
             lines.append(f"  {'Family':<20}{'dBIC':>9}{'A-D':>9}{'p':>9}{'K-S':>7}  Expression")
             lines += [_row(each, each is self.best) for each in self.candidates]
             lines += [f"* best   x rejected (p <= {_LEVEL})", ""]
-        for note in self.notes:
-            lines += textwrap.wrap(note, 100, initial_indent="- ", subsequent_indent="  ")
         if self.notes:
-            lines.append("")
+            lines += [*bullets(self.notes), ""]
         if self.best:
             lines.append(f"Best fit: {self.best.family}. In a scenario, write")
         elif self.candidates:

@@ -1,10 +1,13 @@
 """What the user of ``fit`` is told."""
 
+from collections import Counter
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from speedpy.errors import ParameterError, UsageError
-from speedpy.random import Stream, fit, parse
+from speedpy.random import Stream, Truncated, fit, parse
 
 FEW = ["exponential", "lognormal", "normal", "uniform", "Poisson"]
 
@@ -92,8 +95,15 @@ def test_missing_values_are_counted_and_the_seed_fixes_the_p_values(rng):
         ([1, 2, 3], {}, "too small"),
         ([1, 2, 3, 4, np.inf], {}, "size of inf"),
         (np.ones((5, 2)), {}, "one column"),
-        (["a", "b"], {}, "plain numbers"),
-        (np.arange(9).astype("m8[s]"), {}, "plain numbers"),
+        (["a", "b"], {}, "holds no numbers"),
+        (np.arange(9) * 1j, {}, "plain numbers"),
+        (range(9), {"by": "ab"}, "by and counts are sequences"),
+        (range(9), {"counts": [1, 2]}, "9 values, but 2 counts"),
+        (range(9), {"counts": [0.5] * 9}, "item 1: 0.5 is not a count"),
+        (range(9), {"counts": [1e9] * 9}, "limit of 10,000,000"),
+        (range(60), {"by": range(60)}, "limit of 50"),
+        (range(9), {"by": range(9)}, "No group"),
+        (range(9), {"unit": "fortnights"}, "unit must be a unit of time"),
         (range(9), {"column": "t"}, "files only"),
         (range(9), {"families": "gama"}, "Did you mean 'gamma'"),
         (range(-4, 5), {"families": "counts"}, "None of those families suits"),
@@ -104,3 +114,36 @@ def test_missing_values_are_counted_and_the_seed_fixes_the_p_values(rng):
 def test_refusals(data, options, message):
     with pytest.raises((UsageError, ParameterError), match=message):
         fit(data, **options)
+
+
+def test_the_expression_is_never_negative_unless_the_data_are(rng):
+    values = rng.normal(80, 8, 60)
+    result = fit(values, families="normal")
+    assert parse(result.expression) == Truncated(result.best.distribution, low=0)
+    assert fit(values - 80, families="normal").expression.startswith("NORM")
+
+
+def test_counted_values_fit_like_the_values_themselves(rng):
+    values = sorted(rng.poisson(3, 200).tolist())
+    table = Counter(values[::-1])
+    due = fit(values, families="Poisson").candidates
+    assert fit(table, families="Poisson").candidates == due
+    assert fit(list(table), counts=table.values(), families="Poisson").candidates == due
+
+
+def test_classes_fit_like_rounded_values(rng):
+    table = pd.cut(pd.Series(rng.exponential(10, 3000)), range(0, 120, 5)).value_counts()
+    result = fit(table.index, counts=table, families="exponential")
+    assert result.best.distribution.mean == pytest.approx(10, rel=0.05)
+
+
+def test_each_group_is_fitted_by_itself(rng):
+    desks = np.array([10, 2] * 50 + [7])
+    frame = pd.DataFrame({"desk": desks, "t": rng.exponential(desks)})
+    frame.loc[0, "t"] = None
+    groups = fit(frame, column="t", by="desk", families="exponential")
+    assert [(name, each.skipped) for name, each in groups.items()] == [("2", 0), ("10", 1)]
+    assert groups["10"].candidates == fit(frame.t[desks == 10], families="exponential").candidates
+    assert said(groups, "group 7 has only 1 of the 5")
+    assert str(groups).endswith(f"10  {groups['10'].expression}")
+    assert fit(frame.t, by=desks, families="exponential")["2"].expression == groups["2"].expression

@@ -1,32 +1,11 @@
 import datetime
 
-import openpyxl
 import pytest
 
 from speedpy.errors import UsageError
-from speedpy.random.fitting import spreadsheets as tables
-from speedpy.random.fitting.reader import read_column
+from speedpy.random.fitting import rows
 
 VALUES = [12.5, 1340.25, -0.75, 19.0]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data"
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            book.remove(book.active)
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_column(path, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -122,7 +101,7 @@ def test_an_unlabelled_total_is_left_out(read):
         ("time,n\n5,1\n3,7\n", {"column": "tiem"}, "Did you mean 'time'"),
         ("t\n5\n<3\n", {}, "line 3: '<3' is not a plain number"),
         ("t\n5\n1e999\n", {}, "line 3: '1e999' is too large"),
-        ("t\n1:30\n2:45\n", {}, "line 2: '1:30' is not a plain number"),
+        ("t\n1:30\n2:45\n", {}, "line 2: '1:30' could be hours and minutes, or minutes"),
         ("5 min\n2 h\n", {}, "differ in their units"),
         ('a,t\nx,1\n"y,2\nz,3\n', {}, "line 3: a quotation mark is never closed"),
         ("1\n2\n", {"sheet": "A"}, "not a workbook"),
@@ -140,7 +119,7 @@ def test_doubtful_files_are_refused_with_the_cause(read, content, options, messa
 
 @pytest.mark.parametrize("content", ["1\n" * 6, {"A": [[1]] * 6}])
 def test_the_limit_on_rows(read, monkeypatch, content):
-    monkeypatch.setattr(tables, "MAX_ROWS", 5)
+    monkeypatch.setattr(rows, "LIMIT", 5)
     with pytest.raises(UsageError, match="limit of 5 rows"):
         read(content)
 

@@ -19,6 +19,7 @@ from speedpy.random.fitting.times import Duration, Stamp, read_time
 
 Cell = str | float
 
+EXCEL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _END = r"(-?[0-9]+(?:[.,][0-9]+)?)"
 _RANGE = re.compile(rf"{_END} ?(?:-|to|\.\.) ?<? ?{_END}|[\[(]{_END}[,;] {_END}[\])]")
 _COMMENT = re.compile(r"\s+(?:#|;|//).*", re.DOTALL)
@@ -50,7 +51,9 @@ def is_word(cell: Cell) -> bool:
     """Whether the cell is text that could head a column."""
     if not isinstance(cell, str) or cell == "":
         return False
-    return not (is_missing(cell) or resembles_number(cell) or read_cell(cell))
+    return not (
+        is_missing(cell) or EXCEL_ERROR.match(cell) or resembles_number(cell) or read_cell(cell)
+    )
 
 
 def cell_of(value: object) -> Cell:

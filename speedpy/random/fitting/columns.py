@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from speedpy.errors import UsageError, suggest
@@ -13,9 +13,11 @@ from speedpy.random.fitting.layout import Layout, key, label
 from speedpy.random.fitting.numerals import Numeral
 from speedpy.random.fitting.options import Options
 from speedpy.random.fitting.times import Duration, Stamp
+from speedpy.random.units import DAY, HOUR
 
-_ID = re.compile(r"(?i:(?:.*[ _.-])?(?:id|idx|index|key|code|#))|.*[a-z](?:Id|ID)|Unnamed: \d+")
-_SERIAL = re.compile(r"(?:.* )?(?:no|nr|num|number)\.?")
+_DAWN = 5 * HOUR
+_ID = re.compile(r"(?i:(?:.*[ _.-])?(?:id|key|code|#)|index|idx)|.*[a-z](?:Id|ID)|Unnamed: \d+")
+_SERIAL = re.compile(r"(?:.* )?(?:no|nr)\.?|.* num(?:ber)?")
 _ORDINAL = re.compile(r"n|i|row|run|obs|hour|day|week|month|year|period")
 _COUNT = re.compile(r"n|counts?|freq\.?|frequency|occurrences|anzahl|häufigkeit")
 _SURELY_COUNTED = re.compile(r"values?|freq\.?|frequency|occurrences|häufigkeit")
@@ -47,9 +49,12 @@ def choose(layout: Layout, options: Options) -> Choice:
         index = _only_column(layout, others, options, notes)
     elif index in (groups, counts):
         raise UsageError(f"Column {layout.title(index)} cannot be --by or --counts, and be fitted.")
+    kind = type(others[index][0]) if index in others else None
+    if counts is not None and key(layout.title(index)) == "bin" and kind is not Range:
+        notes.append("If the bins are upper limits, as Excel's are, write them as 0-5, 5-10, ...")
     dated = [at for at, values in others.items() if all(map(_is_date, values))]
-    undated = index in others and isinstance(others[index][0], Duration)
-    return Choice(index, counts, groups, dated[0] if undated and len(dated) == 1 else None, notes)
+    dates = dated[0] if kind is Duration and len(dated) == 1 else None
+    return Choice(index, counts, groups, dates, notes)
 
 
 def find(layout: Layout, column: object) -> int:
@@ -84,7 +89,7 @@ def _only_column(
     kinds = {at: _kind(layout, at, values) for at, values in columns.items()}
     wanted = [{"numbers", "durations"}, {"time stamps"}, {"dates"}]
     if options.stamps:
-        wanted = [{"time stamps"}, {"dates", "durations"}, {"numbers"}]
+        wanted = [{"time stamps"}, {"dates", "durations", "numbers"}]
     elif options.counts is not None:
         wanted.insert(1, {"row numbers", "ranges"})
     elif _has_fractions([at for at in kinds if kinds[at] == "numbers"], columns):
@@ -119,7 +124,7 @@ def _kind(layout: Layout, index: int, values: list[Value]) -> str:
         return "dates" if all(map(_is_date, values)) else "time stamps"
     if isinstance(values[0], Duration):
         times = [value for value in values if isinstance(value, Duration)]
-        return "time stamps" if resemble_times_of_day(times) else "durations"
+        return "time stamps" if resemble_times_of_day(times) or are_daytime(times) else "durations"
     if isinstance(values[0], Range):
         return "ranges"
     if (whole := _integers(values)) is None:
@@ -128,7 +133,7 @@ def _kind(layout: Layout, index: int, values: list[Value]) -> str:
     consecutive = whole == list(range(whole[0], whole[0] + len(whole)))
     if len(whole) > 1 and consecutive and (whole[0] in (0, 1) or len(whole) >= 5):
         return "row numbers"
-    serial = title is not None and (title == "" or _SERIAL.fullmatch(key(title)))
+    serial = title is not None and ((title, index) == ("", 0) or _SERIAL.fullmatch(key(title)))
     if _ID.fullmatch(title or "") or (serial and len(set(whole)) == len(whole)):
         return "ids"
     return "numbers"
@@ -142,6 +147,10 @@ def resemble_times_of_day(times: Sequence[Duration]) -> bool:
     steps = [b.seconds - a.seconds for a, b in itertools.pairwise(times) if a != b]
     rising = sum(step > 0 for step in steps)
     return len(steps) >= 4 and min(rising, len(steps) - rising) <= len(steps) / 8
+
+
+def are_daytime(times: Iterable[Duration]) -> bool:
+    return all(time.form != "span" and _DAWN <= time.seconds < DAY for time in times)
 
 
 def _is_date(value: Value) -> bool:
@@ -158,17 +167,35 @@ def _integers(values: list[Value]) -> list[int] | None:
 
 
 def _are_counts(values: list[Value]) -> bool:
-    whole = _integers(values)
-    return whole is not None and min(whole) >= 0
+    """By either decimal mark: 1.800 may be a count."""
+    return all(
+        isinstance(value, Numeral)
+        and not value.unit
+        and any(each is not None and each >= 0 and each.is_integer() for each in value[:2])
+        for value in values
+    )
+
+
+def _size(value: Value) -> float:
+    if isinstance(value, Numeral) and value.point is None:
+        return value.comma or 0.0
+    return value[0] or 0.0
+
+
+def _is_ordered(values: list[Value]) -> bool:
+    sizes = [_size(value) for value in values]
+    return sorted(sizes) in (sizes, sizes[::-1])
 
 
 def _frequency_table(
     layout: Layout, columns: dict[int, list[Value]], index: int | None, notes: list[str]
 ) -> tuple[int, int] | None:
-    """Different values, and right of them their counts. "hour,count" is a series, not a table."""
+    """Different values, and beside them their counts. "hour,count" is a series, not a table."""
     if len(columns) < 2:
         return None
     left, right, *_ = columns
+    if key(layout.title(right)) == "value" and key(layout.title(left)) in ("count", "frequency"):
+        left, right = right, left
     values, names = columns[left], [key(layout.title(at)) for at in (left, right)]
     ranges, counted = isinstance(values[0], Range), _COUNT.fullmatch(names[1])
     if index not in (None, left) or not _are_counts(columns[right]):
@@ -181,7 +208,10 @@ def _frequency_table(
         return None
     if len(set(values)) < len(values) or _kind(layout, left, values) == "ids":
         return None
-    if counted and (ranges or any(map(_SURELY_COUNTED.fullmatch, names))):
+    if _ID.fullmatch(layout.title(right)):
+        return None
+    named = counted and (ranges or any(map(_SURELY_COUNTED.fullmatch, names)))
+    if named and (_is_ordered(values) or _is_ordered(columns[right])):
         return left, right
     counts = layout.title(right)
     advice = f"If {counts} tells how often each value occurs, give --counts {right + 1}"

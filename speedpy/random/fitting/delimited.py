@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from speedpy._text import decode
 from speedpy.errors import UsageError
-from speedpy.random.fitting.cells import Cell, read_cell
+from speedpy.random.fitting.cells import EXCEL_ERROR, Cell, read_cell
 from speedpy.random.fitting.numerals import read_numeral, tidy
 from speedpy.random.fitting.options import Options
 from speedpy.random.fitting.rows import LIMIT, PREVIEW_ROWS, Row, Table, check_size, filled
@@ -18,8 +18,9 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space"
 _END = "\x1e"
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _LONG_LINE = 2_000
-# Excel's errors, such as #N/A, are cells; so is the # that heads a column of numbers.
-_MARKER = re.compile(r"[ \t]*(#(?![A-Z/0]+[!?]|N/A|[,;\t|])|;|//|%)[#;/%]*")
+# Excel's errors are cells, and so is the # that heads a column of row numbers.
+_MARKER = re.compile(rf"[ \t]*(?!{EXCEL_ERROR.pattern}|#[,;\t|])(#|;|//)[#;/]*")
+_TIME_AND_MORE = re.compile(r":[0-9]{2},(?![0-9]{3}$|[0-9]{6}$)")
 _PANDAS_HEADER = re.compile(r'(?:"")?,0(?:,[0-9]+)*\s*')
 
 
@@ -123,6 +124,8 @@ def _find_delimiter(lines: list[str], name: str, options: Options) -> str:
     header = lines[at - 1].strip() if (at := lines.index(single[0])) else ""
     if re.search(r",\S|,$", re.sub(r'"[^"]*"', "x", header)):
         return ","
+    if not header and options.decimal is None and any(map(_TIME_AND_MORE.search, single)):
+        return ","  # 09:00:00,15 is a time and a number, but 09:00:00,150 has milliseconds
     numbers = [line for line in single if read_numeral(tidy(line).strip('"'))]
     by_position = any(str(each) in ("2", "all") for each in (options.column, options.counts))
     return _one_column_or_two(numbers, header, likely, name, by_position)

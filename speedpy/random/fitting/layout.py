@@ -14,6 +14,7 @@ from speedpy.random.fitting.cells import Cell, Value, is_word, read_cell, text_o
 from speedpy.random.fitting.numerals import Numeral, is_missing, tidy
 from speedpy.random.fitting.rows import Row, Table, preview
 from speedpy.random.fitting.summaries import summary_word
+from speedpy.random.fitting.times import Stamp
 
 _NEAR = 10
 _FEWEST_ROWS = 5
@@ -76,13 +77,13 @@ class Layout:
     def _new_header(self, between: list[Row], columns: list[int]) -> Row | None:
         """One of the rows between two rows of data. A stray word, as in "d,lost", is none."""
         texts = [row for row in between if not row.is_comment and _words(row)]
-        if not texts:
+        if not texts or (old := self.header) is None:
             return None
-        row, old = max(reversed(texts), key=_words), self.header
+        row = max(reversed(texts), key=_words)
         renamed = [at for at in columns if is_word(row.cell(at)) and not _same(row, old, at)]
         if not renamed or summary_word(row) or _has_value(row):
             return None
-        if len(row.cells) == 1 and len((old or self.ahead[0]).cells) > 1:
+        if len(row.cells) == 1 and len(old.cells) > 1:
             return None  # the title of a section
         if any(_same(row, old, at) for at in range(len(row.cells))):
             return row
@@ -108,11 +109,11 @@ def label(cell: Cell) -> str:
 
 
 def key(cell: Cell) -> str:
-    return re.sub(r"[\s_-]+", " ", tidy(label(cell))).casefold()
+    return re.sub(r"[\s_-]+", " ", tidy(label(cell)).removeprefix("#") or "#").casefold()
 
 
-def _same(row: Row, header: Row | None, at: int) -> bool:
-    return header is not None and row.cell(at) != "" and key(row.cell(at)) == key(header.cell(at))
+def _same(row: Row, header: Row, at: int) -> bool:
+    return row.cell(at) != "" and key(row.cell(at)) == key(header.cell(at))
 
 
 def _has_value(row: Row) -> bool:
@@ -158,7 +159,10 @@ def lay_out(table: Table, column: str | None) -> Layout:
         return Layout(table, header, header.line + 1)
     header = _header(rows, first, column) or _commented_header(table, rows[first:])
     if header is None:
-        return Layout(table, None, rows[first].line if first < len(rows) else 1)
+        undated = (
+            row for row in rows[: first + 1] if not isinstance(read_cell(row.cells[0]), Stamp)
+        )
+        return Layout(table, None, next(undated, rows[first]).line if first < len(rows) else 1)
     layout = Layout(table, header, header.line + 1)
     # A few lines such as "Year,2024" are a preamble, if a longer table follows.
     following: list[Row] = []
@@ -241,12 +245,10 @@ def _is_numbered(rows: list[Row]) -> bool:
         return False
     if any(map(read_cell, top.cells[:at])):
         return False
-    if at and all(
-        row.cells[0] != "" if titles[0] == "" else read_cell(row.cells[0]) for row in rest
-    ):
-        return True  # over an index
+    if at:  # over an index
+        return all(read_cell(row.cells[0]) if titles[0] else row.cells[0] != "" for row in rest)
     # pandas would have written a value of 0 like those below it: as 0.0, or as a time.
-    below = [cell for row in rest for cell in row.cells[at:] if cell != ""]
+    below = [cell for row in rest for cell in row.cells if cell != ""]
     return len(below) >= _FEWEST_ROWS and all(map(_is_no_integer, below))
 
 
@@ -262,6 +264,6 @@ def _commented_header(table: Table, data: list[Row]) -> Row | None:
     if not data:
         return None
     above = list(itertools.takewhile(lambda row: row.line < data[0].line, table.rows()))
-    if above and len(above[-1].cells) == _words(above[-1]) == len(data[0].cells):
+    if above and len(above[-1].cells) == len(data[0].cells) and is_word(above[-1].cells[0]):
         return above[-1]
     return None

@@ -53,7 +53,7 @@ def observe(data: Any, options: Options) -> tuple[Sample, dict[str, Sample]]:
     if extract.place == "line":
         _drop_totals(extract, read, unlabelled=not (weighted or options.stamps))
     kept = ~np.isnan(read.values)
-    counts = counts_of(extract, read.values) if weighted else kept
+    counts = counts_of(extract, read.values, options) if weighted else kept
     if weighted:
         _note_counts(extract, counts)
 

@@ -40,7 +40,7 @@ def check_destination(path: str | os.PathLike[str]) -> None:
 def plot(results: Sequence[Any], path: str | os.PathLike[str] | None) -> Figure:
     """A row for each ``Fit`` or ``Rates``."""
     figure = Figure(figsize=(11, 4.6 * len(results)), layout="constrained")
-    rows = figure.subfigures(len(results)) if len(results) > 1 else [figure]
+    rows: Any = figure.subfigures(len(results)) if len(results) > 1 else [figure]
     families, missing = _fonts("".join(result.source for result in results))
     for row, result in zip(rows, results, strict=True):
         verdict = _draw_rates(row, result) if hasattr(result, "rates") else _draw_fit(row, result)
@@ -64,7 +64,7 @@ def plot(results: Sequence[Any], path: str | os.PathLike[str] | None) -> Figure:
 def _fonts(text: str) -> tuple[list[str], list[str]]:
     """The families that have the text's characters between them, and those that none has."""
     usual = font_manager.FontProperties()
-    files = {usual.get_name(): font_manager.findfont(usual)}
+    files: dict[str, Any] = {usual.get_name(): font_manager.findfont(usual)}
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
         # "Last Resort" has a box for every character.
         if (font.weight, font.style) == (400, "normal") and "Last Resort" not in font.name:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import itertools
 import math
+from dataclasses import replace
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from speedpy.errors import UsageError
 from speedpy.random.fitting.cells import Cell, Range, Value, read_cell, text_of
-from speedpy.random.fitting.columns import resemble_times_of_day
+from speedpy.random.fitting.columns import are_daytime, resemble_times_of_day
 from speedpy.random.fitting.extract import Extract
 from speedpy.random.fitting.numerals import Numeral, is_missing, read_numeral, resembles_number
 from speedpy.random.fitting.options import Options
 from speedpy.random.fitting.sketch import Floats
 from speedpy.random.fitting.times import Duration, Stamp
 from speedpy.random.units import DAY, SECONDS, find_unit
+
+_NO_COUNT = "is not a count. A frequency table needs whole numbers, not shares."
 
 V = TypeVar("V", bound=Value)
 Kind = Literal["numbers", "durations", "stamps", "dates", "times of day"]
@@ -74,7 +77,7 @@ def _read(extract: Extract) -> dict[int, Value]:
 
 def _all(kind: type[V], extract: Extract, found: dict[int, Value]) -> dict[int, V]:
     nouns = {Numeral: "plain number", Duration: "duration", Stamp: "time stamp", Range: "range"}
-    alike = {at: value for at, value in found.items() if isinstance(value, kind)}
+    alike: dict[int, V] = {at: value for at, value in found.items() if isinstance(value, kind)}
     for at in found:
         if at not in alike:
             problem = f"is not a {nouns[kind]}, as the others are. Correct it or empty the cell."
@@ -173,6 +176,8 @@ def _durations(
         unit = options.unit or "minutes"
         example = f"{text_of(extract.cells[first])!r} is {seconds[first] / SECONDS[unit]:.6g}"
         advice = "" if options.unit else " --unit chooses another unit."
+        if options.stamps is None and not options.clock and are_daytime(times.values()):
+            advice += " If these are times of day, give --stamps."
         extract.notes.append(f"Durations are in {unit}: {example}.{advice}")
         return Quantities("durations", values)
     if "dates" not in extract.beside:
@@ -247,21 +252,24 @@ def _classes(extract: Extract, ranges: dict[int, Range]) -> Quantities:
     return Quantities("numbers", _spread(extract, middles), step=step)
 
 
-def counts_of(extract: Extract, values: Floats) -> Floats:
-    """How often each value occurs. A count without a value is refused: it would bias the fit."""
+def counts_of(extract: Extract, values: Floats, options: Options) -> Floats:
+    """How often each value occurs."""
+    column, numerals = replace(extract, cells=extract.beside["counts"]), {}
+    for at, cell in enumerate(column.cells):
+        numeral = read_numeral(cell or 0.0)
+        if not math.isnan(values[at]):
+            if numeral is None or numeral.unit:
+                raise column.refusal(at, _NO_COUNT)
+            numerals[at] = numeral
+        elif numeral and any(numeral[:2]) and extract.cells and _is_text(extract.cells[at]):
+            raise extract.refusal(at, "has a count, but is no value. Write it as one.")
     counts = np.zeros(len(values))
-    for at, cell in enumerate(extract.beside["counts"]):
-        numeral = read_numeral(0.0 if cell == "" else cell)
-        readings = [] if numeral is None or numeral.unit else [numeral.point, numeral.comma]
-        whole = [each for each in readings if each is not None and each.is_integer() and each >= 0]
-        if math.isnan(values[at]):
-            if any(whole) and extract.cells and read_cell(extract.cells[at]) is None:
-                label = text_of(extract.cells[at])
-                if label and not is_missing(label):
-                    raise extract.refusal(at, "has a count, but is no value. Write it as one.")
-        elif not whole:
-            problem = "is not a count. A frequency table needs whole numbers, not shares."
-            raise extract.refusal(at, problem, cell)
-        else:
-            counts[at] = whole[0]
+    for at, count in _numbers(column, numerals, options).items():
+        if count < 0 or not count.is_integer():
+            raise column.refusal(at, _NO_COUNT)
+        counts[at] = count
     return counts
+
+
+def _is_text(cell: Cell) -> bool:
+    return cell != "" and not is_missing(text_of(cell)) and read_cell(cell) is None

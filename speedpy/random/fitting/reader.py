@@ -10,7 +10,7 @@ from collections import Counter, deque
 from speedpy._text import escaped, read_bytes
 from speedpy.errors import UsageError
 from speedpy.random.fitting import summaries
-from speedpy.random.fitting.cells import read_cell
+from speedpy.random.fitting.cells import Cell, read_cell
 from speedpy.random.fitting.columns import Choice, choose
 from speedpy.random.fitting.delimited import read_delimited
 from speedpy.random.fitting.extract import Extract, counted
@@ -50,9 +50,18 @@ def read_file(path: str | os.PathLike[str], options: Options) -> Extract:
         if isinstance(value, Numeral) and None in (value.point, value.comma)
     }
     _gather(layout, choice, extract)
+    if header is None and not options.stamps and _begins_with_lone_zero(extract.cells):
+        extract.notes.append(
+            "The first value is the only 0. If it is the header that pandas gives a Series without "
+            "a name, delete it."
+        )
     if delimiter is None and not any(cell != "" for cell in extract.cells):
         raise UsageError(f"{source} holds no numbers.{_UNSAVED}")
     return extract
+
+
+def _begins_with_lone_zero(cells: list[Cell]) -> bool:
+    return bool(cells) and cells[0] in ("0", 0) and cells.count(cells[0]) == 1
 
 
 def _layout(name: str, data: bytes, options: Options, notes: list[str]) -> Layout:
@@ -129,7 +138,8 @@ def _drop(extract: Extract, lines: set[int]) -> None:
     for line in sorted(lines, reverse=True):
         start, end = bisect.bisect_left(extract.lines, line), bisect.bisect(extract.lines, line)
         extract.skips[summaries.REASON] += extract.lines[start:end]
-        for each in (extract.lines, extract.cells, *extract.beside.values()):
+        del extract.lines[start:end]
+        for each in (extract.cells, *extract.beside.values()):
             del each[start:end]
     if lines:  # what is labelled below a dropped row has moved, and is no subtotal anyway
         kept = bisect.bisect(extract.lines, min(lines))

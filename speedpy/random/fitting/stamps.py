@@ -7,11 +7,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from speedpy.errors import UsageError
 from speedpy.random.fitting.extract import counted
 from speedpy.random.fitting.observations import Sample
+from speedpy.random.fitting.quantities import Kind
 from speedpy.random.fitting.sketch import Floats
 from speedpy.random.units import DAY, HOUR, WEEK
 
@@ -60,7 +62,7 @@ def between_arrivals(sample: Sample, whole: Sample) -> Sample:
             "The rate of arrivals changes with the hour of the day, which one distribution of gaps "
             "cannot reproduce. --rates gives the rate for each hour."
         )
-    kind = "numbers" if sample.kind == "numbers" else "durations"
+    kind: Kind = "numbers" if sample.kind == "numbers" else "durations"
     return replace(sample, kind=kind, values=steps, offsets=None, notes=(*sample.notes, *notes))
 
 
@@ -101,15 +103,16 @@ class Tally(NamedTuple):
         watched[first - origin] = max(watched[first - origin], _LEAST_SHARE)
         return cls(counts.reshape(-1, 24).astype(float), watched.reshape(-1, 24), origin // 24)
 
-    def places(self, days: int) -> Floats:
+    def places(self, days: int) -> NDArray[np.intp]:
         """Each row's place in a cycle of so many days."""
         return (self.first_day + np.arange(len(self.counts))) % days
 
-    def idle_days(self, days: int) -> Floats:
+    def idle_days(self, days: int) -> NDArray[np.bool_]:
         """Which days have no arrival, although those at their place in the cycle are busy."""
         totals, places = self.counts.sum(axis=1), self.places(days)
         busy = np.bincount(places, totals) >= _BUSY_DAY * np.bincount(places, totals > 0).clip(1)
-        return (totals == 0) & busy[places]
+        idle: NDArray[np.bool_] = (totals == 0) & busy[places]
+        return idle
 
 
 def _unwatched(times: Floats) -> float:

@@ -44,7 +44,7 @@ def footer(last: Sequence[Row], uses: Counter[str]) -> set[int]:
     """The lines of summaries among a table's last rows. ``uses`` counts all such labels."""
     words = list(map(summary_word, last))
     labelled = [uses[label_of(row)] == 1 for row in last]
-    lines = set()
+    lines: set[int] = set()
     for at, row in enumerate(last):
         # Where data and the same word follow, as in "A total" and "B total", it is a subtotal.
         below = list(itertools.dropwhile(bool, words[at:]))

@@ -25,7 +25,8 @@ _PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)\.?,? ?", _FLAGS)
 _ISO_PARTS = re.compile(r"P(?:\d+D)?T(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d+)?S)?", re.ASCII)
 _STAMP = re.compile(
     rf"(?:(?:{'|'.join(WEEKDAYS)})[a-z]*\.?,? )?"
-    r"(?P<date>(?:\d{1,4}|[a-z]{3,9})[-/., ]{1,2}(?:\d\d?|[a-z]{3,9})[-/., ]{1,2}\d{1,4})"
+    r"(?P<date>\d{1,4}(?P<mark>[-/]|\. ?)\d\d?(?P=mark)\d{1,4}"
+    r"|(?:\d{1,4}[-/. ]{1,2}[a-z]{3,9}|[a-z]{3,9}[-/. ]{1,2}\d\d?)[-/., ]{1,2}\d{1,4})"
     rf"(?:(?:T|,? +){_CLOCK} ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?",
     _FLAGS,
 )

@@ -48,6 +48,7 @@ def test_pandas_s_other_numbered_headers(read):
         ["The 0 on line 1 was taken as the column's name."],
     )
     assert read("0\n4.5\n2\n7.5\n1.5\n3.5\n").values[0] == 0
+    assert "pandas" in read(pd.Series([4, 7, 5]).to_csv(index=False)).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_pandas_s_other_numbered_headers(read):
         "id,time\na,4.5\nb,2.25\nc,7\n\na,lost\nd,3.5\ne,9.75\nf,1.5\n",
         "; Times\n; 6 obs\n" + LIST,
         '# from "the desk, 2024\n# 6 rows\n' + TABLE + "# 2 more lost\n",
-        "// 1,2\n" + TABLE.replace("c3", "#c9,99\n% 7,7\nc3"),
+        "// 1,2\n" + TABLE.replace("c3", "#c9,99\n; 7,7\nc3"),
         "# site 4\n# id time\n" + ROWS.replace(",", " "),
         LIST.replace("7.0", "7.0  # slow; 2 clerks"),
         "".join(f"#{n + 7},{value}\n" for n, value in enumerate(VALUES)),
@@ -83,6 +84,9 @@ def test_pandas_s_other_numbered_headers(read):
         "".join(f"Setting {n}:,{n}\n" for n in range(15)) + TABLE,
         "Desk study\n2024-05-01\n6 observations\ntime\n" + LIST,
         "Exported\n2024-05-01 09:00\n\n" + TABLE,
+        "2024-05-01\n" + LIST,
+        "time\n" + LIST.replace("7.0", "\n#DIV/0!\n7.0"),
+        "".join(f"09:0{n}:00,{value}\n" for n, value in enumerate(VALUES)),
         numbered("n,time", range(1001, 1007)),
         numbered("#,time", range(1, 7)),
         numbered("call_id,time", [7, 3, 9, 12, 30, 31]),
@@ -107,6 +111,10 @@ def test_a_comment_can_name_the_columns(read):
     assert read("# wait,talk\n1.5,7\n2.5,9\n", column="wait").values == [1.5, 2.5]
 
 
+def test_excel_s_bins_get_a_note(read):
+    assert "upper limits" in read("Bin,Frequency\n5,1\n10,3\nMore,0\n").notes[0]
+
+
 COUNTED = [0, 1, 1, 1, 2, 2]
 
 
@@ -120,6 +128,13 @@ COUNTED = [0, 1, 1, 1, 2, 2]
         ("0,1\n1,3\n2,2\n", {"counts": 2}, COUNTED),
         ("value,count\n0,1\n1,3\n2,2\n", {"column": "count"}, [1, 3, 2]),
         ("value,count\n0,1\n1,3\n2,2\n", {"column": "value", "counts": "none"}, [0, 1, 2]),
+        ("volts,frequency\n5,50\n9,60\n2,50\n", {"column": "volts"}, [5, 9, 2]),
+        ("day,number\n1,5\n2,9\n3,2\n", {}, [5, 9, 2]),
+        ("at,items\n09:00,5\n08:10,9\n13:10,2\n", {}, [5, 9, 2]),
+        ("09:00:00,15\n09:10:00,9\n", {}, [15, 9]),
+        ("count,value\n1,0\n3,1\n2,2\n", {}, COUNTED),
+        ("value, count\n1.5, 10\n2.5, 11\n", {}, [1.5] * 10 + [2.5] * 11),
+        ("value;count\n1,5;2\n2,5;1.000\n", {}, [1.5] * 2 + [2.5] * 1000),
         ("hour,count\n0,1\n1,3\n2,2\n", {}, [1, 3, 2]),
         ("wait,count\n0-5,1\n5–10,2\n10 to 15,1\n", {}, [2.5, 7.5, 7.5, 12.5]),
         ('wait,count\n"(0, 5]",1\n"(5, 10]",2\n', {}, [2.5, 7.5, 7.5]),
@@ -135,6 +150,7 @@ def test_frequency_tables(read, content, options, values):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
+        ("<5\n1.5\n2.5\n", {}, "line 1: '<5' is not"),
         ("items,count\n0,1\n1,3\n2,2\n", {}, "may be a frequency table.* --counts 2"),
         ("wait,calls\n0-5,1\n5-10,3\n", {}, "may be a frequency table"),
         ("wait,count\n0-5,1\n5-10,3\n10-30,2\n", {}, "line 4: '10-30' does not line up"),

@@ -127,7 +127,7 @@ def _check(sample: Sample) -> None:
         problem = f"{sample.source} has {count}: the sample is too small to fit."
         raise TooSmall(" ".join([problem, *sample.notes]))
     largest = np.abs(sample.values).max()
-    if largest > 1e100 or 0 < largest < 1e-100:
+    if not largest <= 1e100 or 0 < largest < 1e-100:
         raise UsageError(
             f"{sample.source} reaches a size of {largest:g}, outside the limits of 1e-100 to "
             "1e100. Remove the value, or change the unit."

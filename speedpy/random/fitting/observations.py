@@ -89,6 +89,8 @@ def _drop_totals(extract: Extract, read: Quantities, unlabelled: bool) -> None:
 
 
 def _note_counts(extract: Extract, counts: Floats) -> None:
+    if not counts.any():
+        raise UsageError(f"Every count in {extract.name} is 0, so there is nothing to fit.")
     if counts.sum() > _MOST_COUNTED:
         raise UsageError(
             f"The counts of {extract.name} add up to {counts.sum():.4g}, more than the limit of "

@@ -36,6 +36,11 @@ def read_sequence(data: Any, options: Options) -> tuple[Extract, Floats | None]:
 
     values = _array(data)
     extract = Extract(source, source, place="item", lines=[*range(1, len(values) + 1)])
+    if getattr(data, "name", None) == "count" and options.counts is None:
+        extract.notes.append(
+            "The counts themselves were fitted. If they tell how often each value of the index "
+            "occurs, as value_counts() does, write fit(table.index, counts=table)."
+        )
     for name, given in beside.items():
         if given is not None:
             extract.beside[name] = _cells(_array(given))

@@ -101,6 +101,7 @@ def test_missing_values_are_counted_and_the_seed_fixes_the_p_values(rng):
         (range(9), {"counts": [1, 2]}, "9 values, but 2 counts"),
         (range(9), {"counts": [0.5] * 9}, "item 1: 0.5 is not a count"),
         (range(9), {"counts": [1e9] * 9}, "limit of 10,000,000"),
+        (range(9), {"counts": [0] * 9}, "Every count"),
         (range(60), {"by": range(60)}, "limit of 50"),
         (range(9), {"by": range(9)}, "No group"),
         (range(9), {"unit": "fortnights"}, "unit must be a unit of time"),
@@ -135,6 +136,7 @@ def test_classes_fit_like_rounded_values(rng):
     table = pd.cut(pd.Series(rng.exponential(10, 3000)), range(0, 120, 5)).value_counts()
     result = fit(table.index, counts=table, families="exponential")
     assert result.best.distribution.mean == pytest.approx(10, rel=0.05)
+    assert said(fit(table, families="exponential"), "counts=table")
 
 
 def test_each_group_is_fitted_by_itself(rng):

@@ -27,6 +27,7 @@ _EXPORTS = {
     "rollback.priority_tree": "RB_priority_tree",
     "rollback.binary_tree": "RB_binary_tree",
     "rollback.statistics": "Level Series Tally",
+    "kernel.calendar": "to_datetime to_time",
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",
@@ -34,8 +35,10 @@ _EXPORTS = {
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
     "PriorityStore Process Resource Signal Source Store Waitable Workstation "
     "all_of any_of process wait",
+    "hosting.objects": "SimPyObject",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
+    "experiment.ranking": "Ranking",
     "experiment.replicating": "compare replicate",
     "experiment.store.loading": "load_results",
     "run.result": "LogEntry Result Stats",

@@ -12,6 +12,8 @@ from speedpy.experiment.plan import Plan, make_plan
 from speedpy.experiment.scenarios import gather, read_scenario
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
+from speedpy.kernel.timescale import Time
+from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build, PlacementRule, path_of
@@ -26,8 +28,8 @@ def replicate(
     *,
     params: Mapping[str, Any] | None = None,
     scenario: Path | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,
@@ -88,9 +90,10 @@ def compare(
     replications: int | None = None,
     *,
     sweep: Mapping[str, Iterable[Any]] | None = None,
+    best: Mapping[str, str] | None = None,
     params: Mapping[str, Any] | None = None,
-    until: float | None = None,
-    warmup: float | None = None,
+    until: Time | None = None,
+    warmup: Time | None = None,
     seed: int | None = None,
     policy: str | None = None,
     antithetic: bool = False,
@@ -114,12 +117,15 @@ def compare(
         scenarios: By name, the parameters or the TOML file of each; or a list of files.
         replications: How many of each scenario (default 10).
         sweep: Values by parameter. Each scenario runs with every combination of them.
+            Text such as ``"3..8"`` is a range with both its ends.
+        best: The numbers to rank the scenarios by, as in ``{"desk.wait.mean": "min"}``.
         params: Parameters for all. They go before a file's, and a scenario's dict before them.
         precision: It applies to the differences, and a percentage is of the baseline's mean.
     """
     plan = make_plan(
         build,
         gather(build, scenarios, params, sweep),
+        best=best,
         replications=replications,
         until=until,
         warmup=warmup,
@@ -160,7 +166,7 @@ class _Listener(Listener):
     """Shows the experiment's progress, and not that of its runs."""
 
     def __call__(self, message: Any) -> None:
-        if isinstance(message, Notice):
+        if isinstance(message, Notice | Printed):
             super().__call__(message)
         elif isinstance(message, Remark):
             self._say(message.text)

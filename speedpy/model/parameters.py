@@ -12,23 +12,45 @@ import re
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 from speedpy.errors import SpeedpyError, UsageError, suggest
+from speedpy.kernel.time_text import read_date, read_duration
+from speedpy.model.own_code import uses
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_TIMES: dict[Any, tuple[Callable[[str], Any], str]] = {
+    timedelta: (read_duration, "90min or 8:30:00"),
+    datetime: (read_date, '"2030-01-07 08:00"'),
+}
 _Parameter = inspect.Parameter
 
 
 def parameters_of(build: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    """All but the first, which takes the Simulation."""
+    """Those that the user sets: not the one for the Simulation, or for the seed."""
     if not callable(build) or isinstance(build, type):
         raise UsageError(f"A model is a function, as in `def build(sim): ...`; got {build!r}.")
     parameters = list(inspect.signature(build).parameters.values())
-    if not parameters or parameters[0].kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
-        raise UsageError("A model's build function takes the Simulation: `def build(sim): ...`.")
-    return {p.name: p for p in parameters[1:] if p.kind is not _Parameter.VAR_POSITIONAL}
+    if is_whole_model(build):
+        parameters = [p for p in parameters if p.name != "seed"]
+    else:
+        del parameters[0]
+    return {p.name: p for p in parameters if p.kind is not _Parameter.VAR_POSITIONAL}
+
+
+def is_whole_model(function: Callable[..., object]) -> bool:
+    """Whether it runs a model by itself and returns numbers, where a build takes the Simulation."""
+    first = next(iter(inspect.signature(function).parameters.values()), None)
+    if first is None or first.kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
+        return True
+    if first.name == "sim" or first.kind is _Parameter.VAR_POSITIONAL:
+        return False
+    if first.name == "seed" or not (first.default is first.empty or first.default is None):
+        return True
+    scope = getattr(inspect.unwrap(function), "__globals__", {})
+    return uses(scope, "simpy") and not uses(scope, "speedpy")
 
 
 def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
@@ -36,9 +58,8 @@ def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
         return
     for name in names:
         if name not in parameters:
-            raise UsageError(
-                f"The model has no parameter {name!r}. {suggest(str(name), parameters)}"
-            )
+            hint = "Use --seed, or seed=." if name == "seed" else suggest(str(name), parameters)
+            raise UsageError(f"The model has no parameter {name!r}. {hint}")
 
 
 def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) -> None:
@@ -101,7 +122,7 @@ def _annotation(build: Callable[..., object], parameter: inspect.Parameter) -> A
     kind = type(parameter.default)
     if kind is int:  # an unannotated `rate=2` may well take 2.5
         return int | float
-    return kind if kind in (float, str, bool) or hasattr(kind, "ppf") else Any
+    return kind if kind in (float, str, bool, *_TIMES) or hasattr(kind, "ppf") else Any
 
 
 def _convert(annotation: Any, value: Any) -> Any:
@@ -128,6 +149,11 @@ def _convert(annotation: Any, value: Any) -> Any:
         return _choose({str(m.value): m for m in cls} | dict(cls.__members__), str(value))
     if isinstance(cls, type) and issubclass(cls, os.PathLike) and text is not None:
         return typing.cast(Any, cls)(value)
+    if cls in _TIMES and text is not None:
+        read, example = _TIMES[cls]
+        if (found := read(text)) is None:
+            raise UsageError(f"expected a {cls.__name__} such as {example}; got {value!r}.")
+        return found
     if hasattr(cls, "ppf"):
         from speedpy.random import parse
 

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
+import os
 from hashlib import blake2b
 from types import CoroutineType, GeneratorType
 
 from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
-from speedpy.kernel import effects, lifecycle
+from speedpy.kernel import calendar, effects, lifecycle
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.kernel.placement import place
-from speedpy.kernel.simulation import Simulation, directory_of, seal
+from speedpy.kernel.simulation import Simulation, directory_of, seal, timescale_of
 from speedpy.kernel.streams import Streams
 from speedpy.model import disowning, reach
+from speedpy.model.parameters import is_whole_model
 from speedpy.rollback.clock import CLOCK
-from speedpy.run.settings import Settings
+from speedpy.run.settings import Settings, on_clock
 from speedpy.sync import NO_ROLLBACK
 
 
@@ -30,25 +32,45 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
         engine.reach = reach.of_objects(blocks, engine.codec.names.known())
         disowning.disown_all(engine.reach, blocks)
         lifecycle.populate(engine)
+        if engine.reach.own.hosts:
+            _host(engine, settings)
     except BaseException:
         engine.close()
         raise
     return engine
 
 
+def _host(engine: Engine, settings: Settings) -> None:
+    from speedpy.hosting import serving
+
+    is_final = settings.mode == "sequential"
+    levels = None if is_final and os.getpid() == settings.caller else settings.log_levels
+    serving.serve(engine, settings.checkpoint is not None, is_final, levels)
+
+
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     CLOCK.now = 0.0
-    CLOCK.warmup = settings.warmup
+    CLOCK.warmup = settings.warmup if isinstance(settings.warmup, float) else 0.0
     sim = Simulation()
-    returned = settings.build(sim, **settings.params)
+    returned = None
+    with calendar.building(sim):
+        if is_whole_model(settings.build):
+            from speedpy.hosting import functions
+
+            functions.declare(sim, settings.build, settings.params)
+        else:
+            returned = settings.build(sim, **settings.params)
     if isinstance(returned, GeneratorType | CoroutineType):
         returned.close()
         raise ModelError("build never ran: it has a yield or is async. Make it a plain function.")
     seal(sim)
-    until = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
-    if settings.warmup and settings.warmup >= until:
+    scale = timescale_of(sim)
+    end = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
+    until = on_clock(scale, "until", end)
+    warmup = CLOCK.warmup = on_clock(scale, "warmup", settings.warmup)
+    if warmup and warmup >= until:
         raise UsageError(
-            f"The warm-up of {settings.warmup:g} takes up the whole run, which ends at {until:g}. "
+            f"The warm-up of {warmup:g} takes up the whole run, which ends at {until:g}. "
             "Shorten it, or run for longer."
         )
     if settings.mode == "conservative" and not sim.lookahead:
@@ -71,6 +93,7 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
 def fingerprint(engine: Engine, settings: Settings) -> str:
     """What must be equal on all ranks."""
     digest = blake2b(repr((engine.until, engine.sim.lookahead, engine.streams)).encode())
+    digest.update(repr(timescale_of(engine.sim).written()).encode())
     for block in engine.directory.blocks:
         digest.update(ascii((block.name, block.count, block.kind.cls.__name__)).encode())
         given = block.arguments

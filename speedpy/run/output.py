@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import stat
 from collections.abc import Iterator
@@ -12,7 +13,9 @@ from typing import Any
 import msgpack
 
 from speedpy.errors import RunError, UsageError
-from speedpy.kernel.effects import LOG, Effect
+from speedpy.kernel.effects import LOG, PRINT, Effect
+from speedpy.kernel.timescale import Timescale
+from speedpy.run.printed import Printed
 from speedpy.run.result import LogEntry
 from speedpy.run.settings import Settings
 from speedpy.transport.base import Transport
@@ -76,6 +79,7 @@ class Output:
     def __init__(self, settings: Settings, transport: Transport) -> None:
         self._settings = settings
         self._transport = transport
+        self.timescale = Timescale()  # the model's, once it is built
         self.kept: list[LogEntry] = []
         #: "log", "trace", and "history": a log that has no file, as checkpoints keep it.
         self.files: dict[str, File] = {}
@@ -89,6 +93,13 @@ class Output:
             self.files[what] = File(what, path, sha256() if self._settings.checkpoint else None)
 
     def write(self, effects: list[Effect]) -> None:
+        for is_printed, run in itertools.groupby(effects, lambda effect: effect[2] == PRINT):
+            if is_printed:
+                self._transport.tell(Printed([effect[3] for effect in run]))
+            else:
+                self._write_own(list(run))
+
+    def _write_own(self, effects: list[Effect]) -> None:
         entries = [LogEntry(key[0], *content) for key, _, kind, content in effects if kind == LOG]
         if "trace" in self.files:
             self.files["trace"].write("".join([f"{e[3]}\n" for e in effects if e[2] != LOG]))
@@ -97,15 +108,19 @@ class Output:
         if "history" in self.files:
             self.files["history"].write(msgpack.packb(entries, unicode_errors="surrogatepass"))
         if self._settings.log_to_caller:
-            self._transport.tell("".join([f"{entry}\n" for entry in entries]))
+            self._transport.tell(self._lines(entries))
         else:
             self.record(entries)
 
     def record(self, entries: list[LogEntry]) -> None:
         if "log" in self.files:
-            self.files["log"].write("".join([f"{entry}\n" for entry in entries]))
+            self.files["log"].write(self._lines(entries))
         else:
             self.kept += entries
+
+    def _lines(self, entries: list[LogEntry]) -> str:
+        stamp = self.timescale.stamp
+        return "".join([f"{stamp(time)} {name}: {text}\n" for time, name, text in entries])
 
     def flush(self) -> None:
         for file in self.files.values():

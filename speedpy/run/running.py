@@ -15,7 +15,10 @@ from typing import Any, TextIO, TypeVar
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
+from speedpy.kernel.timescale import Time
+from speedpy.run.inputs import attach, inputs_of
 from speedpy.run.job import interrupted, simulate
+from speedpy.run.printed import Printed
 from speedpy.run.progress import Bar
 from speedpy.run.result import Progress, Result
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
@@ -31,14 +34,14 @@ T = TypeVar("T")
 def run(
     build: Build,
     *,
-    until: float | None = None,
+    until: Time | None = None,
     seed: int = 1,
     replication: int = 0,
     params: Mapping[str, Any] | None = None,
     mode: str | None = None,
     ranks: int | None = None,
     placement: PlacementRule = "block",
-    warmup: float = 0.0,
+    warmup: Time = 0.0,
     policy: str = "fast",
     antithetic: bool = False,
     n_risk: int | None = None,
@@ -55,6 +58,7 @@ def run(
     Args:
         build: Declares the objects; called as ``build(sim, **params)``.
         until: Events before this time run. The default is ``sim.until``, or no end.
+            Like ``warmup``, it may be a timedelta or a datetime if the model's clock has a meaning.
         seed: With an object's name, it picks that object's random streams.
         replication: Picks the substream of every stream.
         mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.
@@ -103,7 +107,10 @@ def run(
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
     saves = settings.checkpoint is not None
-    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    inputs = inputs_of(settings)
+    result: Result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    attach(result, inputs)
+    return result
 
 
 def _output_path(name: str, path: Any, ranks: int) -> str | None:
@@ -131,6 +138,10 @@ class Listener:
         elif isinstance(message, Notice):
             if self._told.add(message):
                 self._say(f"speedpy: {message.text}")
+        elif isinstance(message, Printed):
+            if self._bar is not None:
+                self._bar.hide()
+            message.show()
         elif self._log is not None:
             if self._bar is not None and getattr(self._log, "isatty", bool)():
                 self._bar.hide()

@@ -12,6 +12,7 @@ from typing import Any
 
 import msgpack
 
+from speedpy._text import escaped
 from speedpy.errors import RunError, UsageError
 from speedpy.kernel.effects import LOG, PRINT, Effect
 from speedpy.kernel.timescale import Timescale
@@ -120,7 +121,9 @@ class Output:
 
     def _lines(self, entries: list[LogEntry]) -> str:
         stamp = self.timescale.stamp
-        return "".join([f"{stamp(time)} {name}: {text}\n" for time, name, text in entries])
+        return "".join(
+            [escaped(f"{stamp(at)} {name}: {text}") + "\n" for at, name, text in entries]
+        )
 
     def flush(self) -> None:
         for file in self.files.values():

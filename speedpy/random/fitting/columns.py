@@ -49,6 +49,13 @@ def choose(layout: Layout, options: Options) -> Choice:
         index = _only_column(layout, others, options, notes)
     elif index in (groups, counts):
         raise UsageError(f"Column {layout.title(index)} cannot be --by or --counts, and be fitted.")
+    if options.stamps and options.counts is None:
+        notes += [
+            f"Each row is taken as one arrival. If {layout.title(at)} tells how many came, give "
+            f"--counts {at + 1}."
+            for at, values in others.items()
+            if _COUNT.fullmatch(key(layout.title(at))) and _kind(layout, at, values) == "numbers"
+        ]
     kind = type(others[index][0]) if index in others else None
     if counts is not None and key(layout.title(index)) == "bin" and kind is not Range:
         notes.append("If the bins are upper limits, as Excel's are, write them as 0-5, 5-10, ...")
@@ -167,13 +174,14 @@ def _integers(values: list[Value]) -> list[int] | None:
 
 
 def _are_counts(values: list[Value]) -> bool:
-    """By either decimal mark: 1.800 may be a count."""
-    return all(
-        isinstance(value, Numeral)
-        and not value.unit
-        and any(each is not None and each >= 0 and each.is_integer() for each in value[:2])
+    """Among whole numbers, 1.800 may be a count too."""
+    readings = [
+        [each for each in value[:2] if each is not None and each >= 0 and each.is_integer()]
+        if isinstance(value, Numeral) and not value.unit
+        else []
         for value in values
-    )
+    ]
+    return all(readings) and (_integers(values) is not None or any(len(r) == 2 for r in readings))
 
 
 def _size(value: Value) -> float:

@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import speedpy as sp
 from speedpy.errors import ParameterError, UsageError
 from speedpy.random import PoissonArrivals, ScheduledArrivals, Stream, fit, fit_rates
 
@@ -194,12 +195,13 @@ def test_an_hour_counts_for_as_much_as_the_log_covers():
     assert fit_rates(daily, unit="minutes").rates[9:12] == (40, 120, 30)
 
 
-def test_rates_from_counts_and_by_groups():
+def test_rates_from_counts_and_by_groups(save):
     hours = pd.date_range(MONDAY, periods=48, freq="h")
     frame = pd.DataFrame({"at": [*hours, hours[30]], "n": [3] * 48 + [8], "desk": [*"A" * 48, "B"]})
     groups = fit_rates(frame, column="at", counts="n", by="desk")
     assert groups["A"].rates == (3,) * 24
     assert groups["B"].rates[5:8] == (0, 4, 0)
+    assert any("--counts 2" in note for note in fit_rates(save(frame.to_csv(index=False))).notes)
 
 
 @pytest.mark.parametrize(
@@ -227,3 +229,28 @@ def test_hourly_arrivals_can_start_within_their_cycle():
     for rates, options in [([-1], {}), ([1], {"unit": None}), ([1], {"start": MONDAY})]:
         with pytest.raises(ParameterError, match=r"PoissonArrivals\.hourly"):
             hourly(rates, **{"unit": "hours"} | options)
+
+
+class Door(sp.Object):
+    def __init__(self, arrivals):
+        self.arrivals = arrivals
+
+    def start(self):
+        self.later(self.arrivals.next_after(self.rng, self.now) - self.now, self.enter)
+
+    def enter(self):
+        self.log("in")
+        self.start()
+
+
+def test_a_dated_model_gets_its_arrivals_in_the_hours_of_the_log():
+    rates = fit_rates(log(OFFICE * 5 + [0] * 48, 14), cycle="week").rates
+
+    def build(sim):
+        sim.time_unit, sim.start_time = "minutes", "2030-01-11 14:30"  # a Friday
+        sim.add("door", Door, PoissonArrivals.hourly(rates, unit="min", start=sim.start_time))
+
+    result = sp.run(build, until=4 * 1440)
+    dates = [result.to_datetime(entry.time) for entry in result.log]
+    assert {date.weekday() for date in dates} == {4, 0, 1}
+    assert {date.hour for date in dates} == set(range(9, 17))

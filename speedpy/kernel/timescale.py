@@ -253,8 +253,8 @@ class Timescale:
     def written(self) -> dict[str, str | None]:
         return {
             "time_unit": self.unit,
-            "start_time": self.start and self.start.isoformat(),
-            "time_zone": self.start and getattr(self.start.tzinfo, "key", None),
+            "start_time": None if self.start is None else self.start.isoformat(),
+            "time_zone": getattr(getattr(self.start, "tzinfo", None), "key", None),
         }
 
     @staticmethod

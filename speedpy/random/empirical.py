@@ -25,6 +25,8 @@ from speedpy.rollback.base import Immutable, Rollbackable
 def _unchanging(value: Any) -> Any:
     """The value, if nothing can change it; a NumPy scalar as the plain Python one."""
     if type(value).__module__ == "numpy" and getattr(value, "shape", None) == ():
+        if value.dtype.kind in "mM" and type(value.item()) is int:
+            return value  # Python has no time so fine, and NumPy would give a count of nanoseconds
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
         raise refusal("DiscreteEmpirical: each number among the values", "finite", value)

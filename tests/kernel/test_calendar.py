@@ -187,13 +187,20 @@ def test_options_are_refused_without_a_unit(option, value):
     [
         lambda s, d: s.rng.exponential(d),
         lambda s, d: Exponential(d),
-        lambda s, d: sp.random.Mixture([1, 2], np.array([d, d])),
+        lambda s, d: sp.random.ContinuousEmpirical(np.array([d, 2 * d]), [0, 1]),
         lambda s, d: sp.Tally().add(d),
     ],
 )
 def test_nothing_takes_a_numpy_timedelta_for_a_count_of_nanoseconds(use):
     with pytest.raises(sp.ParameterError):
         run(lambda s: use(s, np.timedelta64(5, "ns")), time_unit="minutes")
+
+
+def test_a_draw_among_timedeltas_is_a_timedelta():
+    delays = np.array([5], "m8[m]").astype("m8[ns]")
+    among = sp.random.DiscreteEmpirical(delays, [1])
+    for draw in (among.sample, lambda rng: rng.choice(delays)):
+        assert run(lambda s, f=draw: USES["wait"](s, f(s.rng)), time_unit="minutes").end_time == 5
 
 
 class Courier(sp.Object):

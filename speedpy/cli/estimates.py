@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from speedpy.check.deadlock.finding import TOPIC as DEADLOCK
 from speedpy.cli.summary import clock_facts, facts, table
 from speedpy.experiment.estimates import Estimate, excludes_zero, rounded
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.report.wording import experiment_facts, foremost
+from speedpy.run.result import notices_of
 
 _MOST_LINES = 120
 
@@ -15,7 +17,23 @@ def summarise(whole: Experiment | Comparison) -> str:
     experiments = whole.experiments.values() if isinstance(whole, Comparison) else [whole]
     first, *others = (clock_facts(experiment.results[0]) for experiment in experiments)
     clock = first if all(other == first for other in others) else {"time": "differs by scenario"}
-    return f"{text}\n\n{facts(clock | experiment_facts(whole))}"
+    return f"{text}\n\n{facts(clock | _deadlocks(whole) | experiment_facts(whole))}"
+
+
+def _deadlocks(whole: Experiment | Comparison) -> dict[str, str]:
+    """The notice tells of one run alone."""
+    experiments = whole.experiments if isinstance(whole, Comparison) else {"": whole}
+    runs = [
+        (name, number, any(notice.topic == DEADLOCK for notice in notices_of(result)))
+        for name, experiment in experiments.items()
+        for results in (experiment.results, experiment.mirrored)
+        for number, result in enumerate(results)
+    ]
+    if not (hit := [run for run in runs if run[2]]):
+        return {}
+    name, number, _ = hit[0]
+    first = f"first in replication {number}" + f" of {name!r}" * bool(name)
+    return {"deadlock": f"in {len(hit):,} of {len(runs):,} runs, {first}"}
 
 
 def _experiment(experiment: Experiment) -> str:

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.check import custodian
+from speedpy.check.deadlock.finding import TOPIC, Finding
 from speedpy.errors import Interrupted
 from speedpy.kernel import lifecycle, reporting
 from speedpy.kernel.collector import no_collection
@@ -187,6 +188,7 @@ def _conclude(
         reason, end_time = "until", engine.until[0]
     else:
         reason, end_time = "exhausted", max(ending.last_time for ending in endings)
+    yield from _look_for_deadlock(transport, engine, reason == "exhausted", end_time)
 
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
     worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
@@ -227,6 +229,17 @@ def _conclude(
             {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
         ),
     )
+
+
+def _look_for_deadlock(
+    transport: Transport, engine: Engine, is_over: bool, end_time: float
+) -> Steps[None]:
+    """It follows the last checkpoint, since a run that is extended must be judged anew."""
+    with no_collection():
+        finding = Finding(engine, is_over, end_time)
+    if finding.judge((yield from share(transport, finding.graph))):
+        lines = yield from share(transport, finding.lines())
+        engine.notices.give(finding.notice(lines), TOPIC)
 
 
 def _top(counts: Any) -> list[Any]:

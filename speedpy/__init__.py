@@ -32,9 +32,9 @@ _EXPORTS = {
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",
     "kernel.simulation": "Simulation",
-    "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
-    "PriorityStore Process Resource Signal Source Store Waitable Workstation "
-    "all_of any_of process wait",
+    "process": "Container Failures FilterStore Interrupt Preempted PreemptiveResource "
+    "PriorityResource PriorityStore Process Resource Shifts Signal Source Store Waitable "
+    "Workstation all_of any_of process request_all request_any wait",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",

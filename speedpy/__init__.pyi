@@ -25,6 +25,7 @@ from speedpy.kernel.objects import Object as Object
 from speedpy.kernel.objects import SimObject as SimObject
 from speedpy.kernel.simulation import Simulation as Simulation
 from speedpy.process import Container as Container
+from speedpy.process import Failures as Failures
 from speedpy.process import FilterStore as FilterStore
 from speedpy.process import Interrupt as Interrupt
 from speedpy.process import Preempted as Preempted
@@ -33,6 +34,7 @@ from speedpy.process import PriorityResource as PriorityResource
 from speedpy.process import PriorityStore as PriorityStore
 from speedpy.process import Process as Process
 from speedpy.process import Resource as Resource
+from speedpy.process import Shifts as Shifts
 from speedpy.process import Signal as Signal
 from speedpy.process import Source as Source
 from speedpy.process import Store as Store
@@ -41,6 +43,8 @@ from speedpy.process import Workstation as Workstation
 from speedpy.process import all_of as all_of
 from speedpy.process import any_of as any_of
 from speedpy.process import process as process
+from speedpy.process import request_all as request_all
+from speedpy.process import request_any as request_any
 from speedpy.process import wait as wait
 from speedpy.rollback.base import Rollbackable as Rollbackable
 from speedpy.rollback.binary_tree import RB_binary_tree as RB_binary_tree

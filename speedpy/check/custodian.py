@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from speedpy.check import claims
 from speedpy.check.costs import Costs, attributes_of
 from speedpy.check.watch import Watch
 from speedpy.kernel.engine import RUNNING, Engine
@@ -91,6 +92,8 @@ class Custodian(Host):
 
     def look_out(self, engine: Engine, final: bool) -> None:
         self.watch.look(engine.notices, final)
+        if final:
+            claims.look(engine)
         if text := self._costs.notice():
             engine.notices.give(text, topic="copying dominates")
 

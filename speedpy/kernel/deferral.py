@@ -10,7 +10,9 @@ from speedpy.kernel.journaled import put, take
 from speedpy.rollback.adoption import adopt
 
 
-def defer(engine: Engine, time: float, function: Any, args: tuple[Any, ...]) -> Handle:
+def defer(
+    engine: Engine, time: float, function: Any, args: tuple[Any, ...], priority: int = 0
+) -> Handle:
     actor = engine.actor
     assert actor is not None
     if not callable(function):
@@ -21,7 +23,7 @@ def defer(engine: Engine, time: float, function: Any, args: tuple[Any, ...]) -> 
     name = getattr(function, "__name__", None)
     name = name if type(name) is str else type(function).__name__
     call = adopt((function, *args), actor.instance, "later(...)")
-    event = engine.post(time, 0, _LATER, (name,))
+    event = engine.post(time, priority, _LATER, (name,))
     put(actor.table("later"), event.sequence, call)
     return event.handle()
 

@@ -10,21 +10,28 @@ from speedpy.process import asking, closures, frames, processes
 from speedpy.process.conditions import all_of, any_of
 from speedpy.process.decorator import process
 from speedpy.process.processes import Interrupt, Process
+from speedpy.process.resources.preemption import Preempted
 from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Signal, Waitable, wait
 
 if TYPE_CHECKING:
-    from speedpy.process.resources.priorities import Preempted, PreemptiveResource, PriorityResource
+    from speedpy.process.resources.absences import Failures, Shifts
+    from speedpy.process.resources.joint import request_all, request_any
+    from speedpy.process.resources.priorities import PreemptiveResource, PriorityResource
     from speedpy.process.resources.stores import Container, FilterStore, PriorityStore, Store
     from speedpy.process.stations import Source, Workstation
 
 __all__ = [
-    "Container", "FilterStore", "Interrupt", "Preempted", "PreemptiveResource", "PriorityResource",
-    "PriorityStore", "Process", "Resource", "Signal", "Source", "Store", "Waitable", "Workstation",
-    "all_of", "any_of", "process", "wait",
+    "Container", "Failures", "FilterStore", "Interrupt", "Preempted", "PreemptiveResource",
+    "PriorityResource", "PriorityStore", "Process", "Resource", "Shifts", "Signal", "Source",
+    "Store", "Waitable", "Workstation", "all_of", "any_of", "process", "request_all",
+    "request_any", "wait",
 ]  # fmt: skip
 
-_LATER = ("resources.priorities", "resources.stores", "stations")
+_LATER = (
+    *("resources.priorities", "resources.stores", "resources.joint"),
+    *("stations", "resources.absences"),
+)
 
 HOOKS.call_class = frames.Call
 HOOKS.spawn = processes.spawn

@@ -76,6 +76,8 @@ cdef dict _timers_of(Due due)
 cpdef hold(value, what)
 @cython.locals(engine=Engine)
 cdef Engine _engine()
+@cython.locals(engine=Engine)
+cpdef bint is_acting() except -1
 @cython.locals(agenda=Agenda)
 cpdef Agenda current()
 @cython.locals(actor=Actor, agenda=Agenda)

@@ -62,6 +62,8 @@ class Taggable(Task):
         if type(self).__dictoffset__ or hasattr(type(self), name) or _reads_itself(type(self)):
             attributes.assign(self, name, value)
             return
+        if self._acts_on(name, value):
+            return
         adoption.adopt(value, self, name)
         if self._rb_tags() is None:
             if JOURNAL.active:
@@ -69,6 +71,10 @@ class Taggable(Task):
             self._tags = adoption.adopt({}, None, None)
         self._tags[name] = value
         _allow_tags(type(self))
+
+    def _acts_on(self, name: str, value: Any) -> bool:
+        """Whether the assignment means something to its class, which has then seen to it."""
+        return False
 
     def _rb_tag(self, name: str, value: Any) -> None:
         """For the decoder, which adopts them later."""
@@ -86,6 +92,24 @@ class Taggable(Task):
             return self._tags
         except AttributeError:  # interpreted, it is unset until then
             return None
+
+
+class Shown:
+    """Like a read-only property; but a model may have an attribute of that name, which then counts.
+
+    The class does not own up to it, so that an assignment makes a tag.
+    """
+
+    def __init__(self, read: Any) -> None:
+        self._read = read
+        self.__doc__ = read.__doc__
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        name = self._read.__name__
+        if instance is None:
+            raise AttributeError(name)
+        tags = instance._rb_tags()
+        return tags[name] if tags and name in tags else self._read(instance)
 
 
 class _Tagged:
@@ -341,6 +365,12 @@ def _engine() -> Engine:
             "processes: not in build, in report or in an on_commit function."
         )
     return engine
+
+
+def is_acting() -> bool:
+    """Whether an object is running, so that state may change."""
+    engine = RUNNING.engine
+    return engine is not None and engine.actor is not None and JOURNAL._frozen is None
 
 
 def current() -> Agenda:

@@ -1,3 +1,3 @@
-from speedpy.process.resources.resource cimport Claim
+from speedpy.process.resources.exchange cimport Claim
 
 cdef inline int _give_up(Claim claim) except -1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy.process.resources.resource import Claim
+from speedpy.process.resources.exchange import Claim
 
 
 def enter(manager: Any, /) -> Any:

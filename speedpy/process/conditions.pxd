@@ -26,6 +26,10 @@ cdef class Condition(Waitable):
     cdef dict _gather(self, dict found, double until)
     @cython.locals(part=Waitable)
     cdef _let_go(self, Agenda agenda)
+    @cython.locals(part=Waitable)
+    cdef int _deliver(self) except -1
+    @cython.locals(part=Waitable)
+    cdef int _strand(self) except -1
     cdef int _abandon(self, Agenda agenda) except -1
     cdef int _poll(self) except -1
     @cython.locals(part=Waitable)

@@ -33,6 +33,7 @@ class Condition(Waitable):
     def _load(self, content: tuple[Any, ...]) -> None:
         Waitable._load(self, content)
         self._parts, self._needed, self._missing, self._depth = content[5:]
+        self._owed = 1
 
     def _miss(self, count: int) -> None:
         if JOURNAL.active:
@@ -61,7 +62,9 @@ class Condition(Waitable):
 
     def _run(self, agenda: Agenda) -> None:
         self._save()
-        if not self._failed:
+        if self._failed:
+            self._strand()
+        else:
             self._value = self._gather({}, _NEVER)
         self._let_go(agenda)
         Waitable._run(self, agenda)
@@ -79,7 +82,23 @@ class Condition(Waitable):
         for part in self._parts:
             part._detach(agenda, self)
 
+    def _deliver(self) -> None:
+        if self._value is not None and not self._failed:
+            self._save()
+            self._owed = 0
+            for key in self._value:
+                if isinstance(key, Waitable):  # the dict is the model's to change
+                    part: Waitable = key
+                    if part._owed:
+                        part._deliver()
+
+    def _strand(self) -> None:
+        for part in self._parts:
+            if part._owed:
+                part._strand()
+
     def _abandon(self, agenda: Agenda) -> None:
+        self._strand()
         if self._state == _PENDING:
             self._miss(_LOOSE)
             self._let_go(agenda)
@@ -112,6 +131,7 @@ def _condition(things: tuple[Any, ...], every: bool) -> Condition:
         things = tuple(things[0])
     condition = records.new(Condition)
     condition._begin()
+    condition._owed = 1
     condition._parts = things
     condition._needed = len(things) if every or not things else 1
     condition._depth = condition._missing = 0

@@ -18,7 +18,7 @@ cdef object _MOVE_BACK
 cdef class Process(Waitable):
     cdef Call _call
     cdef Waitable _target
-    cdef object _name
+    cdef readonly object _name
     cdef uint64_t _moved
 
     @cython.locals(agenda=Agenda)

@@ -75,6 +75,8 @@ class Process(Waitable):
         if source._failed:
             self._resume(agenda, None, _error_of(source))
         else:
+            if source._owed:
+                source._deliver()
             self._resume(agenda, source._value, None)
         return True
 
@@ -106,6 +108,8 @@ class Process(Waitable):
                     self._target = awaited
                     awaited._attach(agenda, self)
                     break
+                if awaited._owed:
+                    awaited._deliver()
                 error = _error_of(awaited) if awaited._failed else None
                 sent = None if awaited._failed else awaited._value
             elif call._at:

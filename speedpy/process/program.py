@@ -103,7 +103,7 @@ def latest(module: str, qualname: str, captures: str | None = None) -> Program |
 
 def find(address: Address) -> Program:
     """The program that a checkpoint names."""
-    module, qualname = stored_names.current(*address[:2])
+    module, qualname = stored_names.current_process(*address[:3])
     fingerprint, captures = address[2:]
     newest = latest(module, qualname)
     if newest is None:

@@ -14,6 +14,7 @@ from speedpy.native import primitives as native
 from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda, Taggable
+from speedpy.process.waiters import Crowd
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.journal import JOURNAL
@@ -24,34 +25,50 @@ PENDING = 0
 TRIGGERED = 1  # on the agenda
 DONE = 2
 _NEVER = math.inf
+_FEW = 32  # waiters, which a list may hold
 
 
 class Waitable(Taggable):
     """What a process may yield. It happens once; combine two with ``|`` or ``&``."""
 
-    __slots__ = ("_failed", "_state", "_time", "_value", "_waiters")
+    __slots__ = ("_failed", "_owed", "_state", "_time", "_value", "_waiters")
 
     def _begin(self) -> None:
         self._epoch = JOURNAL.epoch
         self._state = PENDING
         self._failed = False
+        self._owed = 0  # anything else if it must hear that its value has been received
         self._time = 0.0  # when it happened, or will
         if not native.is_compiled():  # where they are None already
             self._value: Any = None
-            self._waiters: Any = None  # a Waitable, or a list of several
+            self._waiters: Any = None  # a Waitable, a list of a few, or a Crowd
             self._tags = None
 
     @property
     def triggered(self) -> bool:
         """Whether it has happened."""
-        return self._poll() != PENDING
+        if self._poll() == PENDING:
+            return False
+        self._note_read()
+        return True
 
     @property
     def value(self) -> Any:
         """What yielding it gives, or the exception that it raises."""
         if self._poll() == PENDING:
             raise ModelError(f"{self!r} has no value yet. Yield it first, or test .triggered.")
+        self._note_read()
         return self._value
+
+    def _note_read(self) -> None:
+        if self._owed and agendas.is_acting():
+            self._deliver()
+
+    def _deliver(self) -> None:
+        """The model has received its value. This is called only if that is owed."""
+
+    def _strand(self) -> None:
+        """Something that waited for it has stopped, and will not receive its value."""
 
     def __or__(self, other: Waitable) -> Waitable:
         return _combine("any_of", self, other)
@@ -71,10 +88,13 @@ class Waitable(Taggable):
 
     def _content(self) -> tuple[Any, ...]:
         """For checkpoints. Subclasses add theirs at the end."""
-        return self._state, self._failed, self._time, self._value, self._waiters
+        return self._state, self._failed, self._time, self._value, _listed(self._waiters)
 
     def _load(self, content: tuple[Any, ...]) -> None:
         self._state, self._failed, self._time, self._value, self._waiters = content[:5]
+        self._owed = 0
+        if type(self._waiters) is list and len(self._waiters) > _FEW:
+            self._waiters = Crowd(self._waiters)
 
     def _poll(self) -> int:
         return self._state
@@ -93,8 +113,8 @@ class Waitable(Taggable):
         waiters = self._waiters
         self._waiters = None
         heard = False
-        if type(waiters) is list:
-            for waiter in waiters:
+        if type(waiters) is list or type(waiters) is Crowd:
+            for waiter in _listed(waiters):
                 heard |= waiter._notify(agenda, self)
         elif waiters is not None:
             waiter = waiters
@@ -107,17 +127,32 @@ class Waitable(Taggable):
         raise NotImplementedError
 
     def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
-        if type(self._waiters) is list:
+        if self._waiters is None:
+            self._save()
+            self._waiters = waiter
+        elif type(self._waiters) is Crowd:
+            crowd: Crowd = self._waiters
+            crowd.add(waiter)
+        elif type(self._waiters) is not list:
+            self._save()
+            self._waiters = [self._waiters, waiter]
+        elif native.size(self._waiters) < _FEW:
             insert(self._waiters, native.size(self._waiters), waiter)
         else:
             self._save()
-            self._waiters = waiter if self._waiters is None else [self._waiters, waiter]
+            self._waiters = Crowd([*self._waiters, waiter])
 
     def _detach(self, agenda: Agenda, waiter: Waitable) -> None:
         waiters = self._waiters
-        if type(waiters) is list and waiter in waiters:
+        is_last = waiters is waiter
+        if type(waiters) is Crowd:
+            crowd: Crowd = waiters
+            crowd.discard(waiter)
+            is_last = not crowd.numbers
+        elif type(waiters) is list and waiter in waiters:
             delete(waiters, waiters.index(waiter))
-        if waiters is waiter or (type(waiters) is list and not waiters):
+            is_last = not waiters
+        if is_last:
             self._save()
             self._waiters = None
             self._abandon(agenda)
@@ -143,6 +178,13 @@ class Waitable(Taggable):
 
 records.describe(Waitable, False)
 _RESTORE = Waitable._restore
+
+
+def _listed(waiters: Any) -> Any:
+    if type(waiters) is not Crowd:
+        return waiters
+    crowd: Crowd = waiters
+    return crowd.in_order()
 
 
 def _combine(name: str, first: Waitable, second: Any) -> Waitable:

@@ -18,10 +18,21 @@ _HOMES = {
     "process.conditions": "Condition all_of any_of",
     "process.frames": "Call",
     "process.processes": "Interrupt Process _Interruption",
-    "process.resources.priorities": "Preempted PreemptiveResource PriorityResource",
-    "process.resources.resource": "Claim Exchange Line Resource",
+    "process.resources.absences": "Failures Rota Shifts",
+    "process.resources.duty": "Duty Wear",
+    "process.resources.exchange": "Claim Exchange",
+    "process.resources.joint": "JointClaim request_all request_any",
+    "process.resources.lines": "Line",
+    "process.resources.preemption": "Preempted",
+    "process.resources.priorities": "PreemptiveResource PriorityResource",
+    "process.resources.resource": "Resource",
     "process.resources.stores": "Container FilterStore PriorityStore Store",
-    "process.stations": "Source Workstation _Sender",
+    "process.stations.batches": "Batches",
+    "process.stations.entrance": "Entrance",
+    "process.stations.released": "_Released",
+    "process.stations.sender": "_Sender",
+    "process.stations.source": "Source",
+    "process.stations.workstation": "Workstation",
     "process.waits": "Signal Timer Waitable wait",
     "random.arrivals": "PoissonArrivals ScheduledArrivals",
     "random.classic.decomposition": "decomposed_exponential decomposed_gamma decomposed_normal",
@@ -58,6 +69,11 @@ _HOMES = {
     "rollback.walks": "Cursor Walk",
 }
 _ALIASES = {"Splits": "Obsolete"}
+#: Processes whose source has changed, by their names and former hashes: where that source is kept.
+_FORMER = {
+    ("speedpy", "Source.start", "389197402d3a3184"): "_Released.start",
+    ("speedpy", "Workstation.arrive", "61ec76ceece09ea0"): "_Released.arrive",
+}
 
 
 def _family(module: str) -> str | None:
@@ -89,3 +105,8 @@ def current(module: str, qualname: str) -> tuple[str, str]:
     if (family := _family(module)) is not None:
         qualname = _ALIASES.get(qualname, qualname)
     return _MODULES.get((family, qualname.partition(".")[0]), module), qualname
+
+
+def current_process(module: str, qualname: str, fingerprint: str) -> tuple[str, str]:
+    """Likewise, for a process with this hash of its source."""
+    return current(module, _FORMER.get((_family(module) or "", qualname, fingerprint), qualname))

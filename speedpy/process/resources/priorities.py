@@ -3,14 +3,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
-from speedpy.errors import ModelError, ParameterError
+from speedpy.errors import ParameterError
 from speedpy.process import agenda as agendas
-from speedpy.process.processes import Process
-from speedpy.process.resources.resource import Claim, Resource
+from speedpy.process.resources.exchange import Claim
+from speedpy.process.resources.resource import Resource
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.journal import JOURNAL
 
 
 class PriorityResource(Resource):
@@ -18,23 +18,12 @@ class PriorityResource(Resource):
 
     __slots__ = ()
 
-    def request(self, priority: Any = 0, *, preempt: bool = True) -> Claim:
+    def request(self, priority: Any = 0, *, preempt: bool = True, units: int = 1) -> Claim:
         """``priority`` is a number or a tuple. ``preempt`` matters to a PreemptiveResource."""
-        return _request(self, priority, preempt)
+        return _request(self, priority, preempt, units)
 
-
-def _request(resource: Resource, priority: Any, preempt: bool) -> Claim:
-    active = agendas.current().active
-    return resource._claim(True, active, (checked_priority(priority), CLOCK.now, not preempt))
-
-
-@dataclass(frozen=True)
-class Preempted:
-    """The cause of the Interrupt that a process gets when it loses its server."""
-
-    by: Process | None
-    usage_since: float
-    resource: Resource
+    def _rank(self, claim: Claim, priority: Any) -> None:
+        _rank(self, claim, priority)
 
 
 class PreemptiveResource(PriorityResource):
@@ -45,18 +34,27 @@ class PreemptiveResource(PriorityResource):
     def _special(self) -> bool:
         return True
 
-    def _dismiss(self, loser: Claim, claim: Claim) -> None:
-        _insist_on_process(loser._item)
-        loser._item.interrupt(Preempted(claim._item, loser._time, self))
+
+def _request(resource: Resource, priority: Any, preempt: bool, units: Any) -> Claim:
+    return resource._new_request((checked_priority(priority), CLOCK.now, not preempt), units, None)
 
 
-def _insist_on_process(process: Process | None) -> None:
-    if process is None or not process.is_alive:
-        holder = "a handler" if process is None else repr(process)
-        raise ModelError(
-            f"A server held by {holder} cannot be pre-empted, since there is nobody to interrupt. "
-            "Request it in a process, as `with resource.request(...) as turn:`."
-        )
+def _rank(resource: Resource, claim: Claim, priority: Any) -> None:
+    agenda, is_queued = agendas.current(), claim._is_queued
+    key = (checked_priority(priority), *claim._key[1:])
+    if key != claim._key:
+        if is_queued:
+            resource._puts.remove(claim)
+        if JOURNAL.active:
+            JOURNAL.record(_set_key, claim, claim._key, None)
+        claim._key = key
+        if is_queued:
+            resource._puts.add(claim)
+        resource._serve(agenda, True)
+
+
+def _set_key(claim: Claim, key: Any, _: None) -> None:
+    claim._key = key
 
 
 def checked_priority(priority: Any) -> Any:

@@ -1,254 +1,115 @@
 # cython: boundscheck=False, wraparound=False, nonecheck=True
-"""The base of every resource: claims wait in line to put something in, or to get something out.
-
-As in SimPy, a new claim tries its own line at once, and a granted one tries the other line when its
-turn on the agenda comes.
-"""
+"""Servers that are requested and released."""
 
 from __future__ import annotations
 
-from typing import Any, Self
+import operator
+from typing import TYPE_CHECKING, Any
 
 from speedpy.errors import ParameterError
+from speedpy.kernel.timescale import Delay, is_number
 from speedpy.native import primitives as native
-from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process import waits
-from speedpy.process.agenda import Agenda, Taggable, Task
-from speedpy.process.waits import Waitable
-from speedpy.rollback.adoption import HOLDER, review_later
+from speedpy.process.agenda import Agenda, Shown
+from speedpy.process.processes import Process
+from speedpy.process.resources import oversights, preemption
+from speedpy.process.resources.exchange import AGAIN, Claim, Exchange, insist_on_whole
+from speedpy.process.resources.lines import Line
+from speedpy.process.waits import Timer, Waitable
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.statistics import Level, Tally
 
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from speedpy.process.resources.absences import Failures, Shifts
+
 _PENDING = 0  # as in waits.py
-
-
-class Claim(Waitable):
-    """A request, put or get. It happens when it is granted; ``with`` gives it up at the end."""
-
-    __slots__ = ("_exchange", "_item", "_key", "_puts", "_since")
-    _exchange: Exchange
-    _puts: bool
-    _item: Any  # what to put, how much, which to get, or the process that requests
-    _key: Any  # its place in a line that is sorted
-    _since: float
-
-    def _content(self) -> tuple[Any, ...]:
-        own = self._exchange, self._puts, self._item, self._key, self._since
-        return Waitable._content(self) + own
-
-    def _load(self, content: tuple[Any, ...]) -> None:
-        Waitable._load(self, content)
-        self._exchange, self._puts, self._item, self._key, self._since = content[5:]
-
-    def _rb_held(self) -> tuple[Any, ...]:
-        return self._value, self._item, self._key
-
-    def cancel(self) -> None:
-        """Leaves the line, unless it has been granted."""
-        if self._state == _PENDING:
-            agendas.current()
-            line = self._exchange._puts if self._puts else self._exchange._gets
-            if self in line.claims:
-                waits.delete(line.claims, line.claims.index(self))
-                line.measure()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: object, error: object, trace: object) -> None:
-        self._give_up()
-
-    def _give_up(self) -> None:
-        if self._state == _PENDING:
-            self.cancel()
-        self._exchange._leave(self)
-
-    def _run(self, agenda: Agenda) -> None:
-        self._exchange._serve(agenda, not self._puts)
-        Waitable._run(self, agenda)
-
-
-records.describe(Claim, True)
-
-
-def _place_for(claims: list[Claim], key: Any) -> int:
-    """After those whose keys are no greater."""
-    low, high = 0, len(claims)
-    while low < high:
-        middle = (low + high) >> 1
-        other = claims[middle]
-        if key < other._key:
-            high = middle
-        else:
-            low = middle + 1
-    return low
-
-
-class Line(Task):
-    """The claims of one kind that have not been granted yet."""
-
-    __slots__ = ("claims", "length", "time")
-
-    def __init__(self) -> None:
-        self.__setstate__(([], Level(), Tally()))
-
-    def measure(self) -> None:
-        if self.length._value != native.size(self.claims):
-            self.length._set(float(native.size(self.claims)))
-
-    def __getstate__(self) -> Any:
-        return self.claims, self.length, self.time
-
-    def __setstate__(self, content: Any) -> None:
-        self.claims: list[Claim] = list(content[0])
-        self.length: Level = content[1]
-        self.time: Tally = content[2]
-
-
-class Exchange(Taggable):
-    """A subclass says in ``_grant`` whether a claim can be met, and meets it."""
-
-    __slots__ = ("_capacity", "_gets", "_held", "_is_special", "_puts", "_room", "_usage")
-
-    def __init__(self, capacity: float) -> None:
-        if not (hasattr(capacity, "__float__") and capacity > 0):
-            raise ParameterError(
-                f"The capacity of a {type(self).__name__} must be above 0; got {capacity!r}."
-            )
-        self._insist_on_place()
-        self.__setstate__((capacity, Line(), Line(), [], Level()))
-
-    def __getstate__(self) -> Any:
-        return self._capacity, self._puts, self._gets, self._held, self._usage
-
-    def __setstate__(self, content: Any) -> None:
-        self._capacity: float = content[0]
-        is_fixed = type(self._capacity) is int or type(self._capacity) is float  # and no RB_int
-        self._room = float(min(self._capacity, 2**62)) if is_fixed else -1.0
-        self._is_special = self._special()
-        self._puts: Line = content[1]
-        self._gets: Line = content[2]
-        self._held: list[Any] = list(content[3])
-        self._usage: Level = content[4]
-        if self._held:
-            review_later(HOLDER, self)
-
-    def _rb_held(self) -> list[Any]:
-        return self._held
-
-    @property
-    def capacity(self) -> float:
-        return self._capacity
-
-    @property
-    def usage(self) -> Level:
-        """The users, items or amount that it holds, over time."""
-        return self._usage
-
-    @property
-    def utilisation(self) -> float | None:
-        """The mean usage as a share of the capacity; None before any time has passed."""
-        mean = self._usage.mean
-        return None if mean is None else mean / self._capacity
-
-    def _claim(self, puts: bool, item: Any, key: Any) -> Claim:
-        agenda = agendas.current()
-        claim = records.new(Claim)
-        claim._begin()
-        claim._exchange = self
-        claim._puts = puts
-        claim._item = item
-        claim._key = key
-        claim._since = CLOCK.now
-        line = self._puts if puts else self._gets
-        claims = line.claims
-        if not claims and self._grant(agenda, claim):
-            line.time._add(0.0)
-            return claim
-        alone = not claims
-        place = len(claims) if key is None else _place_for(claims, key)
-        waits.insert(claims, place, claim)
-        if alone:
-            line.measure()
-        else:
-            self._serve(agenda, puts)
-        return claim
-
-    def _serve(self, agenda: Agenda, puts: bool) -> None:
-        if native.size(self._puts.claims if puts else self._gets.claims):
-            self._serve_line(agenda, puts)
-
-    def _serve_line(self, agenda: Agenda, puts: bool) -> None:
-        line = self._puts if puts else self._gets
-        claims = line.claims
-        place = 0
-        while place < len(claims):
-            claim = claims[place]
-            granted = self._grant(agenda, claim)
-            if granted:
-                waits.delete(claims, place)
-                line.time._add(CLOCK.now - claim._since)
-            else:
-                place += 1
-            if not self._goes_on(puts, granted):
-                break
-        line.measure()
-
-    def _grant(self, agenda: Agenda, claim: Claim) -> bool:
-        raise NotImplementedError
-
-    def _goes_on(self, puts: bool, granted: bool) -> bool:
-        """Whether to try the next claim in the line too."""
-        return False
-
-    def _special(self) -> bool:
-        """Whether its class departs from its compiled base's rule; that base says how."""
-        return False
-
-    def _has_room(self) -> bool:
-        if self._room < 0:
-            return bool(len(self._held) < self._capacity)
-        return native.size(self._held) < self._room
-
-    def _measure(self) -> None:
-        self._usage._set(float(native.size(self._held)))
-
-    def _leave(self, claim: Claim) -> None:
-        """The claim's ``with`` block has ended."""
-
-    def _run(self, agenda: Agenda) -> None:
-        self._serve(agenda, True)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}, holding {self._usage.value:g} of {self._capacity}>"
+_ONE = 1
 
 
 class Resource(Exchange):
-    """``capacity`` servers, and a first-come, first-served queue for them."""
+    """Servers, and a first-come, first-served queue for them.
 
-    __slots__ = ()
+    Args:
+        capacity: How many servers there are, or their Shifts.
+        failures: A Failures, or several.
+    """
 
-    def __init__(self, capacity: int = 1) -> None:
-        Exchange.__init__(self, capacity)
+    __slots__ = ("_duty", "_extra_units")
+
+    def __init__(
+        self, capacity: int | Shifts = 1, *, failures: Failures | Iterable[Failures] | None = None
+    ) -> None:
+        is_planned = hasattr(capacity, "_rota")
+        Exchange.__init__(self, 0 if is_planned else capacity)  # type: ignore[arg-type]
+        if is_planned:
+            self._assign_capacity(capacity)
+        if failures is not None:
+            self._duties().suffer(failures)
+
+    def _check_capacity(self, capacity: Any) -> None:
+        if not (is_number(capacity) and capacity >= 0):
+            raise ParameterError(
+                f"The capacity of a {type(self).__name__} is a count of 0 or more, or Shifts; "
+                f"got {capacity!r}."
+            )
         insist_on_whole(self, capacity)
 
-    def request(self) -> Claim:
-        """Happens when a server is free: ``with resource.request() as turn: yield turn``."""
-        return self._claim(True, None, None)
+    def __getstate__(self) -> Any:
+        return (*Exchange.__getstate__(self), self._duty, self._extra_units)
 
-    def release(self, request: Claim) -> Waitable:
-        """Frees the server that the request holds, if it holds one."""
+    def __setstate__(self, content: Any) -> None:
+        Exchange.__setstate__(self, content)
+        self._put_back(*(content[6:] or (None, 0)))
+
+    def _put_back(self, duty: Any, extra: int) -> None:
+        self._duty = duty  # see duty.py; most have none
+        self._extra_units = extra  # the units that its users hold, beyond one each
+
+    def _keep_extras(self, duty: Any, extra: int) -> None:
+        if JOURNAL.active:
+            JOURNAL.record(Resource._put_back, self, self._duty, self._extra_units)
+        self._put_back(duty, extra)
+
+    def request(self, *, units: int = 1) -> Claim:
+        """Happens when so many servers are free: ``with resource.request() as turn: yield turn``"""
+        return (
+            self._claim(True, None, None) if units is _ONE else self._new_request(None, units, None)
+        )
+
+    def release(self, request: Waitable) -> Waitable:
+        """Frees the servers that the request holds, if it holds any."""
         if type(request) is not Claim or not _is_for(request, self):
-            raise ParameterError(
-                f"release takes what this resource's request() returned; got {request!r}."
-            )
+            request = _part_of(request, self)
         return self._claim(False, request, None)
+
+    def set_capacity(self, capacity: int, *, rule: str = "ignore") -> None:
+        """As ``resource.capacity = n``; but with the rule "preempt", users beyond it must stop."""
+        self._check_capacity(capacity)
+        self._duties().set_capacity(capacity, rule)
+
+    def break_down(self, duration: Delay, *, rule: str = "wait") -> None:
+        """One failure, from now. The rules are those of Failures."""
+        self._duties().break_down(duration, rule)
 
     @property
     def count(self) -> int:
         """How many servers are in use."""
-        return len(self._held)
+        return native.size(self._held) + self._extra_units
+
+    @Shown
+    def available(self) -> float:
+        """How many servers are on duty and free."""
+        free = max(0.0, self._grantable() - self.count)
+        return int(free) if free < 2**53 else float("inf")
+
+    @Shown
+    def is_down(self) -> bool:
+        """Whether it has failed, and is not yet repaired."""
+        return self._duty is not None and bool(self._duty.down)
 
     @property
     def users(self) -> tuple[Claim, ...]:
@@ -273,52 +134,211 @@ class Resource(Exchange):
             "utilisation": self.utilisation,
             "queue_length": self._puts.length.summary(),
             "waiting_time": self._puts.time.summary(),
+            **self._duty_summary(),
         }
 
+    # The capacity
+
+    def _duties(self) -> Any:
+        if self._duty is None:
+            from speedpy.process.resources.duty import Duty
+
+            agendas.current()
+            if self._on_duty is None:
+                self._save_setting()
+                self._on_duty = self._duty_so_far()
+            self._keep_extras(Duty(self), self._extra_units)
+        return self._duty
+
+    def _assign_capacity(self, capacity: Any) -> None:
+        if hasattr(capacity, "_rota"):
+            self._duties().follow(capacity)
+        else:
+            Resource.set_capacity(self, capacity)
+
+    def _measure_duty(self) -> None:
+        Exchange._measure_duty(self)
+        if self._duty is not None:
+            self._duty.notice_change()
+
+    # Requests
+
+    def _new_request(self, key: Any, units: Any, joint: Any) -> Claim:
+        agenda = agendas.current()
+        claim = self._new_claim(agenda, True, None, key)
+        if units is not _ONE:
+            claim._units = checked_units(units)
+            if claim._units > 1:
+                self._make_flexible()
+                if claim._units > self._capacity and not self._is_resized:
+                    oversights.watch(claim)
+        if joint is None:
+            self._enter_line(agenda, claim)
+        else:
+            claim._joint = joint
+            self._make_flexible()
+        return claim
+
+    def _again(self, claim: Claim) -> None:
+        """A request that has been pre-empted takes its old place in the queue."""
+        if JOURNAL.active:
+            JOURNAL.record(_unrepeat, claim, claim._item, claim._turn)
+        claim._save()
+        claim._state = _PENDING
+        claim._item = AGAIN
+        self._puts.add(claim)
+        self._serve(agendas.current(), True)
+
+    def _withdraw(self, agenda: Agenda, claim: Claim) -> None:
+        Exchange._withdraw(self, agenda, claim)
+        if self._is_flexible:
+            if claim._units > 1:
+                oversights.forget(claim)
+            if self._puts.size:
+                agenda.add(self)  # it may have held up smaller ones
+
+    def _serve_line(self, agenda: Agenda, line: Line) -> None:
+        if self._is_flexible:
+            while self._serve_next(agenda, line):
+                pass
+        else:
+            self._try_claim(agenda, line, line.first())
+        line.measure()
+
+    def _serve_next(self, agenda: Agenda, line: Line) -> bool:
+        """A request for several resources is passed over while it lacks only the others."""
+        for block in line.blocks:
+            for claim in block:
+                if claim._joint is None:
+                    return self._try_claim(agenda, line, claim)
+                if not self._fits(claim):
+                    return False
+                if claim._joint._advance(claim):
+                    return True
+        return False
+
+    def _fits(self, claim: Claim) -> bool:
+        wanted = native.size(self._held) + self._extra_units + claim._units
+        if self._room < 0:
+            return bool(wanted <= self._capacity)
+        return wanted <= self._room
+
     def _grant(self, agenda: Agenda, claim: Claim) -> bool:
-        if self._is_special and claim._puts and not self._has_room() and not claim._key[2]:
-            self._take_server(claim)
         if not claim._puts:
-            self._free(claim._item)
-        elif self._has_room():
+            self._end_use(claim._item)
+        elif self._fits(claim) or (self._is_special and self._make_room(claim)):
+            agenda.count += 1
+            claim._turn = agenda.count
             waits.insert(self._held, native.size(self._held), claim)
-            self._measure()
+            self._count_units(claim._units - 1)
         else:
             return False
         claim._trigger(agenda, None, False)
         return True
 
-    def _take_server(self, claim: Claim) -> None:
-        """For the special kind, which pre-empts."""
-        loser = self._held[0]
-        for user in self._held:
-            if user is not loser and user._key > loser._key:
-                loser = user
-        if loser._key > claim._key:
-            self._dismiss(loser, claim)  # type: ignore[attr-defined]
-            self._free(loser)
+    def _count_units(self, extra: int) -> None:
+        if extra:
+            self._keep_extras(self._duty, self._extra_units + extra)
+        self._measure(float(native.size(self._held) + self._extra_units))
 
-    def _free(self, claim: Claim) -> None:
-        held = self._held
-        for place in range(len(held)):
-            if held[place] is claim:
-                waits.delete(held, place)
-                self._measure()
-                break
+    def _make_room(self, claim: Claim) -> bool:
+        """For the special kind, which pre-empts: but only if that frees enough."""
+        if claim._key[2]:
+            return False
+        lacking = native.size(self._held) + self._extra_units + claim._units - self._grantable()
+        if lacking > 1 or not self._held:
+            for user in self._held:
+                if user._key > claim._key:
+                    lacking -= user._units
+            if lacking > 0:
+                return False
+        while not self._fits(claim):
+            loser = self._held[0]
+            for user in self._held:
+                if user is not loser and user._key > loser._key:
+                    loser = user
+            if not loser._key > claim._key:
+                return False
+            self._dismiss(loser, claim._process)
+        return True
+
+    def _dismiss_excess(self) -> None:
+        """Those who are beyond the capacity stop: the least urgent first, and then the latest."""
+        while self.count > self._grantable():
+            users = self._held[::-1]
+            self._dismiss(users[0] if users[0]._key is None else max(users, key=_URGENCY), None)
+        self._serve(agendas.current(), True)
+
+    def _dismiss(self, loser: Claim, by: Any) -> None:
+        preemption.interrupt(loser, by)
+        self._free(loser)
+        if loser._joint is not None:
+            loser._joint.release()
+
+    def _end_use(self, claim: Claim) -> None:
+        if self._free(claim) and self._duty is not None:
+            self._duty.count_use()
+
+    def _free(self, claim: Claim) -> bool:
+        place = -1 if claim._state == _PENDING else _place_among(self._held, claim)
+        if place >= 0:
+            waits.delete(self._held, place)
+            self._count_units(1 - claim._units)
+        return place >= 0
 
     def _leave(self, claim: Claim) -> None:
         agenda = agendas.current()
-        self._free(claim)
+        self._end_use(claim)
         agenda.add(self)
+
+    def _has_user_due(self) -> bool:
+        """Whether a user's process is in a delay that ends at this very moment."""
+        for user in self._held:
+            process: Process = user._process
+            target = None if process is None else process._target
+            if type(target) is Timer and target._time <= CLOCK.now:
+                return True
+        return False
+
+
+_URGENCY = operator.attrgetter("_key")
+
+
+def _place_among(users: list[Claim], claim: Claim) -> int:
+    """Or -1. They are in the order of their turns, which are all 0 in format 1."""
+    low, high = 0, native.size(users)
+    while low < high:
+        middle = (low + high) >> 1
+        user = users[middle]
+        if user is claim:
+            return middle
+        if user._turn < claim._turn:
+            low = middle + 1
+        else:
+            high = middle
+    return users.index(claim) if claim._turn == 0 and claim in users else -1
+
+
+def _unrepeat(claim: Claim, item: Any, turn: int) -> None:
+    claim._item = item
+    claim._turn = turn
 
 
 def _is_for(claim: Claim, exchange: Exchange) -> bool:
     return claim._exchange is exchange
 
 
-def insist_on_whole(exchange: Exchange, capacity: float) -> None:
-    if capacity != float("inf") and capacity % 1:
+def _part_of(request: Any, resource: Resource) -> Claim:
+    for claim in getattr(request, "_claims", ()):
+        if _is_for(claim, resource):
+            return claim
+    raise ParameterError(f"release takes what this resource's request() returned; got {request!r}.")
+
+
+def checked_units(units: Any) -> int:
+    if not (is_number(units) and 1 <= units < 2**31 and units % 1 == 0):
         raise ParameterError(
-            f"The capacity of a {type(exchange).__name__} is a whole number; got {capacity!r}. "
+            f"units is a whole number from 1 to two billion; got {units!r}. "
             "For an amount of something, use a Container."
         )
+    return int(units)

@@ -10,8 +10,9 @@ from typing import Any
 from speedpy.errors import ParameterError
 from speedpy.process import agenda as agendas
 from speedpy.process.resources.buffers import Amount, Items
+from speedpy.process.resources.exchange import Claim, insist_on_whole
+from speedpy.process.resources.lines import Line
 from speedpy.process.resources.priorities import checked_priority
-from speedpy.process.resources.resource import Claim, Line, insist_on_whole
 from speedpy.rollback.statistics import Level, Tally
 
 _ITSELF: Any = object()
@@ -49,7 +50,7 @@ class _Buffer:
         """The statistics, for ``report()``."""
         names = ("usage", "queue_length", "waiting_time", "blocking_time")
         parts = {name: getattr(self, name).summary() for name in names}
-        return {"utilisation": self.utilisation, **parts}  # type: ignore[attr-defined]
+        return {"utilisation": self.utilisation, **parts, **self._duty_summary()}  # type: ignore[attr-defined]
 
 
 class Store(Items, _Buffer):
@@ -59,16 +60,19 @@ class Store(Items, _Buffer):
 
     def __init__(self, capacity: float = math.inf, *, items: Iterable[Any] = ()) -> None:
         super().__init__(capacity)
-        insist_on_whole(self, capacity)
         for item in items:
             if len(self._held) >= capacity:
                 raise ParameterError(f"A {type(self).__name__} of {capacity} got more items.")
             self._stock(self._entry(item))
 
+    def _check_capacity(self, capacity: Any) -> None:
+        super()._check_capacity(capacity)
+        insist_on_whole(self, capacity)
+
     @property
     def items(self) -> tuple[Any, ...]:
         """What it holds, the next to go first. For their number, ``count`` is quicker."""
-        return tuple(item for _, item in self._held)
+        return tuple(entry[1] for entry in self._held)
 
     @property
     def count(self) -> int:
@@ -123,7 +127,7 @@ class Container(Amount, _Buffer):
 
     __slots__ = ()
 
-    def __init__(self, capacity: float = math.inf, *, init: float = 0) -> None:
+    def __init__(self, capacity: float = math.inf, init: float = 0) -> None:
         super().__init__(capacity)
         if not (hasattr(init, "__float__") and 0 <= init <= capacity and init < math.inf):
             raise ParameterError(f"init must be from 0 to the capacity, {capacity}; got {init!r}.")

@@ -35,6 +35,7 @@ _EXPORTS = {
     "process": "Container Failures FilterStore Interrupt Preempted PreemptiveResource "
     "PriorityResource PriorityStore Process Resource Shifts Signal Source Store Waitable "
     "Workstation all_of any_of process request_all request_any wait",
+    "hosting.objects": "SimPyObject",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
     "experiment.replicating": "compare replicate",

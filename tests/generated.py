@@ -19,6 +19,7 @@ from tests.ordinary_agent import SLOW, OrdinaryValues
 from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks
 
 COMMITTED = []  # what on_commit has been called with
+RULES = ("wait", "preempt", "ignore")
 
 
 class Colour(enum.Enum):
@@ -60,6 +61,9 @@ class Behaviour:
         self.handles = []
         self.desk, self.shelf = sp.PreemptiveResource(1), sp.Store(2)
         self.worker = None
+        shifts = sp.Shifts({0: 2, 2: 0, 3: 3}, period=5, rule=RULES[self.index % 3])
+        failures = sp.Failures(count=3, down="EXPO(1)", rule=RULES[self.index // 3 % 3])
+        self.crew = sp.PriorityResource(shifts if "crew" in actions else 1, failures=failures)
 
     def start(self):
         self.log("started")
@@ -216,6 +220,20 @@ class Behaviour:
             seen.append(len((yield claim | sp.wait(1))))
 
     @sp.process
+    def borrow(self):
+        wishes = {self.crew: 1 + self.pick(2), self.desk: 1}
+        request = (sp.request_any, sp.request_all)[self.pick(2)]
+        try:
+            with request(wishes, priority=self.pick(3)) as turn:
+                if turn not in (yield turn | sp.wait(self.delay())):
+                    turn.priority = -1
+                yield turn | sp.wait(2)
+                yield sp.wait(self.delay())
+        except sp.Interrupt:
+            self.note("sent away")
+        self.note(self.now, self.crew.count, self.crew.available, len(self.crew.queue))
+
+    @sp.process
     def enquire(self):
         target = self.other()
         self.note((yield self.ask(self.delay(target), target, Behaviour.answer, [self.sum])))
@@ -229,6 +247,13 @@ class Behaviour:
         if self.worker is not None and self.worker.is_alive and not self.pick(3):
             self.worker.interrupt()
         self.worker = self.spawn(self.work(self.pick(3)))
+
+    def do_crew(self):
+        self.spawn(self.borrow())
+
+    def do_capacity(self):
+        self.shelf.capacity = 1 + self.pick(3)
+        self.desk.set_capacity(1 + self.pick(2), rule=RULES[self.pick(3)])
 
     def do_ask(self):
         self.spawn(self.enquire())
@@ -247,7 +272,9 @@ class Behaviour:
             raise LookupError(self.sum)
 
     def report(self):
-        state = vars(self) | {"desk": self.desk.summary(), "shelf": self.shelf.summary()}
+        state = vars(self) | {
+            name: vars(self)[name].summary() for name in ("desk", "shelf", "crew")
+        }
         return {name: value for name, value in state.items() if name not in ("agents", "worker")}
 
 

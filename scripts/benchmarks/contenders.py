@@ -114,6 +114,12 @@ def large_state(container: str, rows: int, until: float) -> Figures:
     return {"rate": 1 / seconds_an_event(container, rows, until)}
 
 
+def reneging(kind: str, customers: int) -> Figures:
+    from benchmarks.reneging import seconds
+
+    return {"seconds": seconds(kind, customers)}
+
+
 def idle(kind: str) -> Figures:
     from benchmarks.large_state import seconds_an_idle_event
 

@@ -70,6 +70,16 @@ def processes(rounds: int) -> Iterator[Row]:
         yield Row(f"{title}, against SimPy", _times_as_long(rounds, "simpy", model, 2), must, aim)
 
 
+def reneging(rounds: int) -> Iterator[Row]:
+    for kind in ("Resource", "PriorityResource", "Signal"):
+        ratios = []
+        for _ in range(rounds):
+            few, many = (start("reneging", kind=kind, customers=n)() for n in (8_000, 64_000))
+            ratios.append(many["seconds"] / few["seconds"])
+        title = f"Time for 64,000 customers who give up on a {kind}, against 8,000"
+        yield Row(title, ratios, 24, 12, True)
+
+
 def state(rounds: int) -> Iterator[Row]:
     for title, model in (
         ("Processes with list locals, `enumerate`, `try` and `yield from`", "workshop"),
@@ -197,5 +207,5 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 MEASURES = (
     *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
-    *(size, memory, startup, draws, checkpoint),
+    *(reneging, size, memory, startup, draws, checkpoint),
 )

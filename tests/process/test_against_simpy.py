@@ -150,6 +150,15 @@ class Crowd(Model):
         tally.append((yield self.nap()))
         return len(tally)
 
+    def try_for(self, claim):
+        """It looks at a claim that was granted too late, or SimPy would lose what that took."""
+        try:
+            got = list((yield claim | self.nap()).values())
+        except INTERRUPT:
+            self.note("granted", claim.triggered)
+            raise
+        return got, claim.triggered
+
     def act(self, number, choice):
         size, pick = 1 + self.below(3), self.below(3)
         if choice < 3:
@@ -162,11 +171,11 @@ class Crowd(Model):
             place = (self.store, self.heap, self.tank)[pick]
             amount = (size,) if choice == 3 or place is self.tank else ()
             with place.put(*amount) if choice == 3 else place.get(*amount) as claim:
-                return list((yield claim | self.nap()).values())
+                return (yield from self.try_for(claim))
         if choice == 6:
             shelf = self.shelf
             with shelf.put(size) if pick else shelf.get(lambda item: item == size) as claim:
-                return list((yield claim | self.nap()).values()), list(shelf.items)
+                return (yield from self.try_for(claim)), list(shelf.items)
         if choice == 7:
             if pick:
                 return len(list((yield self.bell | (self.nap() & self.nap())).values()))

@@ -163,7 +163,12 @@ class Resources(Shop):
 
 class Orders(sp.Source):
     def make_job(self, number):
+        self.latest = number
         return {"number": number, "visits": []}
+
+    def report(self):
+        """The release's `created` was wrong: it counted the warm-up."""
+        return self.latest
 
 
 class Inspection(sp.Workstation):

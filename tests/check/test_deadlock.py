@@ -8,7 +8,7 @@ import re
 import pytest
 
 import speedpy as sp
-from speedpy.process import queued
+from speedpy.process.resources import queued
 from tests.checkpoint.support import relay
 from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks, speedpy
 
@@ -159,6 +159,22 @@ def test_replications_get_one_notice_and_a_count():
     assert len(sp.replicate(shop, 4, until=1000).notices) == 1
 
 
+def ring(sim, onward=1.0, limit=None):
+    station = {"service": "EXPO(1)", "queue_limit": 1, "blocking": True, "transit": 0.1}
+    sim.add("source", sp.Source, interval="EXPO(0.5)", to="cut", limit=limit)
+    sim.add("cut", sp.Workstation, to="polish", **station)
+    sim.add("polish", sp.Workstation, to={"cut": onward}, **station)
+
+
+def test_workstations_that_block_one_another():
+    result = sp.run(ring, until=60)
+    assert "in a circle as the run ends" in result.notices[0]
+    assert "waits for room at the Resource self.servers, held by (3)" in result.notices[0]
+    assert run_on_virtual_ranks(ring, until=60).notices == result.notices
+    for settings in ({"onward": 0}, {"onward": 0, "limit": 20}):
+        assert notice_of(ring, until=60, params=settings) == ""
+
+
 class Stage(sp.Object):
     """Runs the processes that a test names."""
 
@@ -167,6 +183,9 @@ class Stage(sp.Object):
         self.a, self.b, self.pair = sp.Resource(), sp.Resource(), sp.Resource(2)
         self.inbox, self.shelf = sp.Store(), sp.Store(1)
         self.tanks = {"oil": sp.Container(init=1), "gas": sp.Container(init=1)}
+        self.crew = (
+            sp.Resource(sp.Shifts({0: 1, 30: 2})) if "takes crew crew" in names else None
+        )
         self.bell = sp.Signal()
 
     def start(self):
@@ -185,6 +204,20 @@ class Stage(sp.Object):
             yield sp.wait(1)
             with getattr(self, second).request() as other:
                 yield other if patience == math.inf else other | sp.wait(float(patience))
+
+    @sp.process
+    def takes_several(self, first, way):
+        with getattr(self, first).request() as one:
+            yield one
+            yield sp.wait(1)
+            with {"any": sp.request_any, "all": sp.request_all}[way](self.b, self.pair) as other:
+                yield other
+
+    @sp.process
+    def takes_two(self):
+        with self.pair.request() as one:
+            yield one
+            yield self.pair.request(units=2)
 
     @sp.process
     def works(self, name):
@@ -276,14 +309,16 @@ def stage(*names, ticks=False):
     [
         (["takes a b", "takes b a", "works a"], "self.a, held by (1)\n  ... and 1 more"),
         (["takes a a"], "(1) s: Stage.takes waits for the Resource self.a, held by itself"),
-        (["takes pair a", "takes pair a", "takes a pair"], "self.pair, held by (1) and (3)"),
+        (["takes pair a", "takes pair a", "takes a pair"], "self.pair, held by (2) and (3)"),
+        (["takes_several a all", "takes b a"], "waits for the Resource self.b, held by (1); and"),
+        (["takes_two"], "waits for 2 units of the Resource self.pair, held by itself"),
         (["joins joins_back", "joins_back"], "Stage.joins_back waits for the end of (1)"),
     ],
 )
 def test_circles(names, text, ticks):
     notice = notice_of(stage(*names, ticks=ticks), until=20)
     assert "in a circle" in notice and ("ended early" in notice) != ticks
-    assert text in notice.replace("held by (2) and (3)", "held by (1) and (3)")
+    assert text in notice
 
 
 @pytest.mark.parametrize(
@@ -309,6 +344,8 @@ def test_work_that_is_stuck(names, text, needs_an_end):
         ["serves", "serves_by_asking", "sleeps", "rests", "makes", "joins serves"],
         ["takes a b 100", "takes b a"],  # a time-out is to come
         ["takes pair a", "works pair", "takes a pair"],  # the other server will come free
+        ["takes_several a any", "takes b a"],
+        ["takes crew crew"],  # the next shift is larger
         ["dispatches"],  # another process gives back what it has requested
     ],
 )

@@ -11,10 +11,10 @@ from speedpy.check.deadlock import waiting
 from speedpy.check.deadlock.graph import Graph, Key
 from speedpy.check.deadlock.idling import place_of
 from speedpy.kernel.event import Actor
-from speedpy.process import queued
-from speedpy.process.conditions import Condition
 from speedpy.process.processes import Process
-from speedpy.process.resources.resource import Claim, Exchange, Resource
+from speedpy.process.resources import queued
+from speedpy.process.resources.exchange import Claim, Exchange
+from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Signal, Timer, Waitable
 from speedpy.rollback import paths, routing
 
@@ -29,16 +29,18 @@ def beginnings(actor: Actor, is_over: bool, is_early: bool) -> list[Any]:
     found: list[Any] = []
     for exchange in queued.of(actor):
         if isinstance(exchange, Resource):
-            owners = [claim.process for claim in exchange.users]
-            if is_over or not any(map(_is_timed, owners)):
-                found += [*owners, *exchange.queue]
+            found += _around(exchange, is_over)
         elif is_over:
             found += waiting.queue_of(exchange)
     if asked := actor.extension.asked:
         found += [asked[number] for number in sorted(asked)]
+    for value in routing.attributes(actor.instance).values():
+        if type(value) is Process:
+            found.append(value)
+        elif isinstance(value, Resource) and waiting.change_of(value) is not None:
+            found += _around(value, is_over)
     if not is_early:
-        values = routing.attributes(actor.instance).values()
-        return found + [value for value in values if type(value) is Process]
+        return found
     for _, value in itertools.islice(paths.walk(attributes_of(actor)), LONGEST_SEARCH):
         if isinstance(value, Process | Signal):
             found.append(value)
@@ -47,8 +49,17 @@ def beginnings(actor: Actor, is_over: bool, is_early: bool) -> list[Any]:
     return found
 
 
+def _around(resource: Resource, is_over: bool) -> list[Any]:
+    """A user that is in a delay is in no circle, so then the queue need not be read."""
+    owners = [claim._process for claim in resource.users if claim._process is not None]
+    if not is_over and any(isinstance(waiting.target_of(owner), Timer) for owner in owners):
+        return []
+    change = waiting.change_of(resource)
+    return [*owners, *resource.queue, *([] if change is None else [change, resource])]
+
+
 class Survey:
-    """It adds the processes that ``beginnings`` has found to the graph, and those linked to them."""
+    """It adds to the graph the processes that ``beginnings`` found, and those linked to them."""
 
     def __init__(
         self, actor: Actor, found: list[Any], graph: Graph, is_over: bool, is_early: bool
@@ -62,7 +73,8 @@ class Survey:
         self._holders: dict[int, list[Key]] = defaultdict(list)  # by a claim's id
         for number, reply in actor.extension.asked.items():
             self._keys[id(reply)] = actor.number, -number
-        self._gather(found)
+        self.changes = {id(waiting.change_of(at)): at for at in found if isinstance(at, Resource)}
+        self._gather([thing for thing in found if not isinstance(thing, Resource)])
         for key, resource in self._resources.items():
             holders = [self.holders_of(claim) for claim in resource.users]
             if holders and all(holders):  # any one of them may give a server back
@@ -78,7 +90,7 @@ class Survey:
     def _gather(self, pending: list[Any]) -> None:
         for thing in pending:
             if not isinstance(thing, Process):
-                pending += () if thing is None else waiting.waiters_of(thing)
+                pending += waiting.waiters_of(thing)
                 continue
             target = waiting.target_of(thing)
             if target is None or (key := self.key_of(thing)) in self.processes:
@@ -103,14 +115,16 @@ class Survey:
         key = self.key_of(thing)
         if not waiting.is_pending(thing):
             return key
-        if isinstance(thing, Condition):
+        if isinstance(thing, waiting.COMPOUND):
             needed, parts = waiting.parts_of(thing)
             self._graph.needs[key] = needed, [self._need(part) for part in parts]
-        elif isinstance(thing, Claim):
-            at = waiting.exchange_of(thing)
-            if isinstance(at, Resource) and at.count >= at.capacity:
-                key = self.key_of(at)
-                self._resources[key] = at
+            return key
+        at, units = self.changes.get(id(thing)), 1
+        if isinstance(thing, Claim) and isinstance(thing._exchange, Resource):
+            at, units = thing._exchange, thing._units
+        if at is not None and waiting.lacks_room(at, units):
+            key = self.key_of(at)
+            self._resources[key] = at
         return key
 
     def _judge(self, key: Key, process: Process, leaves: list[Waitable]) -> None:
@@ -120,17 +134,12 @@ class Survey:
         is_busy = any(place.has_taken for place in places)
         is_idle = not is_busy and any(place.in_loop for place in places)
         # Where the run was to go on until there is nothing to do, leftovers are to be expected.
-        counts = any(map(waiting.is_put, claims)) or (
+        counts = any(claim._puts for claim in claims) or (
             self._is_early and any(isinstance(leaf, Claim | Signal) for leaf in leaves)
         )
-        if any(isinstance(waiting.exchange_of(claim), Resource) for claim in claims):
+        if any(isinstance(claim._exchange, Resource) for claim in claims):
             self._graph.stuck.add(key)
         elif is_idle:
             self._graph.idle.add(key)
         elif counts:
             (self._graph.stuck if is_busy else self._graph.doubtful).add(key)
-
-
-def _is_timed(process: Process | None) -> bool:
-    """Then what it holds is in no circle, and the queue for that need not be read."""
-    return process is not None and isinstance(waiting.target_of(process), Timer)

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 from speedpy.process.conditions import Condition
 from speedpy.process.processes import Process
-from speedpy.process.resources.resource import Claim
+from speedpy.process.resources.exchange import Claim, Exchange
+from speedpy.process.resources.joint import JointClaim
+from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Waitable
 
+COMPOUND = (Condition, JointClaim)
 _OWN = 5  # where a subclass's fields begin in a Waitable's saved state
 
 
@@ -69,16 +72,18 @@ def claims_of(process: Process) -> Iterator[Claim]:
     for value, depth in pending:
         if isinstance(value, Claim):
             yield value
-        elif isinstance(value, Condition):
+        elif isinstance(value, COMPOUND):
             pending += [(part, depth) for part in parts_of(value)[1]]
         elif depth < 2 and isinstance(value, list | tuple | dict) and len(value) <= 100:
             parts = [*value, *value.values()] if isinstance(value, dict) else value
             pending += [(part, depth + 1) for part in parts]
 
 
-def parts_of(condition: Condition) -> tuple[int, tuple[Waitable, ...]]:
+def parts_of(thing: Condition | JointClaim) -> tuple[int, tuple[Waitable, ...]]:
     """How many of its parts it needs, and the parts."""
-    parts, needed = _fields(condition)[:2]
+    if isinstance(thing, JointClaim):
+        return len(thing._claims) if thing._needs_all else 1, thing._claims
+    parts, needed = _fields(thing)[:2]
     return needed, parts
 
 
@@ -86,13 +91,15 @@ def leaves_of(thing: Waitable) -> list[Waitable]:
     """The things still to happen that it is made of."""
     if not is_pending(thing):
         return []
-    if not isinstance(thing, Condition):
+    if not isinstance(thing, COMPOUND):
         return [thing]
     return [leaf for part in parts_of(thing)[1] for leaf in leaves_of(part)]
 
 
 def waiters_of(thing: Waitable) -> Iterator[Waitable]:
     """The processes that wait for it, also through conditions; and the answers to questions."""
+    if isinstance(thing, Claim) and thing._joint is not None:
+        yield from waiters_of(thing._joint)
     waiters = thing.__getstate__()[4]
     for waiter in [waiters] if isinstance(waiters, Waitable) else waiters or ():
         if isinstance(waiter, Condition):
@@ -107,16 +114,17 @@ def question_of(answer: Waitable) -> tuple[int, int]:
     return asker.number, number
 
 
-def exchange_of(claim: Claim) -> Any:
-    return _fields(claim)[0]
+def queue_of(exchange: Exchange) -> list[Claim]:
+    return [*exchange._puts.claims, *exchange._gets.claims]
 
 
-def is_put(claim: Claim) -> bool:
-    return bool(_fields(claim)[1])
+def lacks_room(resource: Resource, units: int) -> bool:
+    """Whether so many servers can come free only by a release, whatever shifts are to come."""
+    duty = resource._duty
+    peak = 0 if duty is None or duty.next_shift is None else duty.peak
+    return bool(resource.count + units > max(resource.capacity, peak))
 
 
-def queue_of(exchange: Any) -> tuple[Claim, ...]:
-    queue = (
-        exchange.queue if hasattr(exchange, "users") else exchange.put_queue + exchange.get_queue
-    )
-    return tuple(queue)
+def change_of(resource: Resource) -> Waitable | None:
+    """What a job waits for while its workstation is full."""
+    return None if resource._duty is None else resource._duty.signal

@@ -10,9 +10,9 @@ from speedpy.check.costs import attributes_of
 from speedpy.check.deadlock import waiting
 from speedpy.check.deadlock.graph import Graph, Key
 from speedpy.check.deadlock.survey import LONGEST_SEARCH, Survey
-from speedpy.process.conditions import Condition
 from speedpy.process.processes import Process
-from speedpy.process.resources.resource import Claim, Resource
+from speedpy.process.resources.exchange import Claim
+from speedpy.process.resources.resource import Resource
 from speedpy.process.waits import Signal, Timer, Waitable
 from speedpy.rollback import paths
 
@@ -37,7 +37,7 @@ class Wording:
         )
 
     def _thing(self, thing: Waitable) -> str:
-        if isinstance(thing, Condition):
+        if isinstance(thing, waiting.COMPOUND):
             needed, parts = waiting.parts_of(thing)
             pending = [part for part in parts if waiting.is_pending(part)]
             words = [self._thing(part) for part in pending[:_MOST]]
@@ -46,6 +46,8 @@ class Wording:
             return self._claim(thing)
         if isinstance(thing, Process):
             return f"the end of {self._who(self._survey.key_of(thing), thing)}"
+        if (resource := self._survey.changes.get(id(thing))) is not None:
+            return f"room at {self._resource(resource)}"
         if isinstance(thing, Signal):
             return self._named(thing)
         if isinstance(thing, Timer):
@@ -54,15 +56,19 @@ class Wording:
         return "the answer to its ask" + "".join(f" from {self._who(key)}" for key in answering)
 
     def _claim(self, claim: Claim) -> str:
-        exchange = waiting.exchange_of(claim)
+        exchange = claim._exchange
+        if isinstance(exchange, Resource):
+            return f"{claim._units:,} units of " * (claim._units > 1) + self._resource(exchange)
         name = self._named(exchange)
-        if not isinstance(exchange, Resource):
-            if waiting.is_put(claim):
-                return f"room in {name}"
-            level = getattr(exchange, "level", None)
-            return f"an item from {name}" if level is None else f"more than the {level} in {name}"
-        if not (users := exchange.users):
-            return f"{name}, whose capacity is {exchange.capacity}"
+        if claim._puts:
+            return f"room in {name}"
+        level = getattr(exchange, "level", None)
+        return f"an item from {name}" if level is None else f"more than the {level} in {name}"
+
+    def _resource(self, resource: Resource) -> str:
+        name = self._named(resource)
+        if not (users := resource.users):
+            return f"{name}, whose capacity is {resource.capacity}"
         holders = list(dict.fromkeys(map(self._holder, users[:_MOST])))
         count = len(holders) + len(users[_MOST:])
         return f"{name}, held by {_listed(holders, count, ' and ')}"
@@ -70,7 +76,7 @@ class Wording:
     def _holder(self, claim: Claim) -> str:
         if keys := self._survey.holders_of(claim):
             return self._who(keys[0], self._survey.processes[keys[0]])
-        if (process := claim.process) is None:
+        if (process := claim._process) is None:
             return "a handler's request"
         if process.is_alive:
             return self._who(self._survey.key_of(process), process)

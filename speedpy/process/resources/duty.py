@@ -49,6 +49,7 @@ class Duty(Attributes):
     def __init__(self, resource: Any) -> None:
         self.resource = resource
         self.planned = _plain(resource._capacity)
+        self.peak: Any = 0  # the highest capacity of its shifts
         self.next_shift: Handle | None = None
         self.late: tuple[int, ...] = ()  # servers that the rule "wait" keeps away
         self.leaving: tuple[tuple[int, float], ...] = ()  # those that still work, with time off
@@ -111,6 +112,7 @@ class Duty(Attributes):
 
     def follow(self, shifts: Shifts) -> None:
         rota = shifts._rota()
+        self.peak = max(rota.capacities)
         _call_off(self.next_shift)
         self.change_shift(rota, rota.latest(CLOCK.now), shifts.rule)
 

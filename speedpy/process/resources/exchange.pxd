@@ -34,6 +34,7 @@ cdef class Claim(Queued):
     cdef int _deliver(self) except -1
     cdef int _strand(self) except -1
     cdef int _stray(self) except -1
+    cdef int _attach(self, Agenda agenda, Waitable waiter) except -1
     cdef int _abandon(self, Agenda agenda) except -1
     @cython.locals(is_unawaited=bint)
     cdef int _run(self, Agenda agenda) except -1
@@ -42,7 +43,7 @@ cdef class Exchange(Taggable):
     cdef readonly object _capacity, _on_duty
     cdef double _room
     cdef bint _is_special, _is_flexible
-    cdef readonly bint _is_resized
+    cdef readonly bint _is_resized, _is_noted
     cdef readonly Line _puts, _gets
     cdef readonly list _held
     cdef readonly Level _usage

@@ -15,7 +15,7 @@ from speedpy.kernel.timescale import is_number
 from speedpy.native import records
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda, Shown, Taggable
-from speedpy.process.resources import oversights
+from speedpy.process.resources import oversights, queued
 from speedpy.process.resources.lines import Line, Queued
 from speedpy.process.waits import Waitable
 from speedpy.rollback.adoption import HOLDER, review_later
@@ -168,6 +168,11 @@ class Claim(Queued):
         self._owed = _STRAY
         oversights.watch(self)
 
+    def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
+        if self._state == _PENDING and not self._exchange._is_noted:
+            queued.note(self._exchange)
+        Waitable._attach(self, agenda, waiter)
+
     def _abandon(self, agenda: Agenda) -> None:
         self._strand()
 
@@ -196,6 +201,7 @@ class Exchange(Taggable):
         "_gets",
         "_held",
         "_is_flexible",
+        "_is_noted",
         "_is_resized",
         "_is_special",
         "_on_duty",
@@ -224,6 +230,7 @@ class Exchange(Taggable):
         unchanged = (float(min(capacity, _MOST)) if is_fixed else -1.0, None, False, False)
         self._set_up(capacity, content[5] if len(content) > 5 else unchanged)
         self._is_special = self._special()
+        self._is_noted = False  # by queued.py, which allows for doubles
         self._puts: Line = content[1]
         self._gets: Line = content[2]
         self._held: list[Any] = list(content[3])
@@ -273,6 +280,9 @@ class Exchange(Taggable):
         self._measure_duty()
         if self._room > before:
             self._serve(agenda, True)
+
+    def _mark_noted(self, is_noted: bool, _: None = None) -> None:
+        self._is_noted = is_noted
 
     def _make_flexible(self) -> None:
         if not self._is_flexible:

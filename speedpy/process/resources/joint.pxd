@@ -18,6 +18,8 @@ cdef class JointClaim(Waitable):
     cdef _load(self, tuple content)
     @cython.locals(claim=Claim)
     cpdef release(self)
+    @cython.locals(claim=Claim)
+    cdef int _attach(self, Agenda agenda, Waitable waiter) except -1
     @cython.locals(agenda=Agenda)
     cpdef bint _advance(self, Claim claim) except -1
     @cython.locals(claim=Claim, other=Claim)

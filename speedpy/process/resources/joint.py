@@ -12,6 +12,7 @@ from typing import Any, Self
 from speedpy.errors import ParameterError
 from speedpy.process import agenda as agendas
 from speedpy.process.agenda import Agenda
+from speedpy.process.resources import queued
 from speedpy.process.resources.exchange import Claim
 from speedpy.process.resources.priorities import PriorityResource, checked_priority
 from speedpy.process.resources.resource import Resource, checked_units
@@ -67,6 +68,12 @@ class JointClaim(Waitable):
 
     def __exit__(self, kind: object, error: object, trace: object) -> None:
         self.release()
+
+    def _attach(self, agenda: Agenda, waiter: Waitable) -> None:
+        for claim in self._claims:
+            if claim._is_queued and not claim._exchange._is_noted:
+                queued.note(claim._exchange)
+        Waitable._attach(self, agenda, waiter)
 
     def _advance(self, claim: Claim) -> bool:
         """Grants it, or else a request that comes before it. Returns whether it granted any."""

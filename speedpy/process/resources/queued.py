@@ -34,12 +34,12 @@ def note(exchange: Any) -> None:
 
 def _mark(exchange: Any, is_noted: bool) -> None:
     if JOURNAL.active:
-        JOURNAL.record(_set_mark, exchange, not is_noted, None)
-    _set_mark(exchange, is_noted, None)
+        JOURNAL.record(type(exchange)._mark_noted, exchange, exchange._is_noted, None)
+    exchange._mark_noted(is_noted)
 
 
-def _set_mark(exchange: Any, is_noted: bool, _: None) -> None:
-    exchange._set_noted(is_noted)
+def _has_queue(exchange: Any) -> bool:
+    return bool(exchange._puts.size or exchange._gets.size)
 
 
 def _sweep(table: dict[int, Any]) -> None:
@@ -47,7 +47,7 @@ def _sweep(table: dict[int, Any]) -> None:
     for number in sorted(table.keys() - {_SWEEP}):
         exchange = table[number]
         is_store = not hasattr(exchange, "users")
-        if exchange._has_queue() and not (is_store and stores >= _MOST_STORES):
+        if _has_queue(exchange) and not (is_store and stores >= _MOST_STORES):
             stores += is_store
         else:
             _mark(take(table, number), False)
@@ -58,4 +58,4 @@ def of(actor: Actor) -> list[Any]:
     if not (table := actor.extras and actor.extras.get(_TABLE)):
         return []
     noted = {id(table[number]): table[number] for number in sorted(table) if number != _SWEEP}
-    return [exchange for exchange in noted.values() if exchange._has_queue()]
+    return [exchange for exchange in noted.values() if _has_queue(exchange)]

@@ -9,7 +9,7 @@ from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
 from speedpy.kernel import calendar, lost_delays
-from speedpy.kernel.timescale import Delay
+from speedpy.kernel.timescale import Delay, is_date, is_duration, is_number
 from speedpy.native import primitives as native
 from speedpy.native import records
 from speedpy.process import agenda as agendas
@@ -288,9 +288,11 @@ records.describe(Timer, True)
 
 
 def _span(delay: Any) -> float:
+    """Negative if it is unfit."""
     if isinstance(delay, float) or (type(delay) is int and native.is_word(delay)):
         return float(delay)
-    return calendar.to_span(delay, "delay of a wait")
+    is_timed = is_number(delay) or is_duration(delay) or is_date(delay)
+    return calendar.to_span(delay) if is_timed else -1.0
 
 
 def wait(delay: Delay, value: Any = None) -> Waitable:

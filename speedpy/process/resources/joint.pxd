@@ -25,8 +25,7 @@ cdef class JointClaim(Waitable):
     @cython.locals(claim=Claim, other=Claim)
     cdef bint _is_clear(self) except -1
     @cython.locals(claim=Claim, other=Claim)
-    cdef Claim _rival(self)
-    cdef bint _precedes(self, JointClaim other) except -1
+    cdef Claim _rival(self, set passed)
 
 cdef JointClaim _joint_of(Claim claim)
 cdef bint _needs_all(Claim claim) except -1

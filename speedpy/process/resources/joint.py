@@ -80,8 +80,10 @@ class JointClaim(Waitable):
         agenda = agendas.current()
         if self._needs_all and not self._is_clear():
             return False
+        passed = set()  # two lines may disagree on who is first
         while _needs_all(claim):
-            rival = _joint_of(claim)._rival()
+            passed.add(claim._joint)
+            rival = _joint_of(claim)._rival(passed)
             if rival is None:
                 break
             claim = rival
@@ -99,22 +101,15 @@ class JointClaim(Waitable):
                     return False
         return True
 
-    def _rival(self) -> Claim | None:
+    def _rival(self, passed: set[JointClaim]) -> Claim | None:
         """A claim that is ahead of it in some line, and can be granted too."""
         for claim in self._claims:
             for other in _ahead_of(claim):
                 if not _needs_all(other):
                     return other
-                if _joint_of(other)._precedes(self) and _joint_of(other)._is_clear():
+                if other._joint not in passed and _joint_of(other)._is_clear():
                     return other
         return None
-
-    def _precedes(self, other: JointClaim) -> bool:
-        """Two lines may disagree, so this one order decides among requests for all."""
-        mine, theirs = self.priority, other.priority
-        if mine is None or theirs is None or mine == theirs:
-            return self._claims[0]._ticket < other._claims[0]._ticket
-        return bool(mine < theirs)
 
 
 def _joint_of(claim: Claim) -> JointClaim:

@@ -8,13 +8,13 @@ from typing import Any
 from speedpy.process import frames
 from speedpy.process.decorator import process
 from speedpy.process.resources.resource import Resource
-from speedpy.process.stations.sender import Steps
-from speedpy.process.waits import Signal, Waitable, wait
+from speedpy.process.stations.sender import Steps, pause
+from speedpy.process.waits import Signal, Waitable
 from speedpy.rollback.attributes import Attributes
 
-# A blocked server may be freed at this very moment, by a chain of zero-delay events: two for each
-# station. Nothing tells of it beforehand, so a job gives it so many of them.
-_ROUNDS_IN_NO_TIME = 40
+# A blocked server may be freed at this very moment, by a chain of zero-delay events. Nothing tells
+# of it beforehand, so a job pauses so often: each time is enough for one station of the chain.
+_ROUNDS_IN_NO_TIME = 22
 _ROUNDS_FOR_A_REPLY = 2
 
 
@@ -56,7 +56,7 @@ class Entrance(Attributes):
                 yield turn
                 rounds = 0
                 while self.blocked.count or self.station._lacks_room():
-                    yield wait(0)
+                    yield pause(self.station)
                     rounds += 1
                     if not self.may_open(rounds):
                         break

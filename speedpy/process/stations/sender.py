@@ -13,7 +13,7 @@ from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.objects import SimObject
 from speedpy.kernel.timescale import Delay, is_duration, is_number
-from speedpy.process.waits import Waitable
+from speedpy.process.waits import Signal, Waitable
 
 if TYPE_CHECKING:
     from speedpy.random import Distribution
@@ -39,6 +39,13 @@ def count(owner: SimObject, name: str, value: int | None) -> float:
             f"{owner.name}: {name} is None or a count of 0 or more, not {value!r}."
         )
     return math.inf if value is None else value
+
+
+def pause(owner: SimObject) -> Waitable:
+    """Lets all of the object's events that are due go first. ``wait(0)`` ends with the next one."""
+    over = Signal()
+    owner.later(0, over.succeed)
+    return over
 
 
 class _Sender(SimObject):

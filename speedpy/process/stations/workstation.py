@@ -17,7 +17,7 @@ from speedpy.process.resources.preemption import Preempted
 from speedpy.process.resources.resource import Resource
 from speedpy.process.stations.batches import Batches, Visit
 from speedpy.process.stations.entrance import Entrance
-from speedpy.process.stations.sender import Routes, Steps, _Sender, count, duration
+from speedpy.process.stations.sender import Routes, Steps, _Sender, count, duration, pause
 from speedpy.process.waits import Waitable, wait
 from speedpy.rollback.statistics import Level, Tally
 
@@ -209,7 +209,7 @@ class Workstation(_Sender):
         with self.servers.request() as turn:
             yield from self._keep_server(turn, turn)
             if len(batches.waiting) < batches.most:
-                yield from self._keep_server(turn, wait(0))  # for those that come at this moment
+                yield from self._keep_server(turn, pause(self))  # for those that come at this moment
             batch = batches.load()
             self._call_server(batches)
             done = wait(self.service_time([visit[0] for visit, _ in batch]))

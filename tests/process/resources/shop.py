@@ -6,11 +6,11 @@ from tests.state.everywhere import everywhere
 
 class Shop(sp.Object):
     def __init__(self, case, *args):
-        self.seen = []
+        self.notes = []
         getattr(self, case)(*args)
 
     def see(self, *things):
-        self.seen.append([self.now, *things])
+        self.notes.append([self.now, *things])
 
     def end_at(self, time):
         self.later(time, self.stop)
@@ -32,7 +32,7 @@ class Shop(sp.Object):
             self.spawn(self.job(name, arrival, work, request, **(options[0] if options else {})))
 
     def report(self):
-        return [list(each) for each in self.seen]
+        return [list(each) for each in self.notes]
 
 
 def seen(cls, case, *args):

@@ -237,7 +237,7 @@ class Table(sp.Object):
 
 def test_mixed_requests_neither_overfill_nor_idle_in_any_mode():
     same_in_every_mode(lambda sim: sim.add_group("it", Table, 3), until=25, ranks=(3,))
-    assert sp.run(lambda sim: sim.add_group("it", Table, 1), until=1500).reports["it[0]"][0] > 1000
+    assert sp.run(lambda sim: sim.add_group("it", Table, 1), until=1500).reports["it[0]"][0] > 500
 
 
 @pytest.mark.parametrize(

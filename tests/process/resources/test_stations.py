@@ -84,7 +84,7 @@ def test_a_source_leaves_out_the_warm_up_but_keeps_its_limit_and_numbers():
 @pytest.mark.parametrize("cause", ["servers", "failures"])
 def test_a_stop_from_10_to_15(cause, rule, ends):
     plans = {
-        "servers": sp.Shifts({0: 1, 10: 0, 15: 1}, rule=rule),
+        "servers": sp.Shifts({0: 1, 10: 0, 15: 1}, period=99, rule=rule),
         "failures": sp.Failures(up=10, down=5, rule=rule),
     }
     done, reports = worked([8, 9], until=24, a={"service": 4, cause: plans[cause]})
@@ -135,6 +135,20 @@ def test_a_server_that_is_unblocked_takes_the_job_of_that_moment():
     ends, reports = worked([0, 1, 2, 6, 7], a=link | {"to": "b"}, b=link | {"to": "c"}, c=last)
     assert ends["c"] == [(0, 7), (1, 12), (2, 17), (4, 22)]
     assert reports["a"]["turned_away"] == 1
+
+
+def test_unblocking_passes_up_a_long_chain_in_one_moment():
+    """Twenty jobs fill the line. The last station frees at 100, just as one more comes."""
+
+    def build(sim):
+        names = ["a", *(f"s{number}" for number in range(19))]
+        sim.add("door", Arrivals, *range(20), 100)
+        for name, to in itertools.pairwise(names):
+            sim.add(name, sp.Workstation, service=1, queue_limit=0, blocking=True, to=to)
+        sim.add(names[-1], sp.Workstation, service=81, queue_limit=0)
+
+    first = sp.run(build).reports["a"]
+    assert (first["served"], first["turned_away"]) == (21, 0)
 
 
 def test_a_blocked_job_goes_on_when_a_shift_starts():

@@ -16,7 +16,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from speedpy.errors import SpeedpyError, UsageError, suggest
-from speedpy.kernel.time_text import read_date, read_duration
+from speedpy.kernel.time_text import read_date, read_duration, time_text
+from speedpy.kernel.timescale import is_date, is_duration
 from speedpy.model.own_code import uses
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
@@ -95,6 +96,9 @@ def written(value: Any, depth: int = 0) -> Any:
         return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if is_duration(value) or is_date(value):
+        with contextlib.suppress(SpeedpyError):
+            return time_text(value)
     if type(value).__module__.startswith("speedpy.random."):
         with contextlib.suppress(SpeedpyError, AttributeError):  # not all have an expression
             return value.expression()

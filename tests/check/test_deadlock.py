@@ -77,7 +77,7 @@ def test_it_says_who_waits_for_what_and_where_and_who_holds_it():
         f"{result.end_time:.10g}. The run ended early: its results stop there, and not at 1,000.\n"
         f"  (1) {at}, waits for the Resource second, held by (2)\n"
         f"  (2) {at}, waits for the Resource second, held by (1)\n"
-        "  Take resources in one order everywhere, or give one of the waits a time-out."
+        "  Take resources in one order everywhere, add a time-out, or make more room."
     ]
     assert "ended early" not in notice_of(shop) != ""
     with pytest.raises(sp.ModelError, match="Deadlock"):
@@ -183,9 +183,7 @@ class Stage(sp.Object):
         self.a, self.b, self.pair = sp.Resource(), sp.Resource(), sp.Resource(2)
         self.inbox, self.shelf = sp.Store(), sp.Store(1)
         self.tanks = {"oil": sp.Container(init=1), "gas": sp.Container(init=1)}
-        self.crew = (
-            sp.Resource(sp.Shifts({0: 1, 30: 2})) if "takes crew crew" in names else None
-        )
+        self.crew = sp.Resource(sp.Shifts({0: 1, 30: 2})) if "takes crew crew" in names else None
         self.bell = sp.Signal()
 
     def start(self):

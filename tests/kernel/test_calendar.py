@@ -319,6 +319,12 @@ def test_text_that_is_no_time(text):
         read_time(text)
 
 
+def test_a_sweep_of_timedeltas_has_short_names():
+    sweep = {"extra": [timedelta(hours=1), np.timedelta64(90, "m")]}
+    comparison = sp.compare(couriers, None, 2, sweep=sweep, until=60)
+    assert list(comparison.experiments) == ["extra=1h", "extra=90min"]
+
+
 def test_the_command_line(tmp_path):
     name = f"{__name__}:couriers"
     done = speedpy("run", name, "--until", "2030-03-31 08:00", "--warmup", "1h")

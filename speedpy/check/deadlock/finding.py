@@ -66,7 +66,7 @@ class Finding:
         if more := self._count - len(lines):
             listed.append(f"  ... and {more:,} more cannot go on.")
         if self._is_circle:
-            fix = "Take resources in one order everywhere, or give one of the waits a time-out."
+            fix = "Take resources in one order everywhere, add a time-out, or make more room."
         else:
             fix = "Look for a release, a put, a get or a signal that never comes."
         return "\n".join([self._heading(), *listed, f"  {fix}"])

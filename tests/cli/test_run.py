@@ -58,6 +58,9 @@ def test_json_is_alone_on_standard_output(folder, ranks):
         "end_time",
         "stop_reason",
         "notices",
+        "time_unit",
+        "start_time",
+        "time_zone",
     ]
     assert document["log"] == [{"time": 1.0, "object": "talker", "text": "[bold]grüß[/bold] dich"}]
     assert document["reports"]["talker"]["(1, 2)"] == "talker"

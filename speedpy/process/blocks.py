@@ -6,7 +6,7 @@ from contextlib import _GeneratorContextManager
 from typing import Any
 
 from speedpy.process.iterators import take_early
-from speedpy.process.resources.resource import Claim
+from speedpy.process.resources.exchange import Claim
 from speedpy.rollback.adoption import CUSTODY
 
 

@@ -141,7 +141,7 @@ def test_writing_a_file_in_an_event_that_may_be_undone_gets_a_notice(tmp_path):
     path = str(tmp_path / "rows")
 
     def model(env):
-        env.timeout(1).callbacks.append(lambda _: open(path, "a").close())  # noqa: SIM115
+        env.timeout(1).callbacks.append(lambda _: open(path, "a").close())
 
     (notice,) = sp.run(hosting(model), mode="timewarp").notices
     assert "writes a file" in notice

@@ -21,8 +21,9 @@ def watch(claim: Any) -> None:
 
 
 def forget(claim: Any) -> None:
-    if _table().get(claim._ticket) is claim:
-        journaled.take(_table(), claim._ticket)
+    table, ticket = _table(), claim._ticket
+    if table.get(ticket) is claim:
+        journaled.take(table, ticket)
 
 
 def notices(owner: str, claims: list[Any], is_held: Callable[[Any], bool]) -> Iterator[str]:

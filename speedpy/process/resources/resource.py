@@ -329,7 +329,8 @@ def _is_for(claim: Claim, exchange: Exchange) -> bool:
 
 
 def _part_of(request: Any, resource: Resource) -> Claim:
-    for claim in getattr(request, "_claims", ()):
+    claims: tuple[Claim, ...] = getattr(request, "_claims", ())
+    for claim in claims:
         if _is_for(claim, resource):
             return claim
     raise ParameterError(f"release takes what this resource's request() returned; got {request!r}.")

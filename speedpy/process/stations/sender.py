@@ -61,7 +61,7 @@ class _Sender(SimObject):
         bounds = [b if b < 1 - _SLACK else 1.0 for b in itertools.accumulate(shares.values())]
         self._routes = tuple(zip(bounds, map(self._resolve, shares), strict=True))
         assert RUNNING.engine is not None
-        given = RUNNING.engine.sim.lookahead if transit is None else transit
+        given: Any = RUNNING.engine.sim.lookahead if transit is None else transit
         self.transit: Any = calendar.to_span(given) if is_duration(given) else given
         if not (is_number(self.transit) and 0 <= self.transit < math.inf):
             raise ParameterError(f"{self.name}: transit is a time of 0 or more, not {transit!r}.")

@@ -163,7 +163,8 @@ class Workstation(_Sender):
 
     def _queue_again(self, turn: Claim, stop: Interrupt) -> None:
         """The job goes ahead of those that came later."""
-        if not (isinstance(stop.cause, Preempted) and stop.cause.by is None):
+        cause = stop.cause
+        if not (isinstance(cause, Preempted) and cause.resource is self.servers and not cause.by):
             raise stop
         self.servers._again(turn)
 
@@ -209,7 +210,9 @@ class Workstation(_Sender):
         with self.servers.request() as turn:
             yield from self._keep_server(turn, turn)
             if len(batches.waiting) < batches.most:
-                yield from self._keep_server(turn, pause(self))  # for those that come at this moment
+                yield from self._keep_server(
+                    turn, pause(self)
+                )  # for those that come at this moment
             batch = batches.load()
             self._call_server(batches)
             done = wait(self.service_time([visit[0] for visit, _ in batch]))

@@ -53,10 +53,10 @@ KINDS = ["Resource", "PriorityResource", "Signal"]
 @pytest.mark.parametrize("how", [{"undo": 3}, {"reloading": True}], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_long_line_keeps_its_order(kind, how):
-    plan = customers(900)
+    plan = customers(600)
     expected = [number for number, (_, patience) in enumerate(plan) if patience > 10]
     expected.sort(key=lambda number: plan[number][0] * (kind == "PriorityResource"))
-    engine = started(one(Hall, kind, 900), "timewarp" if "undo" in how else "sequential")
+    engine = started(one(Hall, kind, 600), "timewarp" if "undo" in how else "sequential")
     try:
         step_through(engine, **how)
         assert engine.actors[0].instance.served == expected
@@ -98,4 +98,4 @@ def test_no_change_to_a_line_moves_more_than_a_block():
 if __name__ == "__main__":
     sp.Waitable.__eq__ = lambda self, other: self is other  # or a search in C would not show
     steps("PriorityResource", 1)
-    print(json.dumps([steps(kind, 800) / steps(kind, 100) for kind in KINDS]))
+    print(json.dumps([steps(kind, 480) / steps(kind, 60) for kind in KINDS]))

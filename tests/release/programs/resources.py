@@ -162,6 +162,8 @@ class Resources(Shop):
 
 
 class Orders(sp.Source):
+    latest = None
+
     def make_job(self, number):
         self.latest = number
         return {"number": number, "visits": []}

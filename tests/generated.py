@@ -366,7 +366,8 @@ def check_case(seed):
         assert result == expected
         return mode, ranks, None
     assert_same(result, expected)
-    assert result.notices == expected.notices == []
+    assert result.notices == expected.notices
+    assert all("too small to move the clock" in notice for notice in result.notices)  # of 1e-20
     assert mode != "btb" or result.stats.antimessages == 0
     assert mode != "conservative" or result.stats.rolled_back == 0
     return mode, ranks, result.stats

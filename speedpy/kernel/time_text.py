@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from speedpy.errors import ScheduleError, UsageError
-from speedpy.kernel.timescale import UNITS, is_date, is_duration, length_of, plain_date, unit_named
+from speedpy.kernel.timescale import is_date, is_duration, length_of, plain_date, unit_named
+from speedpy.random.units import UNITS
 
 _PART = r"(\d{1,20}(?:\.\d{1,20})?)\s*([^\W\d_]{1,20})"
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")

@@ -11,6 +11,7 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from speedpy.errors import ScheduleError, suggest
+from speedpy.random.units import SECOND, UNITS, find_unit
 
 if TYPE_CHECKING:
     import numpy
@@ -18,27 +19,9 @@ if TYPE_CHECKING:
 Delay: TypeAlias = "float | timedelta | numpy.timedelta64[Any]"
 Time: TypeAlias = "Delay | date | numpy.datetime64[Any]"
 
-_SECOND = 10**18  # all sums are in whole attoseconds, NumPy's least unit, so they are exact
-_MICROSECOND = _SECOND // 10**6
-_NANOSECOND = _SECOND // 10**9
-
-#: Each unit's length, its symbol and NumPy's code for it.
-UNITS = {
-    "nanoseconds": (_NANOSECOND, "ns", "ns"),
-    "microseconds": (_MICROSECOND, "us", "us"),
-    "milliseconds": (_SECOND // 1000, "ms", "ms"),
-    "seconds": (_SECOND, "s", "s"),
-    "minutes": (60 * _SECOND, "min", "m"),
-    "hours": (3600 * _SECOND, "h", "h"),
-    "days": (86_400 * _SECOND, "d", "D"),
-    "weeks": (604_800 * _SECOND, "w", "W"),
-}
+# All sums are in whole attoseconds, so they are exact.
+_MICROSECOND, _NANOSECOND = UNITS["microseconds"][0], UNITS["nanoseconds"][0]
 _NUMPY = {code: length for length, _, code in UNITS.values()} | {"ps": 10**6, "fs": 1000, "as": 1}
-_SPELLINGS = {"sec": "seconds", "secs": "seconds", "mins": "minutes", "hr": "hours"} | {
-    spelling: name
-    for name, (_, symbol, _) in UNITS.items()
-    for spelling in (name, name[:-1], symbol)
-}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")  # whatever the locale
 _EPOCH = datetime(1970, 1, 1)
 
@@ -67,11 +50,11 @@ def is_number(value: Any) -> bool:
 
 def unit_named(name: Any) -> str:
     spelling = name.strip().lower() if isinstance(name, str) else ""
-    if spelling not in _SPELLINGS:
+    if spelling == "m" or (unit := find_unit(spelling)) is None:  # on a clock, it may mean months
         varies = spelling.startswith(("month", "year"))
         hint = 'Its length varies: use "days".' if varies else suggest(spelling, UNITS)
         raise ScheduleError(f"There is no time unit {name!r}. {hint}")
-    return _SPELLINGS[spelling]
+    return unit
 
 
 def plain_date(value: Any) -> datetime:
@@ -112,7 +95,7 @@ def length_of(duration: Any) -> int:
     if isinstance(duration, timedelta):
         seconds = duration.days * 86_400 + duration.seconds
         rest = duration.microseconds * 1000 + getattr(duration, "nanoseconds", 0)
-        return int(seconds * _SECOND + rest * _NANOSECOND)
+        return int(seconds * SECOND + rest * _NANOSECOND)
     import numpy
 
     code, count = numpy.datetime_data(duration.dtype)
@@ -132,10 +115,10 @@ def _wall_clock(when: Any) -> tuple[int, tzinfo | None]:
         return length_of(when - numpy.datetime64(0, "D")), None
     seconds = (when.toordinal() - _EPOCH.toordinal()) * 86_400
     if not isinstance(when, datetime):
-        return seconds * _SECOND, None
+        return seconds * SECOND, None
     seconds += when.hour * 3600 + when.minute * 60 + when.second
     rest = when.microsecond * 1000 + getattr(when, "nanosecond", 0)
-    return seconds * _SECOND + rest * _NANOSECOND, when.tzinfo
+    return seconds * SECOND + rest * _NANOSECOND, when.tzinfo
 
 
 @dataclass(frozen=True)
@@ -244,8 +227,8 @@ class Timescale:
         if self.unit is None or (when := self.date_if_any(time)) is None:
             return ""
         length = UNITS[self.unit][0]
-        digits = "seconds" if length > _SECOND else "milliseconds"
-        text = when.isoformat(" ", "microseconds" if length < _SECOND else digits)
+        digits = "seconds" if length > SECOND else "milliseconds"
+        text = when.isoformat(" ", "microseconds" if length < SECOND else digits)
         return f"{_WEEKDAYS[when.weekday()]} {text}" if weekday else text
 
     # For files

@@ -1,27 +1,32 @@
-"""The units in which measured times and hourly rates are given."""
+"""The units of time: of a model's clock, of measured times and of hourly rates."""
 
 from __future__ import annotations
 
 from speedpy.random.checks import refusal
 
-HOUR = 3600.0
-DAY = 24 * HOUR
-WEEK = 7 * DAY
-SECONDS = {
-    "nanoseconds": 1e-9,
-    "microseconds": 1e-6,
-    "milliseconds": 1e-3,
-    "seconds": 1.0,
-    "minutes": 60.0,
-    "hours": HOUR,
-    "days": DAY,
-    "weeks": WEEK,
+SECOND = 10**18  # in attoseconds, NumPy's least unit, so that every length is a whole number
+
+#: Each unit's length in attoseconds, its symbol and NumPy's code for it.
+UNITS = {
+    "nanoseconds": (SECOND // 10**9, "ns", "ns"),
+    "microseconds": (SECOND // 10**6, "us", "us"),
+    "milliseconds": (SECOND // 1000, "ms", "ms"),
+    "seconds": (SECOND, "s", "s"),
+    "minutes": (60 * SECOND, "min", "m"),
+    "hours": (3600 * SECOND, "h", "h"),
+    "days": (86_400 * SECOND, "d", "D"),
+    "weeks": (604_800 * SECOND, "w", "W"),
 }
-_SHORT = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds"}
-_SHORT |= {"sec": "seconds", "min": "minutes", "hr": "hours"}
-_SPELLINGS = {name[0]: name for name in ("seconds", "minutes", "hours", "days", "weeks")}
-_SPELLINGS |= _SHORT | {f"{short}s": name for short, name in _SHORT.items()}
-_SPELLINGS |= {spelling: name for name in SECONDS for spelling in (name, name[:-1])}
+SECONDS = {name: length / SECOND for name, (length, _, _) in UNITS.items()}
+HOUR, DAY, WEEK = SECONDS["hours"], SECONDS["days"], SECONDS["weeks"]
+
+_SPELLINGS = {"sec": "seconds", "secs": "seconds", "m": "minutes", "mins": "minutes"}
+_SPELLINGS |= {"hr": "hours", "hrs": "hours"}
+_SPELLINGS |= {
+    spelling: name
+    for name, (_, symbol, _) in UNITS.items()
+    for spelling in (name, name[:-1], symbol)
+}
 
 
 def find_unit(text: str) -> str | None:

@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 import speedpy as sp
+from speedpy.kernel import timescale
 from speedpy.kernel.time_text import read_time, time_text
-from speedpy.random import Exponential
+from speedpy.random import Exponential, units
 from tests.checkpoint.support import relay
 from tests.kernel.support import Puppet, model
 from tests.support import assert_same, same_in_every_mode, speedpy
@@ -337,3 +338,8 @@ def test_the_command_line(tmp_path):
     assert (document["warmup"], document["results"][0]["end_time"]) == (60, 1230)
     done = speedpy("run", "phold", "--until", "8h")
     assert done.returncode == 2 and "sim.time_unit" in done.stderr
+
+
+@pytest.mark.parametrize("spelling", ["ns", "Sec", "min", "mins.", "hrs", "d", "week"])
+def test_the_clock_and_the_fitter_know_the_same_units(spelling):
+    assert timescale.unit_named(spelling) == units.unit_named(spelling, "unit")

@@ -1,5 +1,6 @@
 """What models may do with the classes of resources, although their insides are compiled."""
 
+import copy
 import inspect
 from unittest import mock
 
@@ -139,3 +140,29 @@ def test_a_long_chain_of_waits_is_freed_without_recursion():
             self.log("freed")
 
     assert len(sp.run(lambda sim: sim.add("it", Hoarder)).log) == 1
+
+
+class Copier(sp.Object):
+    def __init__(self, kind, is_deep):
+        self.original = kind()
+        self.original.marks, self.original.itself = [0], self.original
+        self.later(1, self.duplicate, is_deep)
+        self.later(2, self.mark)
+
+    def duplicate(self, is_deep):
+        self.twin = copy.deepcopy(self.original) if is_deep else copy.copy(self.original)
+
+    def mark(self):
+        self.twin.marks.append(1)
+        self.twin.extra = "new"
+
+    def report(self):
+        original, twin = self.original, getattr(self, "twin", self.original)
+        marks = [list(original.marks), list(twin.marks)]
+        return [*marks, twin.itself is twin, hasattr(original, "extra")]
+
+
+@pytest.mark.parametrize("kind", [sp.Resource, sp.Store, sp.Container, sp.Signal, Machine, Shelf])
+def test_a_copy_keeps_the_attributes_of_the_model(kind):
+    assert report_of(Copier, kind, False) == [[0, 1], [0, 1], False, False]
+    assert report_of(Copier, kind, True) == [[0], [0, 1], True, False]

@@ -12,9 +12,8 @@ from speedpy.process.stations.sender import Steps, pause
 from speedpy.process.waits import Signal, Waitable
 from speedpy.rollback.attributes import Attributes
 
-# A blocked server may be freed at this very moment, by a chain of zero-delay events. Nothing tells
-# of it beforehand, so a job pauses so often: each time is enough for one station of the chain.
-_ROUNDS_IN_NO_TIME = 22
+# A job pauses so often for the word that frees a blocked server, and once more for each station
+# that the word may have to pass at this very moment.
 _ROUNDS_FOR_A_REPLY = 2
 
 
@@ -40,27 +39,32 @@ class Entrance(Attributes):
             return True
         return not (self.blocked.count or self.undecided.count or self.station._lacks_room())
 
-    def may_open(self, rounds: int = 0) -> bool:
-        """Whether what is still to happen at this moment may make room."""
+    def is_opening(self) -> bool:
+        """Whether something is still to happen here at this moment that may make room."""
         station = self.station
-        if station.servers._has_user_due() or (self.blocked.count and not station._lacks_room()):
-            return True
-        patience = _ROUNDS_FOR_A_REPLY if station.transit else _ROUNDS_IN_NO_TIME
-        return rounds < patience and station._has_blocked_server()
+        has_taker = self.blocked.count and not station._lacks_room()
+        return bool(station.servers._has_user_due() or has_taker)
 
     @process
     def decide(self) -> Generator[Waitable, Any, bool]:
         """Whether the job gets in."""
-        if self.undecided.count or self.may_open():
+        station = self.station
+        if self.undecided.count or self.is_opening() or station._has_blocked_server():
             with self.undecided.request() as turn:
                 yield turn
-                rounds = 0
-                while self.blocked.count or self.station._lacks_room():
-                    yield pause(self.station)
+                rounds, asked = 0, None
+                while self.blocked.count or station._lacks_room():
+                    yield pause(station)
                     rounds += 1
-                    if not self.may_open(rounds):
+                    if self.is_opening():
+                        continue
+                    if not station._has_blocked_server():
                         break
-        return not self.station._lacks_room()
+                    if asked is None:
+                        asked, rounds = (yield from station._count_blockers()), 0
+                    elif rounds >= _ROUNDS_FOR_A_REPLY + asked:
+                        break
+        return not station._lacks_room()
 
     @process
     def hold(self, job: Any, born: float) -> Steps:

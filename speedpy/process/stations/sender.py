@@ -44,8 +44,13 @@ def count(owner: SimObject, name: str, value: int | None) -> float:
 def pause(owner: SimObject) -> Waitable:
     """Lets all of the object's events that are due go first. ``wait(0)`` ends with the next one."""
     over = Signal()
-    owner.later(0, over.succeed)
+    owner.later(0, _end_pause, over)
     return over
+
+
+def _end_pause(over: Signal) -> None:
+    """A checkpoint holds a compiled method only if the model's own code names it."""
+    over.succeed()
 
 
 class _Sender(SimObject):

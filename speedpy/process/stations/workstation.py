@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, Any
 
 from speedpy.errors import ParameterError
@@ -48,6 +48,7 @@ class Workstation(_Sender):
     _entrance: Entrance | None = None
     _batches: Batches | None = None
     _blocking: tuple[Level, Tally] | None = None  # the blocked servers, and for how long
+    _offers: dict[Ref, int]  # if it blocks: the stations that it waits for, and with how many jobs
 
     def __init__(
         self,
@@ -81,6 +82,7 @@ class Workstation(_Sender):
             self._batches = Batches(self.name, batch)
         if blocking:
             self._blocking = Level(), Tally()
+            self._offers = {}
 
     @process
     def arrive(self, job: Any = None, born: float | None = None) -> Steps:
@@ -238,14 +240,16 @@ class Workstation(_Sender):
         """Keeps the server until word comes that the next stations have taken the jobs."""
         assert self._blocking is not None
         blocked, blocking_time = self._blocking
-        began, replies = self.now, []
+        began, targets, replies = self.now, [], []
         for job, born, _ in visits:
             if (target := self.route(job)) is None:
                 self.time_in_network.add(began - born)
             elif (reply := self._offer_job(target, job, born)) is not None:
+                targets.append(target)
                 replies.append(reply)
         if replies:
             blocked.add(1)
+            self._count_offers(targets, 1)
             taken = all_of(replies)
             while not taken.triggered:
                 try:
@@ -253,10 +257,37 @@ class Workstation(_Sender):
                 except Interrupt as stop:
                     self._queue_again(turn, stop)
             blocked.add(-1)
+            self._count_offers(targets, -1)
         for _, _, arrived in visits:
             self._present -= 1
             self.time_in_station.add(self.now - arrived)
             blocking_time.add(self.now - began)
+
+    def _count_offers(self, targets: list[Ref], change: int) -> None:
+        for target in targets:
+            self._offers[target] = self._offers.get(target, 0) + change
+            if not self._offers[target]:
+                del self._offers[target]
+
+    def _blockers(self) -> tuple[Ref, ...]:
+        """The stations that it waits for, if their word takes no time."""
+        return () if self._blocking is None or self.transit else tuple(self._offers)
+
+    @process
+    def _count_blockers(self) -> Generator[Waitable, Any, int]:
+        """Asks down the line for all the stations that could unblock this one at this moment."""
+        known = {self.ref}
+        answers: tuple[tuple[Ref, ...], ...] = (self._blockers(),)
+        while True:
+            questions = []
+            for answer in answers:
+                for station in answer:
+                    if station not in known:
+                        known.add(station)
+                        questions.append(self.ask(0, station, Workstation._blockers))
+            if not questions:
+                return len(known) - 1
+            answers = tuple((yield all_of(questions)).values())
 
     def _offer_job(self, target: Ref, job: Any, born: float) -> Waitable | None:
         reply = self.ask(self.transit, target, Workstation._accept_job, job, born)

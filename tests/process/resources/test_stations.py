@@ -8,6 +8,7 @@ import pytest
 import speedpy as sp
 from tests.checkpoint.support import relay
 from tests.process.test_queues import assert_near, replicate
+from tests.state.everywhere import report_of
 from tests.support import OPTIMISTIC, assert_same, same_in_every_mode
 
 
@@ -137,18 +138,47 @@ def test_a_server_that_is_unblocked_takes_the_job_of_that_moment():
     assert reports["a"]["turned_away"] == 1
 
 
-def test_unblocking_passes_up_a_long_chain_in_one_moment():
-    """Twenty jobs fill the line. The last station frees at 100, just as one more comes."""
+@pytest.mark.parametrize("length", [2, 3, 20, 45])
+@pytest.mark.parametrize(("last_job", "turned_away"), [(99, 1), (100, 0)])
+def test_unblocking_passes_up_a_chain_in_one_moment(length, last_job, turned_away):
+    """Jobs fill the line. The last station frees at 100, just as one more comes, or too late."""
 
     def build(sim):
-        names = ["a", *(f"s{number}" for number in range(19))]
-        sim.add("door", Arrivals, *range(20), 100)
+        names = ["a", *(f"s{number}" for number in range(length - 1))]
+        sim.add("door", Arrivals, *range(length), last_job)
         for name, to in itertools.pairwise(names):
             sim.add(name, sp.Workstation, service=1, queue_limit=0, blocking=True, to=to)
-        sim.add(names[-1], sp.Workstation, service=81, queue_limit=0)
+        sim.add(names[-1], sp.Workstation, service=101 - length, queue_limit=0)
 
     first = sp.run(build).reports["a"]
-    assert (first["served"], first["turned_away"]) == (21, 0)
+    assert (first["served"] - length, first["turned_away"]) == (1 - turned_away, turned_away)
+
+
+def test_a_job_is_turned_away_from_a_ring_of_blocked_stations():
+    def build(sim):
+        sim.add("door", Arrivals, 0, 1, 5)
+        for name, to in ("ab", "ba"):
+            sim.add(name, sp.Workstation, service=1, queue_limit=0, blocking=True, to=to)
+
+    result = sp.run(build, until=9)
+    assert result.reports["a"]["turned_away"] == 1
+    assert "circle" in result.notices[0]
+
+
+def test_a_branching_line_without_transit_in_every_mode_and_across_checkpoints(tmp_path):
+    def build(sim):
+        sim.add("door", sp.Source, interval=1, to="a")
+        link = {"service": 1, "queue_limit": 0, "blocking": True}
+        sim.add("a", sp.Workstation, servers=2, to={"b": 0.5, "c": 0.5}, **link)
+        sim.add("b", sp.Workstation, to="d", **link)
+        sim.add("c", sp.Workstation, to="d", **link)
+        sim.add("d", sp.Workstation, service=3, queue_limit=0)
+
+    expected = same_in_every_mode(build, until=20, ranks=(3,))
+    assert expected.reports["a"]["turned_away"] > 5
+    assert_same(sp.run(build, until=20, mode="check"), expected)
+    resumed = relay(tmp_path, build, 1, ("sequential",), legs=4, most_saves=25, until=20)
+    assert resumed.digest == expected.digest
 
 
 def test_a_blocked_job_goes_on_when_a_shift_starts():
@@ -218,6 +248,20 @@ def test_all_of_it_in_every_mode_and_across_checkpoints(tmp_path):
         relay(tmp_path, factory, 1, modes, legs=5, most_saves=25, until=40).digest
         == expected.digest
     )
+
+
+class Oven(sp.Workstation):
+    def __init__(self):
+        super().__init__(service=1, batch=(1, 3), queue_limit=0)
+        for time in (1, 1, 2, 2):
+            self.schedule(time, self, sp.Workstation.arrive)
+
+    def report(self):
+        return self.time_in_station.count
+
+
+def test_a_checkpoint_while_a_station_waits_for_the_rest_of_the_moment():
+    assert report_of(Oven) == 4
 
 
 @pytest.mark.parametrize("batch", [0, 1.5, (3, 2), (1, 2, 3), "2"])

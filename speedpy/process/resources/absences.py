@@ -6,7 +6,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.errors import ParameterError
@@ -138,9 +138,7 @@ class Rota(NamedTuple):
         if self.period == math.inf:
             return cycle * math.inf if cycle else self.starts[place]
         time = cycle * self.period + self.starts[place]
-        if self.is_weekly:
-            return calendar.current().time(_monday() + timedelta(minutes=time))
-        return time
+        return _time_of(_monday() + timedelta(minutes=time)) if self.is_weekly else time
 
     def capacity(self, number: int) -> Any:
         is_early = number < 0 and self.period == math.inf
@@ -160,6 +158,19 @@ class Rota(NamedTuple):
             if self.capacity(later) >= server:
                 return self.time(later) - self.time(number)
         return math.inf
+
+
+def _time_of(wall: datetime) -> float:
+    """A minute that daylight saving skips comes with the jump, so that changes keep their order."""
+    scale = calendar.current()
+    zone = None if scale.start is None else scale.start.tzinfo
+    while zone is not None and _is_skipped(wall.replace(tzinfo=zone)):
+        wall += timedelta(minutes=1)
+    return scale.time(wall)
+
+
+def _is_skipped(when: datetime) -> bool:
+    return when.astimezone(UTC).astimezone(when.tzinfo) != when
 
 
 def _monday() -> datetime:

@@ -50,6 +50,7 @@ class Duty(Attributes):
         self.resource = resource
         self.planned = _plain(resource._capacity)
         self.peak: Any = 0  # the highest capacity of its shifts
+        self.most = self.planned  # the highest that it has ever had, or planned
         self.next_shift: Handle | None = None
         self.late: tuple[int, ...] = ()  # servers that the rule "wait" keeps away
         self.leaving: tuple[tuple[int, float], ...] = ()  # those that still work, with time off
@@ -108,16 +109,20 @@ class Duty(Attributes):
     def set_capacity(self, capacity: Any, rule: Any) -> None:
         rule = checked_rule(rule)
         self.planned = _plain(capacity)
+        self.most = max(self.most, self.planned)
         self._apply(rule)
 
     def follow(self, shifts: Shifts) -> None:
         rota = shifts._rota()
         self.peak = max(rota.capacities)
+        self.most = max(self.most, self.peak)
         _call_off(self.next_shift)
         self.change_shift(rota, rota.latest(CLOCK.now), shifts.rule)
 
     def change_shift(self, rota: Rota, number: int, rule: str) -> None:
         self._look_for_an_end()
+        while rota.is_weekly and rota.time(number + 1) <= CLOCK.now:
+            number += 1  # daylight saving has skipped the time between them
         before, self.planned = self.planned, rota.capacity(number)
         if rule == "wait":
             for server in self._in_overtime(before):

@@ -26,6 +26,13 @@ def forget(claim: Any) -> None:
         journaled.take(table, ticket)
 
 
+def is_too_large(request: Any) -> bool:
+    """Whether it is for more units than its resource has ever had, or is to have by its shifts."""
+    resource = request._exchange
+    most = resource._capacity if resource._duty is None else resource._duty.most
+    return bool(request._units > most)
+
+
 def notices(owner: str, claims: list[Any], is_held: Callable[[Any], bool]) -> Iterator[str]:
     """``is_held`` tells whether the object's state leads to a claim, which it may yet read."""
     for claim in claims:
@@ -33,7 +40,7 @@ def notices(owner: str, claims: list[Any], is_held: Callable[[Any], bool]) -> It
         kind = type(exchange).__name__
         place = f"a handler of {owner}" if process is None else f"the process {process._name}"
         if claim._puts:
-            if claim._units > exchange._capacity and not exchange._is_resized:
+            if claim._is_queued and is_too_large(claim):
                 yield (
                     f"A request in {place} is for more units than its {kind} has ever had, so it "
                     "holds up all that come after it. Ask for fewer, or raise the capacity."

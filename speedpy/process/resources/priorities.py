@@ -50,7 +50,9 @@ def _rank(resource: Resource, claim: Claim, priority: Any) -> None:
         claim._key = key
         if is_queued:
             resource._puts.add(claim)
-        resource._serve(agenda, True)
+            resource._serve(agenda, True)
+        else:
+            agenda.add(resource)  # not at once, for the running process may lose its server
 
 
 def _set_key(claim: Claim, key: Any, _: None) -> None:

@@ -170,7 +170,7 @@ class Resource(Exchange):
             claim._units = checked_units(units)
             if claim._units > 1:
                 self._make_flexible()
-                if claim._units > self._capacity and not self._is_resized:
+                if oversights.is_too_large(claim):
                     oversights.watch(claim)
         if joint is None:
             self._enter_line(agenda, claim)

@@ -42,6 +42,12 @@ def _spells(text: str) -> list[tuple[int, int]]:
         start, end = 60 * first + minutes, 60 * last + more
         if start >= DAY or end > DAY:
             raise _unreadable(text)
+        if end <= start and first <= 12 and len(found[3]) == 1 and last:
+            raise ParameterError(
+                f"Shifts: hours are on the 24-hour clock, so {text!r} would end on the next day. "
+                f"Write {last + 12}:{more:02} for the afternoon, or {last:02}:{more:02} if that is "
+                "meant."
+            )
     length = end - start if end > start else end - start + DAY
     return [(day * DAY + start, length) for day in _days(days, text)]
 

@@ -194,6 +194,23 @@ def test_shifts_keep_to_the_wall_clock_when_it_is_put_forward():
     assert changes[1:] == [(10, "Sat 22:00", 1), (17, "Sun 06:00", 0)]
 
 
+def test_a_change_in_the_hour_that_is_skipped_comes_with_the_jump():
+    start = datetime(2030, 3, 31, tzinfo=ZoneInfo("Europe/Paris"))
+    changes = calendar_of(sp.Shifts({"01:00-02:30": 1, "03:00-04:00": 2}), start, 9)
+    assert changes[1:] == [(1, "Sun 01:00", 1), (2, "Sun 03:00", 2), (3, "Sun 04:00", 0)]
+
+
+@pytest.mark.parametrize("hours", ["Mon-Fri 9-5", "8:30 to 4:30", "12-8", "8-8"])
+def test_hours_that_look_like_an_afternoon_are_refused(hours):
+    with pytest.raises(sp.ParameterError, match="24-hour clock"):
+        sp.Shifts({hours: 1})
+
+
+@pytest.mark.parametrize(("hours", "end"), [("22-6", 6), ("9-05", 5), ("08:00-07:00", 7)])
+def test_hours_that_go_past_midnight(hours, end):
+    assert calendar_of(sp.Shifts({hours: 1}), datetime(2030, 1, 7), 8)[1][::2] == (end, 0)
+
+
 def test_a_plan_takes_timedeltas_and_dates():
     plan = {timedelta(hours=2): 2, datetime(2030, 1, 7, 5): 1}
     changes = calendar_of(sp.Shifts(plan, period=timedelta(hours=6)), datetime(2030, 1, 7), 9)

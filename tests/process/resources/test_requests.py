@@ -99,9 +99,25 @@ class Ward(Shop):
         self.jobs(room.request, ("b", 1, 1))
         self.jobs(doctor.request, ("c", 2, 1, {"priority": 0}))
 
-    def too_many(self):
-        self.jobs(sp.Resource(2).request, ("a", 0, 1, {"units": 3}))
+    def too_many(self, capacity=2, failures=None):
+        self.jobs(sp.Resource(capacity, failures=failures).request, ("a", 0, 1, {"units": 3}))
         self.every(1, Ward.see)
+
+    def stepping_down(self):
+        bed = sp.PreemptiveResource()
+        self.spawn(self.recovers(bed))
+        self.jobs(bed.request, ("b", 1, 1, {"priority": 3}))
+
+    @sp.process
+    def recovers(self, bed):
+        with bed.request(1) as turn:
+            yield turn
+            yield sp.wait(2)
+            turn.priority = 5
+            try:
+                yield sp.wait(9)
+            except sp.Interrupt:
+                self.see("out")
 
 
 def test_units_are_granted_whole_and_in_turn():
@@ -162,9 +178,20 @@ def test_losing_one_part_frees_the_rest():
     assert sorted(seen(Ward, "joint_preempted")[1:]) == [(2, "a", "out", True), (2, "b"), (2, "c")]
 
 
-def test_a_request_that_can_never_fit_gets_a_notice():
-    notices = quickly(Ward, "too_many", until=3).notices
+def test_a_user_that_lowers_its_own_priority_is_preempted():
+    assert seen(Ward, "stepping_down") == [(2, "out"), (2, "b")]
+
+
+@pytest.mark.parametrize(
+    "resource", [(2,), (sp.Shifts({0: 2, 1: 1}, period=2),), (2, sp.Failures(up=1, down=1))]
+)
+def test_a_request_that_can_never_fit_gets_a_notice(resource):
+    notices = quickly(Ward, "too_many", *resource, until=3).notices
     assert any("more units than its Resource has ever had" in notice for notice in notices)
+
+
+def test_a_request_that_a_later_shift_can_meet_gets_none():
+    assert quickly(Ward, "too_many", sp.Shifts({0: 2, 9: 3}), until=3).notices == []
 
 
 class Bank(sp.Object):

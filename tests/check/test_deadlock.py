@@ -259,6 +259,13 @@ class Stage(sp.Object):
         return (yield self.inbox.get())
 
     @sp.process
+    def serves_at_a_bench(self):
+        while True:
+            with self.a.request() as turn:
+                yield turn
+                yield self.inbox.get()
+
+    @sp.process
     def serves_by_asking(self):
         while True:
             yield self.ask(1, self, Stage.next_job)
@@ -323,6 +330,7 @@ def test_circles(names, text, ticks):
     ("names", "text", "needs_an_end"),
     [
         (["forgets", "works a"], "held by Stage.forgets, which ended without releasing it", False),
+        (["serves_at_a_bench", "works a"], "Stage.works waits for the Resource self.a", False),
         (["delivers"], "Stage.delivers waits for room in the Store self.shelf", False),
         (["listens"], "Stage.listens waits for the Signal self.bell", True),
         (["next_job"], "waits for an item from the Store self.inbox", True),
@@ -344,6 +352,7 @@ def test_work_that_is_stuck(names, text, needs_an_end):
         ["takes pair a", "works pair", "takes a pair"],  # the other server will come free
         ["takes_several a any", "takes b a"],
         ["takes crew crew"],  # the next shift is larger
+        ["serves_at_a_bench"] * 3,
         ["dispatches"],  # another process gives back what it has requested
     ],
 )

@@ -70,6 +70,7 @@ class Survey:
         self._is_over, self._is_early = is_over, is_early
         self._keys: dict[int, Key] = {}  # by id; the object's state keeps the things alive
         self._resources: dict[Key, Resource] = {}
+        self._queuers: dict[Key, list[Claim]] = {}  # idle, but for their requests
         self._holders: dict[int, list[Key]] = defaultdict(list)  # by a claim's id
         for number, reply in actor.extension.asked.items():
             self._keys[id(reply)] = actor.number, -number
@@ -79,6 +80,9 @@ class Survey:
             holders = [self.holders_of(claim) for claim in resource.users]
             if holders and all(holders):  # any one of them may give a server back
                 graph.needs[key] = 1, [holder for some in holders for holder in some]
+        spare = [key for key in self._queuers if self._is_spare(key)]
+        graph.stuck.difference_update(spare)
+        graph.idle.update(spare)
 
     def key_of(self, thing: object) -> Key:
         return self._keys.setdefault(id(thing), (self.actor.number, len(self._keys)))
@@ -86,6 +90,21 @@ class Survey:
     def holders_of(self, claim: Claim) -> list[Key]:
         """The waiting processes that are to give it back, whoever requested it."""
         return self._holders.get(id(claim), [])
+
+    def _is_spare(self, key: Key) -> bool:
+        """Whether it queues only behind idle processes that do the same job as itself."""
+        name = waiting.name_of(self.processes[key])
+        for claim in self._queuers[key]:
+            if isinstance(resource := claim._exchange, Resource):
+                holders = [self.holders_of(user) for user in resource.users]
+                if not holders or not all(
+                    any(self._is_idle_as(name, holder) for holder in some) for some in holders
+                ):
+                    return False
+        return True
+
+    def _is_idle_as(self, name: str, key: Key) -> bool:
+        return key in self._graph.idle and waiting.name_of(self.processes[key]) == name
 
     def _gather(self, pending: list[Any]) -> None:
         for thing in pending:
@@ -139,6 +158,8 @@ class Survey:
         )
         if any(isinstance(claim._exchange, Resource) for claim in claims):
             self._graph.stuck.add(key)
+            if is_idle:
+                self._queuers[key] = claims
         elif is_idle:
             self._graph.idle.add(key)
         elif counts:

@@ -76,6 +76,13 @@ def _about_best(best: Candidate, values: Floats, resolution: float, distinct: in
 
 def _about_order(values: Floats, ranks: Floats) -> Iterator[str]:
     steps = np.diff(values)
+    if len(steps) >= 9 and (steps > 0).all() and (values % 1 == 0).all():
+        is_regular = (steps == 1).all() or steps.sum() < values[0] / 10
+        if is_regular:
+            yield (
+                "The values are whole numbers that rise row by row, as ids and row numbers do. Is "
+                "this the right column? If they are times of arrival, give --stamps."
+            )
     if (steps >= 0).all() or (steps <= 0).all():
         return  # sorted, so the order of observation is lost
     centred = ranks - ranks.mean()

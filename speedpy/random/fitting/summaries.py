@@ -18,15 +18,21 @@ from speedpy.random.fitting.rows import Row
 FOOT = 10
 REASON = "in a row of totals or other summaries"
 _WORD = re.compile(
-    r"\b(?:(?:sub)?totals?|sum|summe|gesamt|average|avg|mean|mittelwert|median|min(?:imum)?"
+    r"\b(?:(?:sub)?totals?|overall|sum|summe|gesamt|average|avg|mean|mittelwert|median|min(?:imum)?"
     r"|max(?:imum)?|count|number of|sd|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?)?|stdev|variance"
     r"|percentile|quartile)\b",
     re.IGNORECASE,
 )
+_LAST_WORD = re.compile(r"(?:grand |sub)?total|sum|average|avg|mean", re.IGNORECASE)
 
 
 def label_of(row: Row) -> str:
-    """The text that begins a row."""
+    """The text that begins a row; or a word such as "Total" that ends one of a figure or two."""
+    last = row.cells[-1]
+    if len(row.cells) <= 3 and isinstance(last, str) and _LAST_WORD.fullmatch(last):
+        first = next(cell for cell in row.cells if cell != "")
+        if read_cell(first):
+            return last
     for cell in row.cells:
         if cell != "":
             return cell.rstrip(": ") if isinstance(cell, str) else ""
@@ -59,18 +65,19 @@ def footer(last: Sequence[Row], uses: Counter[str]) -> set[int]:
 
 
 def subtotals(values: Sequence[float], words: dict[int, str]) -> list[int]:
-    """The places of the labelled values that sum up the run of values above them."""
+    """The places of the labelled values that sum up the run of values above them, or all."""
     places: dict[str, list[int]] = defaultdict(list)
     agreeing: Counter[str] = Counter()
     run: list[float] = []
     start = 0
+    whole = sum(v for at, v in enumerate(values) if at not in words and not math.isnan(v))
     for at, word in sorted(words.items()):
         if at > start:
             run = [value for value in values[start:at] if not math.isnan(value)]
         start = at + 1
         if not math.isnan(values[at]):
             places[word].append(at)
-            figures = [sum(run), sum(run) / len(run)] if run else []
+            figures = [whole, sum(run), sum(run) / len(run)] if run else [whole]
             agrees = any(math.isclose(values[at], each, rel_tol=0.01) for each in figures)
             agreeing[word] += agrees or word == "subtotal"
     return sorted(
@@ -79,6 +86,10 @@ def subtotals(values: Sequence[float], words: dict[int, str]) -> list[int]:
 
 
 def is_total(values: Sequence[float]) -> bool:
-    """Whether the last value is the sum of the rest, and too large for that to be chance."""
+    """Whether the last value is the rounded sum of the rest, and too large to be so by chance."""
     *rest, last = values
-    return last > 3 * max(map(abs, rest)) and math.isclose(last, sum(rest), rel_tol=1e-9)
+    return last > 3 * max(map(abs, rest)) and _rounds_to(sum(rest), last)
+
+
+def _rounds_to(exact: float, shown: float) -> bool:
+    return any(math.isclose(shown, round(exact, digits), rel_tol=1e-9) for digits in (0, 1, 2, 15))

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from speedpy.errors import UsageError
+from speedpy.random import fit
 from speedpy.random.fitting import rows
 from speedpy.random.fitting.delimited import read_delimited
 from speedpy.random.fitting.options import Options
@@ -57,6 +58,9 @@ def test_pandas_s_other_numbered_headers(read):
         TABLE + "Total time,28.5\nAverage time,4.75\n",
         TABLE + "\nOverall mean (min):,4.75\nCalls handled,6\n95th percentile,9.1\n",
         TABLE + "total_time,28.5\n",
+        TABLE + "Overall,4.75\n",
+        "id,time\nTotal,28.5\n" + ROWS,
+        "time,note\n" + LIST + "28.5,Total\n4.75,Average\n",
         TABLE.replace(",", " ") + "Total time 28.5\n",
         "time\n" + LIST + "Total time\n28.5\nAverage time\n4.75\n",
         "desk,time\nA,4.5\nA,2.25\nA,7\nA Total,13.75\nB,3.5\nB,9.75\nB,1.5\nB Total,14.75\n"
@@ -182,3 +186,20 @@ def test_rows_are_not_kept():
         assert tracemalloc.get_traced_memory()[1] < len(text) / 4
     finally:
         tracemalloc.stop()
+
+
+def test_a_total_that_is_rounded_and_has_no_label(read):
+    assert read(LIST * 3 + "0.2\n86\n").values == [*VALUES * 3, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("values", "is_doubted"),
+    [
+        (range(1, 31), True),
+        (range(90_000, 90_210, 7), True),
+        ([n * n for n in range(31)], False),
+    ],
+)
+def test_a_lone_column_that_looks_like_ids_gets_a_note(save, values, is_doubted):
+    notes = fit(save("\n".join(map(str, values))), families=["gamma"]).notes
+    assert any("as ids and row numbers do" in note for note in notes) == is_doubted

@@ -14,10 +14,9 @@ from speedpy.rollback import generators, paths
 from speedpy.rollback.adoption import CUSTODY, SETTLED, rule_of
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.constant import is_constant
-from speedpy.rollback.immutables import fields_of, has_attributes, is_a
+from speedpy.rollback.immutables import SCALARS, fields_of, has_attributes, is_a
 from speedpy.rollback.twins import real_class
 
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _MOST_MADE = 1000  # since watching one keeps it alive
 _MOST_PARTS = 100_000  # that are watched in one value
 
@@ -56,7 +55,7 @@ def _parts(value: Any, outlined: list[Any]) -> list[Any]:
 
 
 def _is_same(old: Any, new: Any) -> bool:
-    return old is new or (type(old) is type(new) and type(old) in _SCALARS and old == new)
+    return old is new or (type(old) is type(new) and type(old) in SCALARS and old == new)
 
 
 class Constants:
@@ -77,7 +76,7 @@ class Constants:
         most = len(self._seen) + _MOST_PARTS
         while todo and len(self._seen) < most:
             value = todo.pop()
-            if type(value) in _SCALARS or id(value) in self._seen:
+            if type(value) in SCALARS or id(value) in self._seen:
                 continue
             self._seen[id(value)] = value
             is_fixed = (

@@ -28,10 +28,10 @@ from speedpy.rollback.adoption import CUSTODY, is_foreign
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.constant import constant, is_constant
 from speedpy.rollback.functions import rebinds
+from speedpy.rollback.immutables import SCALARS
 from speedpy.rollback.mutability import changes_in_place
 
 SELF = "self"
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _NEVER_SHARED = frozenset({list, dict, set, deque, Group, Handle})
 
 #: A path in the reach; a global's name and the steps from it; or an object's number and a place
@@ -138,7 +138,7 @@ class Packer:
         if id(value) in self._reach.paths:
             shared = kind.__hash__ is not None and not isinstance(value, enum.Enum)
         else:
-            shared = kind is tuple and _SCALARS.issuperset(map(type, value))
+            shared = kind is tuple and SCALARS.issuperset(map(type, value))
         return (
             self._record(value)
             if shared and (id(value) in self._records or not _holds_state(value))
@@ -225,7 +225,7 @@ class Finder(Packer):
         if (
             actor.extension is not None
             or not {"later", "hosting"}.isdisjoint(actor.extras or ())
-            or not kinds <= _SCALARS | {Group}
+            or not kinds <= SCALARS | {Group}
         ):
             self.pack(state_of(actor), actor.instance)
         return list(self._found.values())
@@ -255,7 +255,7 @@ def _holds_state(value: Any) -> bool:
         else:
             inner = [] if isinstance(part, type | ModuleType | Object) else gc.get_referents(part)
         for item in inner if len(parts) < 1000 else ():
-            if type(item) not in _SCALARS and id(item) not in seen:
+            if type(item) not in SCALARS and id(item) not in seen:
                 seen.add(id(item))
                 parts.append(item)
     return False

@@ -12,9 +12,8 @@ from speedpy.rollback import routing, sorted_sets, unbound
 from speedpy.rollback.adoption import CUSTODY, disown, rule_of
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.containers import CHANGES, builtin_of
+from speedpy.rollback.immutables import SCALARS
 from speedpy.rollback.twins import real_class
-
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 
 
 def disown_all(reach: Reach, blocks: Iterable[Block]) -> None:
@@ -54,7 +53,7 @@ def _disown_places(reach: Reach, done: int) -> int:
 
 
 def _disown(reach: Reach, name: str, value: Any) -> None:
-    if type(value) in _SCALARS:
+    if type(value) in SCALARS:
         return
     CUSTODY.roots.setdefault(name, value)
     for found in disown(value, name):

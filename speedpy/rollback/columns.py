@@ -11,10 +11,8 @@ from typing import Any
 from speedpy.rollback import routing, sharing
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.attributes import replace_attributes
-from speedpy.rollback.immutables import is_a, value_module
+from speedpy.rollback.immutables import SCALARS, is_a, value_module
 from speedpy.rollback.shadows import Shadow
-
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 
 
 def _backed() -> Any:
@@ -60,7 +58,7 @@ class Wrapper(Shadow):
 
 def summary(item: Any) -> Any:
     """A value that never changes as itself or its text, and any other as its class's name."""
-    if type(item) in _SCALARS:
+    if type(item) in SCALARS:
         return item
     if isinstance(item, tuple):
         return tuple(map(summary, item))

@@ -10,6 +10,7 @@ from typing import Any
 from speedpy.rollback.base import foreign_slots
 from speedpy.rollback.routing import attributes
 
+SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _VALUE_CLASSES = {
     "builtins": ("int", "float", "complex", "str", "bytes", "range"),
     "datetime": ("date", "time", "timedelta", "timezone"),

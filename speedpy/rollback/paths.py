@@ -11,10 +11,9 @@ from typing import Any
 
 from speedpy.rollback.adoption import SETTLED, rule_of
 from speedpy.rollback.base import Rollbackable, Tracked
-from speedpy.rollback.immutables import fields_of, has_attributes, is_a
+from speedpy.rollback.immutables import SCALARS, fields_of, has_attributes, is_a
 from speedpy.rollback.twins import real_class
 
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _SEARCH_LIMIT = 100_000
 
 
@@ -33,11 +32,11 @@ def steps(value: Any) -> Iterator[tuple[str, Any]]:
     named: list[tuple[str, Any]] = []
     if isinstance(value, dict | Rollbackable) and isinstance(value, Mapping):
         for place, (key, part) in enumerate(value.items()):
-            is_plain = type(key) in _SCALARS
+            is_plain = type(key) in SCALARS
             named += [] if is_plain else [(f".keys()[{place}]", key)]
             named.append((f"[{key!r}]" if is_plain else f".values()[{place}]", part))
     elif isinstance(value, list | tuple | deque):
-        named += [(f"[{at}]", part) for at, part in enumerate(value) if type(part) not in _SCALARS]
+        named += [(f"[{at}]", part) for at, part in enumerate(value) if type(part) not in SCALARS]
     elif isinstance(value, CellType):
         named += [(".cell_contents", part) for part in parts_of(value)]
     elif is_a(value, "numpy", "ndarray"):
@@ -47,7 +46,7 @@ def steps(value: Any) -> Iterator[tuple[str, Any]]:
         named += [(f".{name}", part) for name, part in fields_of(value).items()]
     known = {id(part) for _, part in named}
     named += [("", part) for part in parts_of(value) if id(part) not in known]
-    return (step for step in named if type(step[1]) not in _SCALARS)
+    return (step for step in named if type(step[1]) not in SCALARS)
 
 
 def walk(roots: Iterable[tuple[str, Any]], is_named: bool = False) -> Iterator[tuple[str, Any]]:

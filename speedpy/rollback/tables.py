@@ -133,7 +133,7 @@ class TableRule(Rule):
         self.add_parts(value, parts)
         real: Any = real_class(value)
         if type(value) is real:  # else it came as an argument, and stays sorted
-            routing.retype(value, _twin(real))
+            routing.retype(value, _twin(value.__class__))
         if has_attributes(real):
             attributes.hook_class(type(value))
         routing.set_mark(value, True)

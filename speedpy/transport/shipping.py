@@ -13,7 +13,7 @@ import linecache
 import marshal
 import pickle
 import sys
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -95,6 +95,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(value) is CodeType:
             # cloudpickle drops the file name, which tracebacks and inspect.getsource need.
             return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, ModuleType) and type(value) is not ModuleType:
+            # Such as speedpy.process, which comes along with a function that says `env.process`.
+            return importlib.import_module, (value.__name__,)
         if type(value) is _CACHED and (value.__module__ == "__main__" or not is_global(value)):
             # Its own recipe is only its name. It arrives empty.
             state = {k: v for k, v in vars(value).items() if k != "cache_parameters"}

@@ -5,7 +5,8 @@ from __future__ import annotations
 import builtins
 import logging
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from speedpy.kernel import effects
@@ -27,36 +28,37 @@ def _keep(where: str, what: Any) -> None:
     RUNNING.engine.add_effect(effects.PRINT, (where, what))
 
 
-class _Stream:
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._real = getattr(sys, name)
-
-    def write(self, text: str) -> int:
-        if not (_is_hosted() and isinstance(text, str)):
-            return self._real.write(text)  # type: ignore[no-any-return]
-        _keep(self._name, str(text))
-        return len(text)
-
-    def writelines(self, lines: Any) -> None:
-        for line in lines:
-            self.write(line)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._real, name)
-
-    def leave(self) -> None:
-        if getattr(sys, self._name) is self:
-            setattr(sys, self._name, self._real)
+def _write(name: str, usual: Callable[[str], int], text: str) -> int:
+    if not (_is_hosted() and isinstance(text, str)):
+        return usual(text)
+    _keep(name, str(text))
+    return len(text)
 
 
 def hold_prints() -> None:
-    """Until the run ends."""
+    """Until the run ends. The stream itself is changed, since the model may have kept it."""
     for name in ("stdout", "stderr"):
-        if not isinstance(getattr(sys, name), _Stream | None):
-            stream = _Stream(name)
-            setattr(sys, name, stream)
-            routing.AFTER_RUN.append(stream.leave)
+        stream = getattr(sys, name)
+        if stream is None or getattr(stream.write, "func", None) is _write:
+            continue
+        if not hasattr(stream, "__dict__"):
+            routing.AFTER_RUN.append(partial(setattr, sys, name, stream))
+            setattr(sys, name, stream := _Stream(stream))
+        own = vars(stream)
+        routing.AFTER_RUN.append(
+            partial(own.update, write=own["write"]) if "write" in own else partial(own.pop, "write")
+        )
+        own["write"] = partial(_write, name, stream.write)
+
+
+class _Stream:
+    """Stands for one that takes no attributes."""
+
+    def __init__(self, real: Any) -> None:
+        self._real = real
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
 
 
 def _handle(logger: logging.Logger, record: logging.LogRecord) -> None:
@@ -79,7 +81,9 @@ def hold_records(levels: Mapping[str, int]) -> None:
     if logging.Logger.callHandlers is _call_handlers:
         routing.put_in_class(logging.Logger, "callHandlers", _handle)
     for name, level in levels.items():
-        if logging.getLogger(name).level != level:
+        if not name:
+            logging.disable(level)
+        elif logging.getLogger(name).level != level:
             logging.getLogger(name).setLevel(level)
 
 

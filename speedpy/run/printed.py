@@ -28,8 +28,10 @@ def _log(fields: dict[str, Any]) -> None:
 
 
 def log_levels() -> dict[str, int]:
-    """Those that have been set, by the logger's name."""
+    """Those that have been set, by the logger's name; under "", that of ``logging.disable``."""
     if (logging := sys.modules.get("logging")) is None:
         return {}
     loggers = {"root": logging.root, **logging.root.manager.loggerDict}
-    return {name: each.level for name, each in loggers.items() if getattr(each, "level", 0)}
+    levels = {name: getattr(each, "level", 0) for name, each in loggers.items()}
+    levels[""] = logging.root.manager.disable
+    return {name: level for name, level in levels.items() if level}

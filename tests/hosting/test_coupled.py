@@ -2,6 +2,8 @@
 
 import logging
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -96,3 +98,40 @@ def test_the_records_of_shared_replications_reach_the_caller(caplog):
     experiment = sp.replicate(clinics.build, 3, ranks=2, params={"says": True})
     seen = sum(each["seen"] for result in experiment.results for each in result.reports.values())
     assert len(caplog.messages) == seen
+
+
+SCRIPT = """
+from sys import stdout
+import simpy
+import speedpy as sp
+
+class Site(sp.SimPyObject):
+    def start(self):
+        self.waits, env = sp.Tally(), simpy.Environment()
+        env.process(ticking(env))
+        self.host(env)
+
+def ticking(env):
+    yield env.timeout(1)
+    stdout.write("tick\\n")
+
+for options in ({"ranks": 2}, {"mode": "check"}):
+    sp.run(lambda sim: sim.add_group("site", Site, 2), **options)
+"""
+
+
+def test_a_script_that_has_kept_its_stream_prints_once_on_ranks_and_when_checked(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, tmp_path / "script.py"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, "tick\n" * 4), done.stderr
+
+
+def test_logging_that_the_caller_has_disabled_stays_off_on_ranks(caplog):
+    caplog.set_level(logging.INFO, "clinic")
+    logging.disable(logging.INFO)
+    try:
+        sp.run(clinics.build, params={"says": True}, ranks=2)
+    finally:
+        logging.disable(logging.NOTSET)
+    assert caplog.messages == []

@@ -14,6 +14,7 @@ from speedpy.hosting.objects import SimPyObject
 from speedpy.kernel.engine import RUNNING
 from speedpy.kernel.plain_data import to_plain
 from speedpy.kernel.simulation import Simulation
+from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.constant import constant, constants
 
 _STRIDE = 0x4F1BBCDD  # odd, so no two replications have one seed; far from any `seed + 1`
@@ -43,6 +44,11 @@ class _Caller(SimPyObject):
         if isinstance(value, tuple):
             value = value._asdict() if hasattr(value, "_asdict") else dict(enumerate(value))
         self.results = to_plain(value)
+        if type(self.results) is list:
+            CUSTODY.host.notice(
+                f"{self.name} returns a list or an array, which gets no intervals. Return a "
+                "number, such as its mean, or a dict or tuple of numbers."
+            )
 
     def report(self) -> Any:
         return self.results

@@ -50,16 +50,26 @@ def is_whole_model(function: Callable[..., object]) -> bool:
         return False
     if first.name == "seed" or not (first.default is first.empty or first.default is None):
         return True
+    if getattr(function, "__name__", None) == "build":
+        return False
     scope = getattr(inspect.unwrap(function), "__globals__", {})
     return uses(scope, "simpy") and not uses(scope, "speedpy")
 
 
-def _check_names(parameters: dict[str, inspect.Parameter], names: Any) -> None:
+def _check_names(build: Callable[..., object], names: Any) -> None:
+    parameters = parameters_of(build)
     if any(p.kind is _Parameter.VAR_KEYWORD for p in parameters.values()):
         return
     for name in names:
         if name not in parameters:
             hint = "Use --seed, or seed=." if name == "seed" else suggest(str(name), parameters)
+            if not is_whole_model(build) and name == next(
+                iter(inspect.signature(build).parameters)
+            ):
+                hint = (
+                    "As the first, it is taken for the Simulation. If the function runs a model by "
+                    "itself, give that parameter a default."
+                )
             raise UsageError(f"The model has no parameter {name!r}. {hint}")
 
 
@@ -67,7 +77,7 @@ def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) ->
     parameters = parameters_of(build)
     if not isinstance(params, Mapping):
         raise UsageError(f"params is a dict of the model's parameters; got {params!r}.")
-    _check_names(parameters, params)
+    _check_names(build, params)
     for name, parameter in parameters.items():
         required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
         if required and name not in params:
@@ -80,7 +90,7 @@ def check_parameters(build: Callable[..., object], params: Mapping[str, Any]) ->
 def convert(build: Callable[..., object], name: str, value: Any) -> Any:
     """A parameter's value from text, or from a scenario file, as its annotation has it."""
     parameters = parameters_of(build)
-    _check_names(parameters, [name])
+    _check_names(build, [name])
     annotation = _annotation(build, parameters[name]) if name in parameters else Any
     try:
         return _convert(annotation, value)

@@ -108,7 +108,12 @@ def seeds_itself():
 
 
 @pytest.mark.parametrize(
-    ("function", "words"), [(accumulates, "WAITS"), (seeds_itself, "the same numbers")]
+    ("function", "words"),
+    [
+        (accumulates, "WAITS"),
+        (seeds_itself, "the same numbers"),
+        (lambda: np.random.rand(3), "gets no intervals"),
+    ],
 )
 def test_what_spoils_replications_gets_a_notice(function, words):
     (notice,) = sp.replicate(function, 3).notices
@@ -120,9 +125,18 @@ def test_what_spoils_replications_gets_a_notice(function, words):
     [
         (draws, {"until": 5}, "--set until="),
         (draws, {"params": {"seed": 3}}, "Use --seed"),
+        (lambda doctors: 1, {"params": {"doctors": 3}}, "give that parameter a default"),
         (lambda: None, {}, "returns no results"),
     ],
 )
 def test_mistakes(function, options, words):
     with pytest.raises(sp.SpeedpyError, match=words):
         sp.run(function, **options)
+
+
+def test_a_function_named_build_is_one_whatever_its_module_imports(path):
+    path.write_text(
+        "import simpy\nfrom tests.hosting import clinics\n"
+        "def build(simulation):\n    clinics.build(simulation, sites=1)\n"
+    )
+    assert len(sp.run(runpy.run_path(path)["build"]).reports) == 1

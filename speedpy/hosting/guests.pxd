@@ -38,6 +38,7 @@ cdef class Guest(Rollbackable):
     @cython.locals(time=double)
     cdef set_alarm(self, Engine engine)
 
+cdef double _number(time) except? -1
 cdef Guest _guest(Actor actor)
 
 @cython.final

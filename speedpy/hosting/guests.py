@@ -29,7 +29,7 @@ TABLE = "hosting"  # of an actor's extras
 class Guest(Rollbackable):
     """``_wakes`` is None, or the time of the next wake and the same for the later ones.
 
-    SimPy never withdraws an event, so each wake finds one, unless the environment has stopped.
+    A wake finds no event if the model has taken that out of SimPy's queue.
     """
 
     __slots__ = ("_epoch", "_has_queue", "_wakes", "chance", "env")
@@ -62,7 +62,7 @@ class Guest(Rollbackable):
             raise ModelError(
                 "This object hosts an environment already. Add another object for a second one."
             )
-        if env.peek() < CLOCK.now:
+        if _number(env.peek()) < CLOCK.now:
             raise ModelError(
                 f"The environment has an event at {env.peek()!r}, and it is now {CLOCK.now!r}. "
                 "Make it with simpy.Environment(initial_time=self.now)."
@@ -80,9 +80,9 @@ class Guest(Rollbackable):
 
     def _peek(self) -> float:
         if not self._has_queue:
-            return float(self.env.peek())
+            return _number(self.env.peek())
         queue = self.env._queue
-        return float(queue[0][0]) if queue else _NEVER
+        return _number(queue[0][0]) if queue else _NEVER
 
     def keep_time(self) -> None:
         """Brings the environment's clock to the object's, in a whole number if it has had those."""
@@ -96,6 +96,8 @@ class Guest(Rollbackable):
     def wake(self, engine: Engine) -> None:
         self._save()
         self._wakes = self._wakes[1]
+        if self._peek() > CLOCK.now:
+            return
         env, steps = self.env, 0
         most = 10 * engine.sim.max_zero_delay_chain
         try:
@@ -149,6 +151,18 @@ class Guest(Rollbackable):
 
 
 _RESTORE = Guest._restore
+
+
+def _number(time: Any) -> float:
+    """A draw with ``size=1`` makes the time an array, which SimPy does not mind."""
+    if type(time) is float or type(time) is int:
+        return float(time)
+    try:
+        return float(time.item() if hasattr(time, "item") else time)
+    except (TypeError, ValueError):
+        raise ScheduleError(
+            f"The hosted environment has an event at {time!r}. Its times must be numbers."
+        ) from None
 
 
 def _stop_at(env: Any, until: Any) -> bool:

@@ -121,6 +121,9 @@ class Resumable(Rollbackable):
     def running(self) -> bool:
         return self._is_running
 
+    def suspended(self) -> bool:
+        return self._call._saved is not None and bool(self._call._at) and not self._is_running
+
     def yieldfrom(self) -> Any:
         return self._inner
 

@@ -10,7 +10,7 @@ from speedpy.hosting.resumable import Resumable
 from speedpy.rollback import kinds, suspended
 from speedpy.rollback.adoption import Rule, rule_of
 from speedpy.rollback.containers import SetRule
-from speedpy.rollback.tables import TableRule
+from speedpy.rollback.tables import FrozenTableRule, TableRule
 
 
 class _GeneratorRule(Rule):
@@ -26,6 +26,8 @@ def classify(cls: type) -> Rule:
     rule = rule_of(cls)
     if cls is GeneratorType:
         return _GeneratorRule()
+    if cls is frozenset:
+        return FrozenTableRule()
     if isinstance(rule, SetRule):
         return TableRule()
     return kinds.INSTANCE if rule is kinds.MANAGER else rule

@@ -9,7 +9,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping
-from types import BuiltinMethodType, GeneratorType, MethodType
+from types import BuiltinMethodType, MethodType
 from typing import Any
 
 from speedpy.rollback import adoption, walks
@@ -20,20 +20,22 @@ from speedpy.rollback.walks import Cursor, Walk, counted
 
 def iterate(source: Any, /) -> Iterator[Any]:
     """``iter(source)``."""
-    if CUSTODY.hosted_rules is not None:
-        take_early(source)
-    return walks.walk_over(source, False)
+    if CUSTODY.hosted_rules is None:
+        return walks.walk_over(source, False)
+    if isinstance(source, set | frozenset):
+        from speedpy.process import set_loops
+
+        return set_loops.loop_over(source)
+    items = walks.walk_over(source, False)
+    if type(items) is not Cursor:
+        take_early(items)
+    return items
 
 
-def take_early(source: Any) -> None:
-    """For hosted code. A generator can be adopted only before its first step."""
-    if type(source) is GeneratorType:
-        with contextlib.suppress(Refusal):  # a wait will say so, if there is one
-            adoption.take(source)
-    elif isinstance(source, set):
-        from speedpy.rollback import tables
-
-        tables.mind_order(source)
+def take_early(items: Any) -> None:
+    """For hosted code. A generator, also within an iterator, is adopted before its first step."""
+    with contextlib.suppress(Refusal):  # a wait will say so, if there is one
+        adoption.take(items)
 
 
 def looping(items: Any, /) -> Any:
@@ -47,6 +49,10 @@ def _reversed(source: Any) -> Iterator[Any]:
     return source._reversed() if isinstance(source, Walk) else walks.walk_over(source, True)
 
 
+def _enumerated(iterable: Any, start: Any = 0) -> Walk:
+    return counted(iterable if CUSTODY.hosted_rules is None else iterate(iterable), start)
+
+
 def _sliced(items: Any, *bounds: int | None) -> Walk:
     cut = slice(*bounds)
     return Walk("islice", iterate(items), 0, cut.start or 0, cut.stop, cut.step or 1)
@@ -55,7 +61,7 @@ def _sliced(items: Any, *bounds: int | None) -> Walk:
 _MAKERS: dict[Any, Callable[..., Iterator[Any]]] = {
     iter: lambda source, *end: iter(source, *end) if end else iterate(source),
     reversed: _reversed,
-    enumerate: counted,
+    enumerate: _enumerated,
     zip: lambda *sources, strict=False: Walk("zip", bool(strict), *map(iterate, sources)),
     map: lambda function, *sources: Walk("map", function, *map(iterate, sources)),
     filter: lambda function, items: Walk("filter", function, iterate(items)),
@@ -116,7 +122,7 @@ def lazy(function: Any, *takers: Any) -> Any:
     if takers and not all(map(_is_maker, takers)):
         return function
     if function is enumerate:
-        return counted
+        return counted if CUSTODY.hosted_rules is None else _enumerated
     if function is range:
         return function
     if _is_maker(function):

@@ -54,7 +54,8 @@ def _shown(name: str) -> property:
 
 @functools.cache
 def _twin() -> type:
-    shown = {f"gi_{name}": _shown(name) for name in ("code", "frame", "running", "yieldfrom")}
+    names = ("code", "frame", "running", "suspended", "yieldfrom")
+    shown = {f"gi_{name}": _shown(name) for name in names}
     twin: type = make_twin(GeneratorType, (Driven, GeneratorType), **shown)
     return twin
 

@@ -7,7 +7,6 @@ shadowed, and both a rollback and a checkpoint put it back slot for slot.
 from __future__ import annotations
 
 import ctypes
-import dis
 import functools
 import struct
 import sys
@@ -17,6 +16,7 @@ from typing import Any
 from speedpy.rollback import attributes, routing, shadows
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.immutables import fields_of, has_attributes
+from speedpy.rollback.order_use import depends_on_order
 from speedpy.rollback.ordering import hash_varies
 from speedpy.rollback.shadows import Shadow
 from speedpy.rollback.twins import make_twin, real_class
@@ -26,7 +26,6 @@ _clear = routing.raw(set, "clear")
 _SMALL = 8  # slots, within the set itself
 _SLOT = 2 * ctypes.sizeof(ctypes.c_ssize_t)  # a member's address, and its hash
 _REMOVED = -1  # the hash in the slot of a member that has gone
-_GET_ITER = dis.opmap["GET_ITER"]
 _allocate = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_size_t)(("PyMem_Malloc", ctypes.pythonapi))
 _hold = ctypes.PYFUNCTYPE(None, ctypes.py_object)(("Py_IncRef", ctypes.pythonapi))
 
@@ -84,8 +83,9 @@ class _TableShadow(Shadow):
 
 def mind_order(members: Any) -> None:
     """For a set whose order the model is about to depend on."""
-    if isinstance(members, _Natural) and len(members) > 1:  # type: ignore[arg-type]
-        first = next(_iterate(members))
+    is_natural = type(members) is set or type(members) is frozenset
+    if (is_natural or isinstance(members, _Minded)) and len(members) > 1:
+        first = next((_iterate if isinstance(members, set) else frozenset.__iter__)(members))
         if hash_varies(first):
             CUSTODY.host.notice(
                 f"hosted code goes through a set of {type(first).__name__} objects. Python's order "
@@ -94,14 +94,19 @@ def mind_order(members: Any) -> None:
             )
 
 
-class _Natural:
+class _Minded:
     __slots__ = ()
 
     def __iter__(self) -> Iterator[Any]:
         caller = sys._getframe(1)
-        if caller.f_code.co_code[caller.f_lasti] == _GET_ITER:  # a loop, and not sorted or sum
+        is_ours = str(caller.f_globals.get("__name__")).startswith("speedpy.")
+        if not is_ours and depends_on_order(caller.f_code, caller.f_lasti):
             mind_order(self)
         return super().__iter__()  # type: ignore[misc, no-any-return]
+
+
+class _Natural(_Minded):
+    __slots__ = ()
 
     def pop(self, *args: Any) -> Any:
         mind_order(self)
@@ -123,8 +128,8 @@ class _Natural:
 
 @functools.cache
 def _twin(real: type) -> type:
-    twin: type = make_twin(real, (_Natural, real))
-    routing.inherit_reads(twin, set)
+    twin: type = make_twin(real, (_Minded if real is frozenset else _Natural, real))
+    routing.inherit_reads(twin, frozenset if real is frozenset else set)
     return twin
 
 
@@ -142,6 +147,14 @@ class TableRule(Rule):
 
     def release(self, value: Any) -> None:
         routing.set_mark(value, False)
+
+
+class FrozenTableRule(Rule):
+    def take(self, value: Any, parts: list[Any]) -> bool:
+        self.add_parts(value, parts)
+        if type(value) is frozenset and any(map(hash_varies, value)):
+            routing.retype(value, _twin(frozenset))
+        return False
 
 
 def lay_out(

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import random
 from fractions import Fraction
 from random import expovariate
@@ -270,6 +271,64 @@ def exact_times(env):
 
     for process in (ticker(Fraction(1, 3)), ticker(1), late()):
         env.process(process)
+    return seen
+
+
+class Route:
+    def __iter__(self):
+        yield from (1, 2)
+
+
+@model
+def loops_over_what_has_a_generator_inside(env):
+    seen = []
+
+    def walker():
+        for leg in Route():
+            yield env.timeout(leg)
+        pairs = zip(Route(), "ab", strict=True)
+        for leg, name in pairs:
+            yield env.timeout(leg)
+            seen.append((name, env.now))
+
+    def watcher(generator):
+        for _ in range(2):
+            yield env.timeout(4)
+            seen.append(inspect.getgeneratorstate(generator))
+
+    generator = walker()
+    env.process(generator)
+    env.process(watcher(generator))
+    return seen
+
+
+@model
+def a_set_that_grows_under_a_loop(env):
+    seen, beds = [], {1, 2}
+
+    def rounds():
+        try:
+            for bed in beds:
+                yield env.timeout(1)
+                seen.append(bed)
+        except RuntimeError as error:
+            seen.append(str(error))
+
+    env.process(rounds())
+    env.timeout(1.5).callbacks.append(lambda _: beds.add(5))
+    return seen
+
+
+@model
+def delays_drawn_with_a_size(env):
+    seen = []
+
+    def ticker():
+        for _ in range(2):
+            yield env.timeout(np.random.exponential(1, size=1))
+            seen.append(env.now)
+
+    env.process(ticker())
     return seen
 
 

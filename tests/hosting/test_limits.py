@@ -4,11 +4,12 @@ import gc
 import importlib.util
 import random
 
+import pandas as pd
 import pytest
 import simpy
 
 import speedpy as sp
-from tests.hosting.support import Host, hosting, under_env_run
+from tests.hosting.support import Host, hosting, in_every_way, under_env_run
 from tests.state import machinery
 
 
@@ -117,24 +118,87 @@ def test_a_global_environment_is_refused_where_it_would_not_roll_back():
         sp.run(lambda sim: sim.add("it", OfAGlobal), mode="timewarp")
 
 
-def _looping(is_sorted):
+def _using(use, kind):
     def model(env):
-        names = {"ann", "bob", "cy"}
+        names = kind({"ann", "bob", "cy"})
 
         def caller():
             yield env.timeout(1)
-            for name in sorted(names) if is_sorted else names:
-                yield env.timeout(len(name))
+            if use == "loop":
+                for name in names:
+                    yield env.timeout(len(name))
+            elif use == "counted loop":
+                for count, _ in enumerate(names):
+                    yield env.timeout(count)
+            else:
+                use(names)
 
         env.process(caller())
 
     return model
 
 
-def test_a_loop_in_an_order_that_no_other_process_has_gets_a_notice():
-    (notice,) = sp.run(hosting(_looping(False)), mode="timewarp").notices
+@pytest.mark.parametrize("kind", [set, frozenset])
+@pytest.mark.parametrize(
+    "use",
+    [
+        "loop",
+        "counted loop",
+        lambda names: random.choice(list(names)),
+        lambda names: len(random.choice(tuple(names))),
+        lambda names: next(iter(names)),
+        lambda names: [*names],
+        lambda names: [name.upper() for name in names],
+    ],
+)
+def test_an_order_that_no_other_process_has_gets_a_notice(use, kind):
+    (notice,) = sp.run(hosting(_using(use, kind)), mode="timewarp").notices
     assert "a set of str objects" in notice
-    assert sp.run(hosting(_looping(True)), mode="timewarp").notices == []
+
+
+def _in_any_order(names):
+    count = sum(1 for name in names if "a" in name)
+    return count, sorted(names), sorted(enumerate(sorted(names))), any(n == "cy" for n in names)
+
+
+@pytest.mark.parametrize("kind", [set, frozenset])
+def test_a_use_that_forgets_the_order_gets_none(kind):
+    in_every_way(hosting(_using(_in_any_order, kind)))
+
+
+def swapping(env):
+    beds = {1, 2, 3}
+
+    def rounds():
+        for _ in beds:
+            yield env.timeout(1)
+
+    env.process(rounds())
+    env.timeout(0.5).callbacks.append(lambda _: beds.symmetric_difference_update({3, 5}))
+
+
+def test_a_member_that_is_swapped_under_a_loop_gets_a_notice():
+    (notice,) = sp.run(hosting(swapping), mode="timewarp").notices
+    assert "while a loop over it waits" in notice
+
+
+def replaying(env):
+    seen, arrivals = [], pd.DataFrame({"gap": [1, 2]})
+
+    def replay():
+        for _, row in arrivals.iterrows():
+            yield env.timeout(int(row.gap))
+        for row in arrivals.itertuples():
+            yield env.timeout(row.gap)
+            seen.append(env.now)
+
+    env.process(replay())
+    return seen
+
+
+def test_a_loop_over_the_rows_of_a_frame_rolls_back():
+    result, faults = machinery.run_with_rollbacks(hosting(replaying), random.Random(0))
+    assert (result.reports["it"], faults) == (under_env_run(replaying), [])
 
 
 def test_writing_a_file_in_an_event_that_may_be_undone_gets_a_notice(tmp_path):
@@ -272,3 +336,25 @@ def collecting(env):
 def test_a_process_that_is_collected_takes_no_draws():
     results = [sp.run(hosting(collecting), mode=mode) for mode in ("sequential", "timewarp")]
     assert results[0].reports == results[1].reports
+
+
+class Withdrawing(sp.SimPyObject):
+    def start(self):
+        self.env, self.seen = simpy.Environment(), []
+        for time in (2, 5):
+            self.env.timeout(time).callbacks.append(self.note)
+        self.host(self.env)
+        self.later(1, self.withdraw)
+
+    def withdraw(self):
+        del self.env._queue[0]
+
+    def note(self, _):
+        self.seen.append((self.env.now, self.now))
+
+    def report(self):
+        return list(self.seen)
+
+
+def test_an_event_that_is_taken_out_of_the_queue_does_not_bring_the_next_one_forward():
+    assert in_every_way(lambda sim: sim.add("it", Withdrawing)).reports["it"] == [(5, 5)]

@@ -137,7 +137,7 @@ class TableRule(Rule):
     def take(self, value: Any, parts: list[Any]) -> bool:
         self.add_parts(value, parts)
         real: Any = real_class(value)
-        if type(value) is real:  # else it came as an argument, and stays sorted
+        if type(value) is real_class(value):  # else it came as an argument, and stays sorted
             routing.retype(value, _twin(real))
         if has_attributes(real):
             attributes.hook_class(type(value))
@@ -152,8 +152,9 @@ class TableRule(Rule):
 class FrozenTableRule(Rule):
     def take(self, value: Any, parts: list[Any]) -> bool:
         self.add_parts(value, parts)
-        if type(value) is frozenset and any(map(hash_varies, value)):
-            routing.retype(value, _twin(frozenset))
+        kind: Any = type(value)
+        if kind is frozenset and any(map(hash_varies, value)):
+            routing.retype(value, _twin(kind))
         return False
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from speedpy.check import claims
 from speedpy.check.costs import Costs, attributes_of
+from speedpy.check.local_classes import LocalClasses
 from speedpy.check.watch import Watch
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor
@@ -32,6 +33,7 @@ class Custodian(Host):
         self.watch = Watch()
         self._credit: float = _OPENING_CREDIT
         self._costs = Costs()
+        self.classes = LocalClasses()
 
     def owner(self) -> Actor | None:
         return None if RUNNING.engine is None else RUNNING.engine.actor
@@ -94,6 +96,8 @@ class Custodian(Host):
         self.watch.look(engine.notices, final)
         if final:
             claims.look(engine)
+        if final:
+            self.classes.look(engine.notices)
         if text := self._costs.notice():
             engine.notices.give(text, topic="copying dominates")
 
@@ -138,6 +142,11 @@ def serve(engine: Engine) -> None:
     custodian.served.append(engine)
     engine.on_close = lambda: _leave(custodian)
     engine.notices.lookouts.append(lambda final: custodian.look_out(engine, final))
+
+
+def watch_local_classes(engine: Engine) -> None:
+    assert isinstance(CUSTODY.host, Custodian)
+    CUSTODY.host.classes.listen(engine.reach.own)
 
 
 def watch() -> Watch:

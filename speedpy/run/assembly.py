@@ -31,6 +31,8 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
         blocks = engine.directory.blocks
         engine.reach = reach.of_objects(blocks, engine.codec.names.known())
         disowning.disown_all(engine.reach, blocks)
+        if settings.mode not in NO_ROLLBACK:
+            custodian.watch_local_classes(engine)
         lifecycle.populate(engine)
         if engine.reach.own.hosts:
             _host(engine, settings)

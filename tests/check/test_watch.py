@@ -223,3 +223,24 @@ def test_a_helper_module_is_the_models_own_in_any_folder(tmp_path, folder):
     assert parallel.returncode == 0
     assert "the global helper.TIMES" in checked.stderr
     assert parallel.stderr.count("the global helper.TIMES") == 1
+
+
+class Numbering(sp.Object):
+    def __init__(self, counts):
+        class Job:
+            made = 0
+
+            def __init__(self):
+                Job.made += counts
+
+        self.kind, self.jobs = Job, [Job()]
+        self.later(1, self.add)
+
+    def add(self):
+        self.jobs.append(self.kind())
+
+
+@pytest.mark.parametrize("counts", [0, 1])
+def test_a_counter_on_a_class_that_an_event_has_defined(counts):
+    notices = sp.run(lambda sim: sim.add("it", Numbering, counts), mode="timewarp").notices
+    assert ["class attribute Job.made" in notice for notice in notices] == [True] * counts

@@ -31,6 +31,7 @@ _EXPORTS = {
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",
+    "kernel.proxies": "Proxy",
     "kernel.simulation": "Simulation",
     "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
     "PriorityStore Process Resource Signal Source Store Waitable Workstation "

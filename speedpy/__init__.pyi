@@ -24,6 +24,7 @@ from speedpy.kernel.directory import Ref as Ref
 from speedpy.kernel.event import Handle as Handle
 from speedpy.kernel.objects import Object as Object
 from speedpy.kernel.objects import SimObject as SimObject
+from speedpy.kernel.proxies import Proxy as Proxy
 from speedpy.kernel.simulation import Simulation as Simulation
 from speedpy.process import Container as Container
 from speedpy.process import FilterStore as FilterStore

@@ -20,7 +20,7 @@ from speedpy.kernel import keys
 from speedpy.kernel.collector import no_collection
 from speedpy.kernel.effects import Effect
 from speedpy.kernel.engine import RUNNING
-from speedpy.kernel.event import EVERYONE, Actor, Event
+from speedpy.kernel.event import EVERYONE, RETIRED, Actor, Event
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.objects import Object
 from speedpy.kernel.optimistic import OptimisticEngine
@@ -65,6 +65,7 @@ class Checker:
         self._owners: dict[int, Actor] = {}  # of the rollback-able values, by id
         self._latest: dict[Actor, Portrait] = {}
         self._owned: dict[Actor, list[Any]] = {}
+        self._leaving: list[Actor] = []  # retired since the last pause
         self._place = ""  # the running event, as an error names it
         self._unswept: dict[str, None] = {}  # the handlers since the large values were last seen
         self._since = ""
@@ -118,6 +119,7 @@ class Checker:
 
     def resume(self, after_effects: bool) -> None:
         """Accepts what changed in the pause: effects may do what they like."""
+        self._forget_the_retired()
         outside = self._outside
         outside.take_in_imports()
         if not after_effects and not outside.small_change():
@@ -126,6 +128,13 @@ class Checker:
         if outside.small_change() or outside.change(outside.large):
             outside.survey()
             self._credit -= 10 * outside.large_cost
+
+    def _forget_the_retired(self) -> None:
+        for actor in self._leaving:
+            self._latest.pop(actor, None)
+            for value in self._owned.pop(actor, ()):
+                del self._owners[id(value)]
+        self._leaving.clear()
 
     def _fail(self, error: CheckError, key: keys.Key) -> None:
         self._unswept.clear()
@@ -162,7 +171,10 @@ class Checker:
         """If it finds anything amiss, it leaves the events to be checked singly."""
         engine = self._engine
         self._sweep()
-        for actor in engine.actors if len(self._latest) < len(engine.actors) else ():
+        actors = engine.actors if len(self._latest) < len(engine.actors) else []
+        if created := engine.population.living():
+            actors = engine.actors + created
+        for actor in actors:
             if actor not in self._latest:
                 self._latest[actor] = self._portrait(state_of(actor))
         began, marks = engine.least()[0], len(engine.marks)
@@ -191,8 +203,12 @@ class Checker:
         actors, sent = engine.footprint()
         first = [self._portrait(state_of(actor)) for actor in actors]
         output = self._portrait(output_of(sorted(engine.effects.values())))
-        self._undo([(actor, self._latest[actor]) for actor in actors])
+        self._undo([(actor, self._latest[actor]) for actor in actors if actor in self._latest])
         engine.advance(count)
+        names = [actor.name for actor in actors]
+        actors, sent_again = engine.footprint()  # those created in the span have new actors
+        if [actor.name for actor in actors] != names:
+            self._insist_on_repeat(Difference("an event that it sent", "one thing", "another"))
         if found := outside.small_change() or outside.change(outside.large):
             raise _changed(self._place, *found)
         cost = outside.large_cost
@@ -203,7 +219,7 @@ class Checker:
             cost += after.cost
         again = self._portrait(output_of(sorted(engine.effects.values())))
         self._insist_on_repeat(output.difference(again))
-        if engine.footprint()[1] != sent:
+        if sent_again != sent:
             self._insist_on_repeat(Difference("an event that it sent", "one thing", "another"))
         self._span = min(max(_SHORTEST_SPAN, cost // _SPAN_INCOME), _LONGEST_SPAN)
 
@@ -301,6 +317,8 @@ class Checker:
     def _take_stock(self, actor: Actor, portrait: Portrait) -> None:
         """Notes the object's constants, and that its rollback-able values are its alone."""
         self._latest[actor] = portrait
+        if actor.absent == RETIRED:
+            self._leaving.append(actor)
         for value in self._owned.get(actor, ()):
             del self._owners[id(value)]
         owned = self._owned[actor] = []

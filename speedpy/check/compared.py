@@ -37,7 +37,7 @@ def output_of(done: list[effects.Effect]) -> dict[str, Any]:
 
 
 def _as_sent(engine: Engine, event: Event) -> Any:
-    target = None if event.target == EVERYONE else engine.directory.ref(event.target).name
+    target = None if event.target == EVERYONE else event.actor.name  # all are on this rank
     return SimpleNamespace(
         time=event.time,
         target=target,
@@ -48,8 +48,12 @@ def _as_sent(engine: Engine, event: Event) -> Any:
 
 
 def state_of(actor: Actor) -> dict[str, Any]:
+    if actor.instance is None:
+        return {}
     name = actor.name
     state = {f"{name}.{key}": value for key, value in attributes(actor.instance).items()}
+    if actor.absent:
+        state[f"{name}'s retirement"] = True
     if actor.rng.draws:  # an unused stream is as good as none
         state[f"{name}.rng"] = f"at draw {actor.rng.draws}, state {hash(actor.rng.state):x}"
     state[f"{name}'s processes"] = actor.extension

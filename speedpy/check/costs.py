@@ -16,6 +16,7 @@ from speedpy.rollback.shadows import Shadows
 
 _LEAST_SECONDS = 0.05
 _MOST_SHARE = 0.5
+_LEAST_ROOM = 16
 
 _CONSTANT = "or, if nothing changes, use speedpy.constant()."
 _FIXES = {
@@ -35,11 +36,15 @@ class Costs:
         self._seconds = 0.0
         #: By object, and whether it is for shadows: the seconds in all, the most at once, for what.
         self._accounts: dict[tuple[Actor, bool], list[Any]] = {}
+        self._room = _LEAST_ROOM
         self._text: str | None = None
 
     def charge(self, actor: Actor, value: Any, seconds: float) -> None:
         """``value`` is a frame, or the object's shadows."""
         self._seconds += seconds
+        if len(self._accounts) > self._room:  # those of the retired would hold their values
+            self._accounts = {k: v for k, v in self._accounts.items() if not k[0].absent}
+            self._room = 2 * len(self._accounts) + _LEAST_ROOM
         account = self._accounts.setdefault((actor, type(value) is Shadows), [0.0, 0.0, None])
         account[0] += seconds
         if seconds > account[1]:
@@ -54,7 +59,8 @@ class Costs:
 
 
 def attributes_of(actor: Actor) -> list[tuple[str, Any]]:
-    return [(f"self.{name}", value) for name, value in routing.attributes(actor.instance).items()]
+    attributes = {} if actor.instance is None else routing.attributes(actor.instance)
+    return [(f"self.{name}", value) for name, value in attributes.items()]
 
 
 def _kind(value: Any) -> str:

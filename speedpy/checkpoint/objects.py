@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from speedpy.checkpoint import parts
 from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Writer
 from speedpy.checkpoint.saving import CARRIERS, Saver
 from speedpy.checkpoint.trust import Trusted
@@ -15,18 +16,18 @@ from speedpy.checkpoint.values import Finder, Packer, Path, Unpacker
 from speedpy.errors import ScheduleError, StateError, UsageError
 from speedpy.kernel import lifecycle
 from speedpy.kernel.engine import RUNNING, Engine
-from speedpy.kernel.event import EVERYONE, Actor, Event, new_event
-from speedpy.kernel.handlers import Handler, text_hash
+from speedpy.kernel.event import EVERYONE, UNBORN, Actor, Event, new_event
+from speedpy.kernel.handlers import Handler, internal_for, text_hash
 from speedpy.kernel.keys import Key
 from speedpy.kernel.objects import give_stream, incarnate
 from speedpy.kernel.placement import Placement
-from speedpy.kernel.topics import DELIVER, Topics
 from speedpy.model.reach import Reach
 from speedpy.rollback import adoption, routing, shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import put_fields, replace_attributes
 
-_BLANK = {"sent": 0, "hash": 0} | dict.fromkeys(["cancelled", "extras", "extension", "shadows"])
+_BLANK = {"sent": 0, "hash": 0, "absent": 0}
+_BLANK |= dict.fromkeys(["cancelled", "extras", "extension", "shadows"], None)
 
 
 @contextmanager
@@ -41,7 +42,7 @@ def _about(name: Callable[[], str], verb: str, kind: type[Exception]) -> Iterato
 
 
 def _name_of(actor: Actor | None) -> str:
-    return "A publication" if actor is None else actor.name
+    return "A publication or a shared value" if actor is None else actor.name
 
 
 class Objects:
@@ -74,7 +75,8 @@ class Objects:
         with _about(self._name, "saved", StateError):
             for actor in self._engine.actors:
                 self._current = actor
-                self._note(actor)
+                if not actor.absent:
+                    self._note(actor)
 
     def _note(self, actor: Actor) -> list[Any]:
         found = self._finder.find(actor)
@@ -92,10 +94,11 @@ class Objects:
         """Runs an object's ``__init__`` and ``start`` on an engine that leads nowhere."""
         engine = self._engine
         stage = Engine(engine.sim, Placement(engine.directory.size, 1, 1), engine.until[0])
-        stage.streams, stage.topics, stage.hosting = engine.streams, Topics(stage), engine.hosting
+        stage.streams, stage.hosting = engine.streams, engine.hosting
+        lifecycle.equip(stage)
         # A closure made there may capture the instance, so that must be the real one.
         actor = self._local(number)
-        if actor is None:
+        if actor is None or actor.instance is None:
             blocks = engine.directory.blocks
             actor = Actor(blocks[bisect_right(blocks, number, key=lambda b: b.first) - 1], number)
             incarnate(actor, stage.streams.default(actor))
@@ -141,17 +144,25 @@ class Objects:
         opened: list[Event] = []
         count = 0
         with _about(self._name, "restored", UsageError):
-            for reader in readers:
+            for place, reader in enumerate(readers):
                 read = partial(_record_of, reader)
                 unpacker = Unpacker(self._reach, names, engine.directory, read, self._remake)
                 self._current = None
                 for _, saved in reader.records(PUBLICATIONS):
-                    opened.append(self._revive(unpacker, saved, EVERYONE, DELIVER))
+                    handler = internal_for(text_hash(saved[5]))
+                    opened.append(self._revive(unpacker, saved, EVERYONE, handler))
+                for _, name, data in reader.records(parts.SHARED):
+                    engine.proxies.restore(name, unpacker.unpack(data))
+                if place % engine.placement.ranks == engine.placement.rank:
+                    self._read_retired(unpacker, reader)
                 for number, *fields in reader.records(OBJECTS, engine.placement.local()):
                     if (actor := self._local(number)) is not None:
                         self._current = actor
                         self._restore(unpacker, actor, *fields)
                         count += 1
+                for home, *fields in reader.records(parts.CREATED, engine.placement.local()):
+                    if self._local(home) is not None:
+                        self._restore_created(unpacker, *fields)
                 changed += unpacker.changed
         if count != len(engine.actors):
             raise UsageError("The checkpoint lacks some of the objects. Start a new run.")
@@ -160,10 +171,41 @@ class Objects:
         self._remade.clear()
         return changed
 
+    def _read_retired(self, unpacker: Unpacker, reader: Reader) -> None:
+        findings = self._engine.population.findings
+        for _, data in reader.records(parts.RETIRED):
+            digest, report = unpacker.unpack(data)
+            findings.digest += digest
+            if report is not None:
+                findings.reports.append(report)
+
+    def _restore_created(self, unpacker: Unpacker, address: bytes, absent: int, *rest: Any) -> None:
+        actor = self._current = self._engine.population.enrol(unpacker.unpack(address))
+        if not absent:
+            self._engine.population.incarnate(actor)
+        self._restore(unpacker, actor, *rest, is_unborn=absent == UNBORN)
+
     def _restore(
-        self, unpacker: Unpacker, actor: Actor, sent: int, digest: int, state: bytes, events: Any
+        self,
+        unpacker: Unpacker,
+        actor: Actor,
+        sent: int,
+        digest: int,
+        state: bytes | None,
+        events: Any,
+        is_unborn: bool = False,
     ) -> None:
         actor.sent, actor.hash = sent, digest
+        if state is not None:
+            self._restore_state(unpacker, actor, state)
+        elif not is_unborn:
+            self._engine.population.remove(actor)
+        for saved in events:
+            event = self._revive(unpacker, saved, actor.number, _handler(actor, saved[5]))
+            event.actor = actor
+            self._engine.queue.push(event)
+
+    def _restore_state(self, unpacker: Unpacker, actor: Actor, state: bytes) -> None:
         engine = self._engine
         RUNNING.engine = engine
         self._adopt_for(actor)
@@ -180,16 +222,13 @@ class Objects:
             adoption.forget_event()
         for topic in (actor.extras or {}).get("subscriptions", ()):
             self._engine.topics.join(actor, topic)
-        for saved in events:
-            event = self._revive(unpacker, saved, actor.number, _handler(actor, saved[5]))
-            event.actor = actor
-            self._engine.queue.push(event)
 
     def _revive(self, unpacker: Unpacker, saved: Any, target: int, handler: Handler) -> Event:
         capture = self._engine.codec.capture
-        time, depth, priority, sender, sequence, _, data = saved
+        time, depth, priority, sender, sequence, _, data, *origin = saved
         event = new_event(time, depth, priority, sender, sequence, target)
         event.handler = handler
+        event.origin = origin[0] if origin else None
         if data is None:
             event.args = ()
         elif handler.name in CARRIERS:

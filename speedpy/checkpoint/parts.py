@@ -16,6 +16,7 @@ import msgpack
 from speedpy.checkpoint.folder import Damaged, unpack
 
 OBJECTS, VALUES, PUBLICATIONS = "objects", "values", "publications"
+CREATED, RETIRED, SHARED = "created", "retired", "shared"
 _CHUNK_BYTES = 2**20
 
 

@@ -12,10 +12,10 @@ cdef class Saver:
     cdef dict _everywhere
     cdef readonly Actor current
 
-    @cython.locals(engine=Engine, pending=list, event=Event, slot=Py_ssize_t)
+    @cython.locals(engine=Engine, pending=dict, event=Event, actor=Actor)
     cpdef write(self)
     @cython.locals(saved=list, event=Event)
-    cdef _write_object(self, Actor actor, list pending)
+    cdef tuple _fields(self, Actor actor, pending)
     cdef bint _is_delivery(self, Event event) except -1
     cdef tuple _event(self, Event event)
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
-from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, Writer
+from speedpy.checkpoint.parts import CREATED, OBJECTS, PUBLICATIONS, RETIRED, SHARED, Writer
 from speedpy.checkpoint.values import Packer, state_of
 from speedpy.kernel import event as events
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.keys import Key
-from speedpy.kernel.topics import DELIVER
 
 #: The last argument of these handlers is the model's arguments, captured.
-CARRIERS = ("<deliver>", "<recur>")
+CARRIERS = ("<deliver>", "<recur>", "<share>")
 _DEAD = events.DEAD
 _EVERYONE = events.EVERYONE
 
@@ -32,45 +33,64 @@ class Saver:
 
     def write(self) -> None:
         engine = self._engine
-        pending: list[Any] = [None] * len(engine.actors)
+        pending: dict[Actor, list[Event]] = {}
         number = 0
         for event in engine.queue.events():
             if event.state == _DEAD:
                 continue
             if event.target != _EVERYONE:
-                slot = engine.placement.slot(event.target)
-                if pending[slot] is None:
-                    pending[slot] = []
-                pending[slot].append(event)
+                if event.actor not in pending:
+                    pending[event.actor] = []
+                pending[event.actor].append(event)
             elif self._everywhere[event.key()] == engine.placement.rank:
                 self._writer.add(PUBLICATIONS, (number, self._event(event)))
                 number += 1
-        for slot in range(len(pending)):
-            self._write_object(engine.actors[slot], pending[slot] or [])
+        for actor in engine.actors:
+            self._writer.add(OBJECTS, (actor.number, *self._fields(actor, pending.get(actor, ()))))
+        for actor in sorted(engine.population.known(), key=attrgetter("home")):
+            fields = self._fields(actor, pending.get(actor, ()))
+            if actor.absent != events.RETIRED or fields[-1]:
+                address = self._packer.pack(actor.ref)
+                self._writer.add(CREATED, (actor.home, address, actor.absent, *fields))
+        self.current = None
+        self._write_leavings()
 
-    def _write_object(self, actor: Actor, pending: list[Event]) -> None:
+    def _write_leavings(self) -> None:
+        engine, pack = self._engine, self._packer.pack
+        findings = engine.population.findings
+        if findings.digest:
+            self._writer.add(RETIRED, (0, pack([findings.digest, None])))
+        for number, report in enumerate(findings.reports, 1):
+            self._writer.add(RETIRED, (number, pack([0, report])))
+        if engine.placement.rank == 0:
+            for number, (name, value) in enumerate(engine.proxies.final_values()):
+                self._writer.add(SHARED, (number, name, pack(value)))
+
+    def _fields(self, actor: Actor, pending: Iterable[Event]) -> tuple[Any, ...]:
         self.current = actor
         saved = []
         for event in pending:
             # Cancellations are final now, and opening a publication makes its deliveries.
-            is_cancelled = actor.cancelled and event.identity() in actor.cancelled
-            if not is_cancelled and not (self._everywhere and self._is_delivery(event)):
+            is_void = actor.cancelled and event.identity() in actor.cancelled
+            is_void = is_void or (actor.absent and self._engine.population.lapses(event))
+            if not is_void and not (self._everywhere and self._is_delivery(event)):
                 saved.append(self._event(event))
-        state = self._packer.pack(state_of(actor), actor.instance)
-        self._writer.add(OBJECTS, (actor.number, actor.sent, actor.hash, state, saved))
+        state = None if actor.absent else self._packer.pack(state_of(actor), actor.instance)
+        return actor.sent, actor.hash, state, saved
 
     def _is_delivery(self, event: Event) -> bool:
         return (*event.key()[:5], _EVERYONE) in self._everywhere
 
     def _event(self, event: Event) -> tuple[Any, ...]:
-        name, data = DELIVER.name if event.target == _EVERYONE else event.handler.name, None
+        name, data = event.handler.name, None
         if event.args:
             # Not the captured bytes, which the run would later decode without any vetting.
             args = self._engine.codec.release(event.args)
             if name in CARRIERS:
                 args = (*args[:-1], self._engine.codec.release(args[-1]))
             data = self._packer.pack(list(args), None)
-        return (event.time, event.depth, event.priority, event.sender, event.sequence, name, data)
+        saved = (event.time, event.depth, event.priority, event.sender, event.sequence, name, data)
+        return saved if event.origin is None else (*saved, event.origin)
 
 
 def publications(engine: Engine) -> list[Key]:

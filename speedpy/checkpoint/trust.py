@@ -33,7 +33,7 @@ from speedpy.rollback.rb_set import RB_set
 
 _OUR_VALUES = (
     *("speedpy.rollback.", "speedpy.random.", "speedpy.process.", "speedpy.hosting."),
-    "speedpy.errors",
+    *("speedpy.errors", "speedpy.kernel.proxies"),
 )
 # Their classes may be named. Of their functions, some of which read files and run pickles, only
 # those that the model mentions.

@@ -39,7 +39,7 @@ def _leave_heapq_alone() -> None:
 
 
 def _look_for_draws(engine: Engine, final: bool) -> None:
-    for actor in engine.actors if final else ():
+    for actor in engine.actors + engine.population.living() if final else ():
         for guest in (actor.extras or {}).get(guests.TABLE, {}).values():
             fresh = chance.seeded(engine.streams.seed, engine.streams.replication, actor.name)
             if guest.chance.differs_from(fresh):

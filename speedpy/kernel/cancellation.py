@@ -8,7 +8,7 @@ change. ``Engine.purge`` frees such events early when they come to fill the queu
 from typing import Any
 
 from speedpy.kernel.engine import RUNNING, Engine
-from speedpy.kernel.event import Handle, marker
+from speedpy.kernel.event import Handle, created_target, marker
 from speedpy.kernel.handlers import internal
 from speedpy.kernel.journaled import take
 
@@ -17,8 +17,9 @@ def cancel(engine: Engine, handle: Handle) -> None:
     actor = engine.actor
     assert actor is not None
     event = marker(handle._key())
-    if event.target != actor.number:
-        engine.send(engine.event.time, 0, event.target, _CANCEL, (handle,))
+    target = created_target(handle) or engine.directory.ref(event.target)
+    if target != actor.ref:
+        engine.send_to(engine.event.time, 0, target, CANCEL, (handle,))
         return
     # The handle of a recurrent event stands for whichever occurrence is next.
     series = actor.extras.get("recurrent") if actor.extras else None
@@ -37,4 +38,4 @@ def _cancel_for_another(_: Any, handle: Handle) -> None:
     cancel(RUNNING.engine, handle)
 
 
-_CANCEL = internal("cancel", _cancel_for_another)
+CANCEL = internal("cancel", _cancel_for_another)

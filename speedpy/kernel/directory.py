@@ -10,13 +10,18 @@ from typing import Any, overload
 from speedpy.errors import ModelError, suggest
 from speedpy.kernel.handlers import Kind
 from speedpy.rollback.base import Immutable
+from speedpy.rollback.rb_object import check_class
 from speedpy.rollback.walks import Cursor
 
 
 class Block:
-    """One call of ``add`` or ``add_group``: the objects numbered from ``first``."""
+    """One call of ``add`` or ``add_group``: the objects numbered from ``first``.
 
-    __slots__ = ("arguments", "count", "first", "grouped", "kind", "name")
+    A created object has a block of its own, which only its Refs hold. Its ``home`` is the number
+    of its declared ancestor; that of any other block is -1.
+    """
+
+    __slots__ = ("arguments", "count", "first", "grouped", "home", "kind", "name")
 
     def __init__(
         self, name: str, kind: Kind, first: int, count: int, grouped: bool, arguments: Any
@@ -27,6 +32,7 @@ class Block:
         self.count = count
         self.grouped = grouped
         self.arguments = arguments
+        self.home = -1
 
     def name_of(self, number: int) -> str:
         return f"{self.name}[{number - self.first}]" if self.grouped else self.name
@@ -46,12 +52,14 @@ class Block:
         return group
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _detached, (self.name, self.first, self.count, self.grouped)
+        return _detached, (self.name, self.first, self.count, self.grouped, self.home)
 
 
-def _detached(name: str, first: int, count: int, grouped: bool) -> Block:
+def _detached(name: str, first: int, count: int, grouped: bool, home: int = -1) -> Block:
     """For Refs in a pickle, as of an exception: they keep names and numbers, but take no events."""
-    return Block(name, Kind(object), first, count, grouped, None)
+    block = Block(name, Kind(object), first, count, grouped, None)
+    block.home = home
+    return block
 
 
 class Ref(Immutable):
@@ -62,7 +70,7 @@ class Ref(Immutable):
     _number: int
 
     def __init__(self) -> None:
-        raise TypeError("A Ref comes from sim.add, self.ref, self.find or a Group.")
+        raise TypeError("A Ref comes from sim.add, self.ref, self.find, self.create or a Group.")
 
     @property
     def name(self) -> str:
@@ -75,7 +83,7 @@ class Ref(Immutable):
 
     @property
     def number(self) -> int:
-        """The object's place among all objects, in the order declared."""
+        """The object's place among all objects, in the order declared. Created ones come last."""
         return self._number
 
     def __repr__(self) -> str:
@@ -88,7 +96,11 @@ class Ref(Immutable):
         return self._number
 
     def __eq__(self, other: object) -> bool:
-        return self._number == _number_of(other) if isinstance(other, Ref) else NotImplemented
+        if not isinstance(other, Ref):
+            return NotImplemented
+        if self._number != _number_of(other):
+            return False
+        return self._block.home < 0 or self._block.name == block_of(other).name
 
     def __lt__(self, other: Ref) -> bool:
         return self._number < _number_of(other) if isinstance(other, Ref) else NotImplemented
@@ -108,6 +120,10 @@ class Ref(Immutable):
 
 def _number_of(ref: Ref) -> int:
     return ref._number
+
+
+def block_of(ref: Ref) -> Block:
+    return ref._block
 
 
 class Group(Immutable):
@@ -200,6 +216,19 @@ class Directory:
         self.size = 0
         self._firsts: list[int] = []
         self._groups: dict[str, Group] = {}
+        self._kinds: dict[type, Kind] = {}
+
+    def kind_of(self, cls: type) -> Kind:
+        if cls not in self._kinds:
+            check_class(cls)
+            self._kinds[cls] = Kind(cls)
+        return self._kinds[cls]
+
+    def created(self, name: str, number: int, home: int, cls: type) -> Ref:
+        """The address of an object made during the run. The directory keeps no record of it."""
+        block = Block(name, self.kind_of(cls), number, 1, False, None)
+        block.home = home
+        return block.ref(number)
 
     def add(self, block: Block) -> None:
         self.named[block.name] = block

@@ -31,6 +31,7 @@ LOG = 0  # content: the object's name and the text
 TRACE = 1  # content: a line of JSON
 CALL = 2
 PRINT = 4  # content: "stdout" or "stderr" and text, or "logging" and the fields of a record
+RETIRE = 5  # content: the actor
 
 #: An event's key, a serial number that orders its effects, the kind and the content.
 Effect = tuple[Key, int, int, Any]
@@ -50,11 +51,13 @@ def log(engine: Engine, actor: Actor, text: str) -> None:
 
 def trace(engine: Engine, event: Event) -> None:
     handler, args = engine.describe(event)
+    sender = event.origin or engine.directory.ref(event.sender).name
+    sequence = event.sequence % 2**32 if event.origin else event.sequence  # see population.py
     engine.add_effect(
         TRACE,
         f'{{"time": {event.time!r}, "depth": {event.depth}, "priority": {event.priority}, '
-        f'"sender": {_quote(engine.directory.ref(event.sender).name)}, '
-        f'"sequence": {event.sequence}, "object": {_quote(event.actor.name)}, '
+        f'"sender": {_quote(sender)}, '
+        f'"sequence": {sequence}, "object": {_quote(event.actor.name)}, '
         f'"handler": {_quote(handler)}, '
         f'"args": {to_json(to_plain(args, lenient=True)) if args else "[]"}}}',
     )
@@ -122,6 +125,8 @@ def perform(engine: Engine, effects: list[Effect]) -> list[Effect]:
         key, _, kind, content = effect
         if kind == LEAVE:
             engine.topics.leave(*content)
+        elif kind == RETIRE:
+            engine.population.bury(content, key)
         elif kind != CALL:
             output.append(effect)
         elif not engine.halted:

@@ -11,9 +11,10 @@ from speedpy.errors import ScheduleError
 from speedpy.kernel import event as events
 from speedpy.kernel import extension, journaled, keys
 from speedpy.kernel.codec.arguments import Codec
+from speedpy.kernel.directory import Ref
 from speedpy.kernel.event import Actor, Event
 from speedpy.kernel.failure import Failure, Overrun
-from speedpy.kernel.handlers import Handler
+from speedpy.kernel.handlers import Handler, internal_for
 from speedpy.kernel.keys import Key
 from speedpy.kernel.mailbox import Inbox, Outbox
 from speedpy.kernel.notices import Notices
@@ -31,6 +32,7 @@ _PENDING = events.PENDING
 _DEAD = events.DEAD
 _SENT = events.SENT
 _EVERYONE = events.EVERYONE
+_CREATED = events.CREATED
 # Zero-delay events are counted only from this depth on, which spares ordinary models the cost.
 _DEEP = 4
 
@@ -51,11 +53,13 @@ class Engine:
         self.directory = sim._directory
         self.codec: Codec = sim._codec
         self.placement = placement
-        self.actors: list[Actor] = []
+        self.actors: list[Actor] = []  # the declared ones
         self.queue = EventQueue()
-        self.outbox = Outbox(placement.rank, placement.ranks)
-        self.inbox = Inbox(self.directory)
+        self.outbox = Outbox(placement.rank, placement.ranks, self.codec)
+        self.inbox = Inbox(self.codec)
         self.topics: Any = None
+        self.proxies: Any = None
+        self.population: Any = None  # the created objects, and what the retired have left
         self.streams: Any = None
         self.notices = Notices(self)
         self.reach: Any = None  # what the model's code can reach
@@ -89,13 +93,31 @@ class Engine:
     # Scheduling
 
     def send(self, time: float, priority: int, target: int, handler: Handler, args: Any) -> Event:
-        """Schedules an event from the running object. ``args`` comes from ``codec.capture``."""
+        """Schedules an event from the running object, for itself or for a declared object.
+
+        ``args`` comes from ``codec.capture``.
+        """
         event = _create(self, time, priority, target, handler, args)
         if target == event.sender:
             event.actor = self.actor  # type: ignore[assignment]
             self.queue.push(event)
         else:
             self._route(event)
+        return event
+
+    def send_to(
+        self, time: float, priority: int, target: Ref, handler: Handler, args: Any
+    ) -> Event:
+        """As ``send``, for any object."""
+        if target._number < _CREATED:
+            return self.send(time, priority, target._number, handler, args)
+        event = _create(self, time, priority, target._number, handler, args)
+        if self.placement.slot(target._block.home) >= 0:
+            event.actor = self.population.actor_for(target._block)
+            self.accept(event)
+        else:
+            event.actor = Actor(target._block, target._number)  # only to carry the address
+            self.dispatch(event, self.placement.rank_of(target._block.home))
         return event
 
     def _route(self, event: Event) -> None:
@@ -112,13 +134,14 @@ class Engine:
         return self.send(time, priority, self.actor.number, handler, args)  # type: ignore[union-attr]
 
     def broadcast(self, time: float, priority: int, handler: Handler, args: Any) -> None:
-        """Sends one event to every rank, for ``topics`` to deliver."""
+        """Sends one event to every rank, for its ``topics`` or ``proxies``."""
         event = self.send(time, priority, _EVERYONE, handler, args)
         for rank in range(self.placement.ranks):
             if rank != self.placement.rank:
                 copy = events.marker(event.key())
                 copy.handler = handler
                 copy.args = args
+                copy.origin = event.origin
                 if JOURNAL.active:
                     _adopt(self.event, copy)
                 self.dispatch(copy, rank)
@@ -127,7 +150,14 @@ class Engine:
         """Queues an event for a local object, or a publication."""
         self.queue.push(event)
         if event.target == _EVERYONE:
-            self.topics.open(event)
+            self._audience(event).open(event)
+
+    def _audience(self, event: Event) -> Any:
+        """What deals with an event for everyone."""
+        return self.proxies if event.handler is self.proxies.handler else self.topics
+
+    def reconsider(self, event: Event) -> None:
+        """Has an uncommitted event run again, since what it read has changed."""
 
     def dispatch(self, event: Event, rank: int) -> None:
         self.outbox.address(event, rank)
@@ -159,7 +189,9 @@ class Engine:
         journaled.put(table, 0, (self.event.time, count))
 
     def _refuse_delay(self, delay: float, target: int) -> None:
-        whom = "a topic" if target == _EVERYONE else self.directory.ref(target).name
+        whom = "a topic" if target == _EVERYONE else "a created object"
+        if 0 <= target < _CREATED:
+            whom = self.directory.ref(target).name
         raise ScheduleError(
             f"An event for {whom} has a delay of {delay:g}, less than the model's lookahead of "
             f"{self.least_delay:g}. Lower sim.lookahead, or use the timewarp mode."
@@ -167,9 +199,11 @@ class Engine:
 
     # What waits for the running event to commit
 
-    def add_effect(self, kind: int, content: Any) -> None:
+    def add_effect(self, kind: int, content: Any, is_last: bool = False) -> None:
+        """With ``is_last``, it comes after all the event's other effects."""
         self._serial += 1
-        journaled.put(self.effects, self._serial, (self.event.key(), self._serial, kind, content))
+        serial = self._serial + (2**62 if is_last else 0)
+        journaled.put(self.effects, serial, (self.event.key(), serial, kind, content))
 
     def add_mark(self, limit: Key, failure: Failure | None) -> None:
         """No event at or above ``limit`` runs, unless the running event is rolled back."""
@@ -213,7 +247,7 @@ class Engine:
                 break
             self._left -= 1
             if event.target == _EVERYONE:
-                self.topics.close(event)
+                self._audience(event).close(event)
                 continue
             self.event = event
             if self.execute(event):
@@ -230,6 +264,10 @@ class Engine:
         CLOCK.now = event.time
         self._executing = True
         self.actor = actor
+        if actor.absent and not self.population.admits(actor, event):
+            self._executing = False
+            self.actor = None
+            return False
         args = event.args
         if type(args) is not tuple:
             args = self.codec.release(args)
@@ -261,6 +299,8 @@ class Engine:
         if (self.eager and self.effects) or (self.queue.size and self.queue.first().time <= time):
             return False
         event, actor = self.event, self.event.actor
+        if actor.absent:
+            return False
         self._left -= 1
         self.processed += 1
         self.committed += 1
@@ -324,8 +364,13 @@ class Engine:
             event = self.inbox.read()
 
     def arrive(self, event: Event) -> None:
-        if event.target != _EVERYONE:
-            event.actor = self.actors[self.placement.slot(event.target)]
+        if event.target == _EVERYONE:
+            event.handler = internal_for(self.inbox.code)
+        else:
+            if event.target < _CREATED:
+                event.actor = self.actors[self.placement.slot(event.target)]
+            else:
+                event.actor = self.population.actor_for(self.inbox.target._block)
             event.handler = event.actor.block.kind.decode(self.inbox.code)
         self.accept(event)
 
@@ -340,6 +385,7 @@ class Engine:
         """Makes everything below ``gvt`` final, and returns its effects in order."""
         if self.garbage > 256 and 2 * self.garbage > self.queue.size:
             self.purge(gvt[0])
+        self.proxies.commit(gvt)
         if not self.effects:
             return []
         due = sorted([effect for effect in self.effects.values() if effect[0] < gvt])
@@ -348,9 +394,10 @@ class Engine:
         return due
 
     def purge(self, time: float) -> None:
-        """Frees the queued events that are dead, or were cancelled before ``time``."""
+        """Frees the queued events that are dead, cancelled before ``time``, or left by the retired."""
         kept = []
         cancellers = set()
+        awaited = set()
         for event in self.queue.events():
             if event.state == _DEAD:
                 continue
@@ -361,12 +408,17 @@ class Engine:
                     del event.actor.cancelled[name]
                     self.discard(event)
                     continue
+            if event.target != _EVERYONE and event.actor.absent:
+                if self.population.is_left_over(event):
+                    continue
+                awaited.add(event.actor)
             kept.append(event)
+        self.population.forget_all_but(awaited)
         for actor in cancellers:
             # What is left of its own events' final notes came from cancelling a freed event again.
             notes = actor.cancelled or {}
             for name, when in list(notes.items()):
-                if when < time and name & 0xFFFFFFFF == actor.number:
+                if when < time and events.sender_in(name) == actor.number:
                     del notes[name]
         self.queue.replace(kept)
         self.garbage = 0
@@ -379,7 +431,7 @@ class Engine:
 
     def close(self) -> None:
         """Breaks the cycles that the garbage collector cannot see."""
-        for actor in self.actors:
+        for actor in self.actors + ([] if self.population is None else self.population.known()):
             actor.instance = None
             actor.last = None
             actor.extras = None
@@ -389,7 +441,7 @@ class Engine:
         self.queue.replace([])
         self.event = self._bound
         self.actor = None
-        self.topics = self.reach = None
+        self.topics = self.proxies = self.population = self.reach = None
         self.effects.clear()
         self.marks.clear()
         if RUNNING.engine is self:
@@ -423,6 +475,8 @@ def _create(
     event.handler = handler
     event.args = args
     actor.sent += 1
+    if event.sender >= _CREATED and engine.trace is not None:
+        event.origin = actor.block.name
     if JOURNAL.active:
         _adopt(engine.event, event)
     return event

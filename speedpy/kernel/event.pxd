@@ -3,10 +3,12 @@ cimport cython
 cimport speedpy.native.primitives as native
 cimport speedpy.native.records as records
 from libc.stdint cimport int64_t, uint64_t
-from speedpy.kernel.directory cimport Block
+from speedpy.kernel.directory cimport Block, Ref
 from speedpy.kernel.handlers cimport Handler
 from speedpy.rollback.base cimport Immutable
 
+
+cdef int64_t _CREATED
 
 cdef class Event
 cdef class Handle
@@ -18,7 +20,9 @@ cdef class Actor:
     cdef public uint64_t hash
     cdef public dict cancelled
     cdef readonly Block block
-    cdef readonly int number
+    cdef readonly int64_t number
+    cdef readonly int home
+    cdef public int absent
     cdef public object rng
     cdef public Event last
     cdef public object shadows
@@ -31,8 +35,8 @@ cdef class Actor:
 cdef class Event:
     cdef public Actor actor
     cdef public double time
-    cdef public int64_t priority, sequence
-    cdef public int depth, sender, target
+    cdef public int64_t priority, sequence, sender, target
+    cdef public int depth
     cdef public char state, counted, listed
     cdef object link
     cdef public Handler handler
@@ -41,6 +45,7 @@ cdef class Event:
     cdef uint64_t old_hash
     cdef size_t changes
     cdef public Event previous, children, sibling
+    cdef public object origin
 
     cpdef tuple key(self)
     @cython.locals(sequence=object)
@@ -50,13 +55,18 @@ cdef class Event:
     cpdef bint precedes(self, Event other) noexcept
 
 @cython.locals(event=Event)
-cpdef Event new_event(double time, int depth, int64_t priority, int sender, int64_t sequence, int target)
+cpdef Event new_event(double time, int depth, int64_t priority, int64_t sender, int64_t sequence, int64_t target)
 cpdef Event marker(key)
 
 @cython.final
 cdef class Handle(Immutable):
     cdef double _time
-    cdef int64_t _priority, _sequence
-    cdef int _depth, _sender, _target
+    cdef int64_t _priority, _sequence, _sender, _target
+    cdef int _depth
+    cdef Block _block
+
+cpdef Ref created_target(Handle handle)
+@cython.locals(handle=Handle)
+cpdef Handle handle_at(key, Ref target=*)
 
 cdef Handle _last_handle

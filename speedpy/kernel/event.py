@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from speedpy.kernel.directory import Block
+from speedpy.kernel.directory import Block, Ref
 from speedpy.kernel.handlers import Handler
 from speedpy.kernel.keys import Key
 from speedpy.native import primitives as native
@@ -23,17 +23,25 @@ DEAD = 4  # annihilated; whoever still lists it drops it on sight
 
 #: The target of a publication, which has no actor.
 EVERYONE = -1
+#: The numbers of created objects begin here.
+CREATED = _CREATED = 2**62
+
+# Why an object is absent.
+UNBORN = 1
+RETIRED = 2
 
 
 class Actor:
     """The kernel's side of one local object."""
 
     __slots__ = (
+        "absent",
         "block",
         "cancelled",
         "extension",
         "extras",
         "hash",
+        "home",
         "instance",
         "last",
         "number",
@@ -45,6 +53,8 @@ class Actor:
     def __init__(self, block: Block, number: int) -> None:
         self.block = block
         self.number = number
+        self.home = number if block.home < 0 else block.home  # the declared object it lives with
+        self.absent = 0
         self.instance: Any = None
         self.sent = 0  # the send count
         self.hash = 0  # of the keys, handlers and log entries so far
@@ -58,6 +68,10 @@ class Actor:
     @property
     def name(self) -> str:
         return self.block.name_of(self.number)
+
+    @property
+    def ref(self) -> Ref:
+        return self.block.ref(self.number)
 
     def table(self, name: str) -> dict[Any, Any]:
         """One of the tables that most objects never need. An empty one is as good as none."""
@@ -83,6 +97,7 @@ class Event:
         "link",
         "listed",
         "old_hash",
+        "origin",
         "previous",
         "priority",
         "sender",
@@ -104,6 +119,7 @@ class Event:
     args: Any
     state: int
     link: Any  # belongs to the queue
+    origin: str | None  # in a traced run, the name of a created sender
     # The rest serves rollback.
     counted: bool  # it was not void when it last ran
     listed: bool  # it is in the engine's list of executed events
@@ -119,9 +135,11 @@ class Event:
 
     def identity(self) -> int:
         """Tells the event from all others for its target."""
-        if not self.sequence >> 31:
+        if not (self.sequence | self.sender) >> 31:
             return self.sequence << 32 | self.sender
         sequence: Any = self.sequence  # a Python int, which cannot overflow
+        if self.sender >= _CREATED:
+            return int(~(sequence << 64 | self.sender))
         return int(sequence << 32 | self.sender)
 
     def handle(self) -> Handle:
@@ -136,6 +154,8 @@ class Event:
         handle._sender = self.sender
         handle._sequence = self.sequence
         handle._target = self.target
+        if self.target >= _CREATED:
+            handle._block = None if self.actor is None else self.actor.block
         return handle
 
     def precedes(self, other: Event) -> bool:
@@ -153,6 +173,10 @@ class Event:
 
 
 records.describe(Event, True)
+
+
+def sender_in(identity: int) -> int:
+    return identity & (2**32 - 1) if identity >= 0 else ~identity & (2**64 - 1)
 
 
 def new_event(
@@ -180,13 +204,14 @@ def marker(key: Key) -> Event:
 class Handle(Immutable):
     """Names a scheduled event, for ``cancel``. It can be stored and sent."""
 
-    __slots__ = ("_depth", "_priority", "_sender", "_sequence", "_target", "_time")
+    __slots__ = ("_block", "_depth", "_priority", "_sender", "_sequence", "_target", "_time")
     _time: float
     _depth: int
     _priority: int
     _sender: int
     _sequence: int
     _target: int
+    _block: Block | None  # the target's, if that is a created object
 
     def __init__(self) -> None:
         raise TypeError("A Handle comes from schedule.")
@@ -209,7 +234,7 @@ class Handle(Immutable):
         return f"Handle(time={self._time!r}, sender={self._sender}, sequence={self._sequence})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _handle_at, (self._key(),)
+        return handle_at, (self._key(), created_target(self))
 
     def __copy__(self) -> Handle:
         return self
@@ -222,8 +247,18 @@ def key_of(handle: Handle) -> Key:
     return handle._key()
 
 
-def _handle_at(key: Key) -> Handle:
-    return marker(key).handle()
+def created_target(handle: Handle) -> Ref | None:
+    """The event's target, if it is one that its number does not lead to."""
+    if handle._target < _CREATED or handle._block is None:
+        return None
+    return handle._block.ref(handle._target)
+
+
+def handle_at(key: Key, target: Ref | None = None) -> Handle:
+    handle = marker(key).handle()
+    if target is not None:
+        handle._block = target._block
+    return handle
 
 
 _last_handle = Handle.__new__(Handle)

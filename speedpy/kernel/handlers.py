@@ -51,6 +51,10 @@ def internal(
     return handler
 
 
+def internal_for(code: int) -> Handler:
+    return _INTERNAL[code]
+
+
 class Kind:
     """The handlers of one Object class."""
 
@@ -96,7 +100,7 @@ class Kind:
         title = f"{self.cls.__name__}.{name}"
         function: Any = getattr(self.cls, name, None)
         if not callable(function):
-            methods = [n for n in dir(self.cls) if n[0] != "_" and callable(getattr(self.cls, n))]
+            methods = [n for n in dir(self.cls) if n[0] != "_" and self._has(n)]
             raise ScheduleError(
                 f"The target is a {self.cls.__name__}, which has no handler {name!r}. "
                 + suggest(name, methods)
@@ -112,6 +116,9 @@ class Kind:
                 "Write it as a generator and decorate it with @speedpy.process."
             )
         return Handler(name, function)
+
+    def _has(self, name: str) -> bool:
+        return callable(getattr(self.cls, name, None))
 
     def _search(self, code: int) -> Handler:
         for name in dir(self.cls):

@@ -10,6 +10,8 @@ from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, marker
 from speedpy.kernel.layout import reserve_attributes
 from speedpy.kernel.objects import own_methods
+from speedpy.kernel.population import Population
+from speedpy.kernel.proxies import Proxies
 from speedpy.kernel.topics import Topics
 from speedpy.native import primitives as native
 from speedpy.rollback import shadows
@@ -17,9 +19,15 @@ from speedpy.rollback.attributes import hook_class
 from speedpy.rollback.clock import CLOCK
 
 
+def equip(engine: Engine) -> None:
+    engine.topics = Topics(engine)
+    engine.proxies = Proxies(engine)
+    engine.population = Population(engine)
+
+
 def populate(engine: Engine) -> None:
     """Makes this rank's objects, blank, so that each can take events before any is constructed."""
-    engine.topics = Topics(engine)
+    equip(engine)
     blocks = iter(engine.directory.blocks)
     kinds = set()
     end = 0

@@ -1,8 +1,8 @@
 """Events and anti-messages on their way to and from other ranks, in batches.
 
-A batch is its length in words, a record of seven words for each event or
-anti-message, and one msgpack array with the arguments of the events that have some. Each event
-has a serial number that is never used again, and its anti-message quotes it. So, though a
+A batch is its length in words, a record of eight words for each event or
+anti-message, and one msgpack array with the arguments of the events that have some, and the names
+that numbers cannot stand for: those of created objects. Each event has a serial number that is never used again, and its anti-message quotes it. So, though a
 rolled-back sender reuses its keys, an anti-message always meets the right incarnation.
 """
 
@@ -10,27 +10,34 @@ from __future__ import annotations
 
 import struct
 from array import array
+from functools import partial
 from typing import Any
 
 import msgpack
 
 from speedpy.kernel import event as events
-from speedpy.kernel.directory import Directory, Ref
+from speedpy.kernel.codec.arguments import Codec
+from speedpy.kernel.directory import Ref
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.keys import NEVER
 from speedpy.native import primitives as native
 
-_WIDTH = 7
+_WIDTH = 8
 _ANTI = 1
 _HAS_ARGS = 2
+_HAS_NAMES = 4
+_CREATED = events.CREATED
 _REF = struct.Struct("<i")
-_HANDLE = struct.Struct("<diqiqi")
+_HANDLE = struct.Struct("<diqqqi")
 
 
-def _pack_address(value: Any) -> Any:
+def _pack_address(codec: Codec, value: Any) -> Any:
     if isinstance(value, Ref):
-        return tuple.__new__(msgpack.ExtType, (0, _REF.pack(value.number)))
-    return msgpack.ExtType(1, _HANDLE.pack(*value._key()))
+        if value.number < _CREATED:
+            return tuple.__new__(msgpack.ExtType, (0, _REF.pack(value.number)))
+    elif value._key()[5] < _CREATED:
+        return msgpack.ExtType(1, _HANDLE.pack(*value._key()))
+    return msgpack.ExtType(2, codec.encode(value))
 
 
 class _Batch:
@@ -43,13 +50,15 @@ class _Batch:
 
 
 class Outbox:
-    def __init__(self, rank: int, ranks: int) -> None:
+    def __init__(self, rank: int, ranks: int, codec: Codec) -> None:
         self._rank = rank
         self._ranks = ranks
         self._batches: list[_Batch | None] = [None] * ranks
         self._waiting: list[int] = []
         self._sent = 0
-        self._packer = msgpack.Packer(default=_pack_address, unicode_errors="surrogatepass")
+        self._packer = msgpack.Packer(
+            default=partial(_pack_address, codec), unicode_errors="surrogatepass"
+        )
         #: The least event or anti-message since ``reset_least``: GVT must not pass it.
         self.least = marker(NEVER)
 
@@ -76,15 +85,18 @@ class Outbox:
         flags = _ANTI if anti else _HAS_ARGS if event.args else 0
         if flags == _HAS_ARGS:
             batch.args.append(event.args)
+        if not anti and (event.target >= _CREATED or event.origin is not None):
+            flags |= _HAS_NAMES
+            batch.args.append((event.actor.ref if event.target >= _CREATED else None, event.origin))
         depth = event.depth
-        sender = event.sender
-        batch.words[at] = depth << 2 | flags
+        batch.words[at] = depth << 3 | flags
         batch.words[at + 1] = event.serial - rank + self._rank  # tells where it came from
         batch.words[at + 2] = native.float_bits(event.time)
         batch.words[at + 3] = event.priority
         batch.words[at + 4] = event.sequence
-        batch.words[at + 5] = sender << 32 | (event.target + 1)
-        batch.words[at + 6] = event.handler.code
+        batch.words[at + 5] = event.sender
+        batch.words[at + 6] = event.target
+        batch.words[at + 7] = event.handler.code
         batch.used = at + _WIDTH
         if event.precedes(self.least):
             self.least = event
@@ -109,17 +121,20 @@ class Outbox:
 class Inbox:
     """Reads a batch, a record at a time."""
 
-    def __init__(self, directory: Directory) -> None:
-        self._directory = directory
+    def __init__(self, codec: Codec) -> None:
+        self._codec = codec
         self._at = 0
         self._end = 0
         self._args: tuple[Any, ...] = ()
         self._next_args = 0
         self.code = 0  # of the handler of the event last read
+        self.target: Any = None  # its Ref, if it is for a created object
 
     def _unpack_address(self, code: int, data: bytes) -> Any:
         if code == 0:
-            return self._directory.ref(_REF.unpack(data)[0])
+            return self._codec.directory.ref(_REF.unpack(data)[0])
+        if code == 2:
+            return self._codec.decode(data)
         return marker(_HANDLE.unpack(data)).handle()
 
     def open(self, data: bytes) -> None:
@@ -144,20 +159,22 @@ class Inbox:
             return None
         self._at = at + _WIDTH
         head = self._words[at]
-        ends = self._words[at + 5]
         event = events.new_event(
             native.bits_float(self._words[at + 2]),
-            head >> 2,
+            head >> 3,
             self._words[at + 3],
-            ends >> 32,
+            self._words[at + 5],
             self._words[at + 4],
-            (ends & 0x7FFFFFFF) - 1,
+            self._words[at + 6],
         )
         event.serial = self._words[at + 1]
-        self.code = self._words[at + 6]
+        self.code = self._words[at + 7]
         if head & _HAS_ARGS:
             event.args = self._args[self._next_args]
             self._next_args += 1
         else:
             event.args = None if head & _ANTI else ()
+        if head & _HAS_NAMES:
+            self.target, event.origin = self._args[self._next_args]
+            self._next_args += 1
         return event

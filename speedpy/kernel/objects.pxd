@@ -34,5 +34,5 @@ cdef inline double _after(delay) except -1
 @cython.locals(span=double)
 cdef double _span(delay) except -1
 cdef Ref _address(Object instance, target)
-@cython.locals(engine=Engine, block=Block, number=int, ref=Ref, order=int64_t, handler=Handler)
+@cython.locals(engine=Engine, block=Block, number=int64_t, ref=Ref, order=int64_t, handler=Handler)
 cdef inline Handle _schedule(Object instance, double time, target, method, tuple args, priority)

@@ -14,6 +14,7 @@ from speedpy.kernel import (
     effects,
     keys,
     lost_delays,
+    proxies,
     recurrence,
     topics,
 )
@@ -21,6 +22,8 @@ from speedpy.kernel.directory import Group, Ref
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, Handle
 from speedpy.kernel.extension import HOOKS
+from speedpy.kernel.newcomers import give_way
+from speedpy.kernel.proxies import Proxy
 from speedpy.kernel.timescale import Delay, Time, is_date, is_duration, is_number
 from speedpy.native import instances
 from speedpy.native import primitives as native
@@ -172,9 +175,9 @@ class Object(Attributes):
         """Like ``publish``, to one object alone."""
         engine = _engine_of(self)
         message = (topics.checked(engine, topic), engine.codec.capture(args))
-        number = _address(self, target)._number
-        return engine.send(
-            _after(delay), _priority(priority), number, topics.DELIVER, message
+        ref = _address(self, target)
+        return engine.send_to(
+            _after(delay), _priority(priority), ref, topics.DELIVER, message
         ).handle()
 
     def spawn(self, process: Any) -> Process:
@@ -204,9 +207,31 @@ class Object(Attributes):
         assert HOOKS.ask is not None
         back = _span(delay if reply_delay is None else reply_delay)
         name = _address(self, target)._block.kind.resolve(handler).name
-        number = _address(self, target)._number
-        reply: Waitable = HOOKS.ask(self, _after(delay), number, name, args, back)
+        reply: Waitable = HOOKS.ask(self, _after(delay), _address(self, target), name, args, back)
         return reply
+
+    def create(self, cls: type[Object], /, *args: Any, **kwargs: Any) -> Ref:
+        """Makes an object, as ``cls(*args, **kwargs)``, one lookahead from now.
+
+        Its Ref can be used at once, for events that come no sooner than that.
+        """
+        ref: Ref = _engine_of(self).population.create(cls, args, kwargs)
+        return ref
+
+    def retire(self) -> None:
+        """Ends the object with this event: its report is taken, and its memory is freed.
+
+        A later event for it is an error, unless its class has ``after_retirement = "ignore"``.
+        """
+        _engine_of(self).population.retire()
+
+    def share(self, /, **values: Any) -> None:
+        """Shows copies of these values to every proxy of this object, one lookahead from now."""
+        proxies.share(_engine_of(self), values)
+
+    def proxy(self, ref: Ref) -> Proxy:
+        """A read-only view of what an object had shared one lookahead ago. It keeps up to date."""
+        return proxies.proxy_of(_address(self, ref))
 
     def log(self, text: object) -> None:
         """Adds a line to the run's log, if and when this event is final."""
@@ -241,6 +266,8 @@ class SimObject(Object, Converting):
 
     __slots__ = ()
 
+
+give_way(SimObject, Object, ("create", "retire", "share", "proxy"))
 
 # Python reads a slot ten times as fast as it calls a property.
 instances.expose_field(Object, "rng", 2)
@@ -373,6 +400,7 @@ def _schedule(
     if target is instance:
         block = instance._sp_actor.block
         number = instance._sp_actor.number
+        ref = None
     else:
         ref = target if type(target) is Ref else _address(instance, target)
         block = ref._block
@@ -384,6 +412,8 @@ def _schedule(
     captured = engine.codec.capture(args) if args else args
     if captured is not args and number == instance._sp_actor.number:
         CUSTODY.host.sent_to_self(handler.name, args)
+    if block.home >= 0 and ref is not None:
+        return engine.send_to(time, order, ref, handler, captured).handle()
     return engine.send(time, order, number, handler, captured).handle()
 
 

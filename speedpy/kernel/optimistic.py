@@ -46,16 +46,19 @@ class OptimisticEngine(Engine):
         self.ahead = 0
         self.overrun = False  # set by the watchdog when it breaks off the running event
         self.caution = events.marker(keys.NEVER)  # an event that may run only once it is safe
-        self.rolled_back_by_object: dict[int, int] = {}
+        self.rolled_back_by_object: dict[int, int] = {}  # a created one counts for its home
 
     # Sending and receiving
 
     def accept(self, event: Event) -> None:
         self.queue.push(event)
         if event.target == _EVERYONE:
-            self.topics.open(event)
+            self._audience(event).open(event)
         elif event.actor.last is not None and event.precedes(event.actor.last):
             self._stragglers.append(event)
+
+    def reconsider(self, event: Event) -> None:
+        self._stragglers.append(event)
 
     def dispatch(self, event: Event, rank: int) -> None:
         if not (self.holding and JOURNAL.active):
@@ -167,7 +170,7 @@ class OptimisticEngine(Engine):
         if event.counted:
             self.rolled_back += 1
             tally = self.rolled_back_by_object
-            tally[actor.number] = tally.get(actor.number, 0) + 1
+            tally[actor.home] = tally.get(actor.home, 0) + 1
 
     def _annihilate(self, event: Event) -> None:
         state = event.state
@@ -177,7 +180,7 @@ class OptimisticEngine(Engine):
         elif state != _HELD:
             self.garbage += state == _PENDING
             if event.target == _EVERYONE:
-                for delivery in self.topics.close(event):
+                for delivery in self._audience(event).close(event):
                     self._annihilate(delivery)
             elif state == _PROCESSED:
                 self._stragglers.append(event)
@@ -250,7 +253,7 @@ class OptimisticEngine(Engine):
         if event.serial:
             del self._received[event.serial]
         if event.target == _EVERYONE:
-            self.topics.close(event)
+            self._audience(event).close(event)
             return
         self.uncommitted -= 1
         if event.counted:

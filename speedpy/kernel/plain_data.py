@@ -14,6 +14,7 @@ from speedpy.errors import ModelError
 from speedpy.kernel.codec import library_values
 from speedpy.kernel.directory import Ref
 from speedpy.kernel.event import Handle
+from speedpy.kernel.proxies import Proxy
 from speedpy.rollback.adoption import rule_of
 from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Cell, Immutable, Rollbackable
@@ -43,7 +44,7 @@ def to_plain(value: Any, lenient: bool = False, _within: tuple[int, ...] = ()) -
         return type(value)(map(plain, value))
     if isinstance(value, Ref | enum.Enum):
         return value.name
-    if isinstance(value, Handle):
+    if isinstance(value, Handle | Proxy):
         return repr(value)
     if isinstance(value, Cell):
         return plain(value.value)  # type: ignore[attr-defined]

@@ -27,7 +27,6 @@ from speedpy.kernel.timescale import (
 from speedpy.rollback.constant import is_constant
 from speedpy.rollback.immutables import is_named
 from speedpy.rollback.kinds import is_settled_for_good
-from speedpy.rollback.rb_object import check_class
 
 MAX_OBJECTS = 2**31 - 2
 
@@ -55,7 +54,6 @@ class Simulation:
     __slots__ = (
         "_codec",
         "_directory",
-        "_kinds",
         "_sealed",
         "_timescale",
         "lookahead",
@@ -73,7 +71,6 @@ class Simulation:
         self.max_argument_depth = 100
         self._directory = Directory()
         self._codec = Codec(self._directory, self.max_argument_bytes, self.max_argument_depth)
-        self._kinds: dict[type, Kind] = {}
         self._sealed = False
         self._timescale = Timescale()
 
@@ -149,10 +146,7 @@ class Simulation:
                 f"{name!r} needs a class derived from speedpy.Object, with the constructor's "
                 f"arguments after it; got {cls if isinstance(cls, type) else 'an instance'}."
             )
-        if cls not in self._kinds:
-            check_class(cls)
-            self._kinds[cls] = Kind(cls)
-        return self._kinds[cls]
+        return self._directory.kind_of(cls)
 
 
 def directory_of(sim: Simulation) -> Directory:

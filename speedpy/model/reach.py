@@ -108,6 +108,10 @@ class Reach:
                 self._opened[id(value)] = value
                 self._open(path, value, depth)
 
+    def object_classes(self) -> list[type]:
+        classes = [value for value in self._opened.values() if isinstance(value, type)]
+        return [cls for cls in classes if hasattr(cls, "_sp_is_object")]
+
     def source_hashes(self) -> list[bytes]:
         """Of the files and notebook cells that hold the model's code."""
         texts = []
@@ -264,10 +268,28 @@ def _classes(blocks: Iterable[Block]) -> list[tuple[str | None, Any]]:
     return [(f"{cls.__module__}:{cls.__name__}", cls) for cls in classes]
 
 
+def _reach(owners: list[Any], roots: list[tuple[str | None, Any]]) -> Reach:
+    """The classes of the objects that the code may create count as those that it declares do."""
+    while True:
+        reach = Reach(OwnCode(owners), roots)
+        found = reach.object_classes() if "create" in reach.mentioned else []
+        own = reach.own
+        new = [
+            cls
+            for cls in found
+            if cls not in owners
+            and not cls.__module__.startswith(("speedpy.kernel.", "speedpy.process."))
+            and (not own.has(cls.__module__) or (hasattr(cls, "_sp_hosts") and not own.hosts))
+        ]
+        if not new:
+            return reach
+        owners = owners + new
+
+
 def of_objects(blocks: Iterable[Block], carried: Iterable[Any]) -> Reach:
     """What events can reach. ``carried`` are the classes and functions in the arguments."""
     classes = _classes(blocks)
-    return Reach(OwnCode(cls for _, cls in classes), [*classes, *((None, c) for c in carried)])
+    return _reach([cls for _, cls in classes], [*classes, *((None, c) for c in carried)])
 
 
 def of_model(build: Callable[..., object], blocks: Iterable[Block] = ()) -> Reach:
@@ -277,5 +299,4 @@ def of_model(build: Callable[..., object], blocks: Iterable[Block] = ()) -> Reac
         args, kwargs = block.arguments if type(block.arguments) is tuple else block.arguments()
         roots += [(f"{block.name}({key})", v) for key, v in (*enumerate(args), *kwargs.items())]
     classes = _classes(blocks)
-    own = OwnCode([build, *(cls for _, cls in classes)])
-    return Reach(own, [*roots, ("build", build), *classes])
+    return _reach([build, *(cls for _, cls in classes)], [*roots, ("build", build), *classes])

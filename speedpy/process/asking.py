@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from speedpy.kernel import journaled, lost_delays
+from speedpy.kernel.directory import Ref
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.extension import handle_return
 from speedpy.kernel.handlers import internal
@@ -41,10 +42,10 @@ class _Answer(Waitable):
         return not source._failed
 
 
-def ask(asker: Any, time: float, target: int, name: str, args: Any, back: float) -> Reply:
+def ask(asker: Any, time: float, target: Ref, name: str, args: Any, back: float) -> Reply:
     engine, agenda = _engine(), agendas.current()
     question = name, (asker.ref, agenda.count + 1, back), *args
-    engine.send(time, 0, target, _ASK, engine.codec.capture(question))
+    engine.send_to(time, 0, target, _ASK, engine.codec.capture(question))
     agenda.count += 1
     reply = Reply.__new__(Reply)
     reply._begin()
@@ -78,7 +79,7 @@ def _send_back(route: Return, value: Any) -> None:
     engine, (asker, number, delay) = _engine(), route
     if delay > 0 and CLOCK.now + delay == CLOCK.now:
         lost_delays.note(delay)
-    engine.send(CLOCK.now + delay, 0, asker.number, _REPLY, engine.codec.capture((number, value)))
+    engine.send_to(CLOCK.now + delay, 0, asker, _REPLY, engine.codec.capture((number, value)))
 
 
 def _receive(_: Any, number: int, value: Any) -> None:

@@ -20,7 +20,7 @@ from speedpy.kernel.engine import Engine
 from speedpy.kernel.keys import Key
 from speedpy.transport.base import Steps, Transport
 
-_KEY = "diqiqq"
+_KEY = "diqqqq"
 _RECORD = struct.Struct(f"<{_KEY * 3}qqqb")
 # A message ends with one byte: its colour, and whether it is output for rank 0.
 _COLOURS = 4

@@ -15,7 +15,7 @@ from speedpy.kernel.codec import encoder as tags
 from speedpy.kernel.codec import instances, library_values
 from speedpy.kernel.codec.names import Names
 from speedpy.kernel.directory import Directory
-from speedpy.kernel.event import marker
+from speedpy.kernel.event import handle_at
 from speedpy.rollback import dicts, routing
 from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.base import Immutable, Rollbackable
@@ -118,6 +118,9 @@ class Decoder:
         return cls
 
     def _other(self, tag: Any, tree: tuple[Any, ...]) -> Any:
+        if tag == tags.CREATED:
+            cls = self._class(tree[4], object, "_sp_is_object")
+            return self._directory.created(tree[1], tree[2], tree[3], cls)
         if tag == tags.KEPT:
             value = self._build(tree[1])
             return self._met[tree[2]] if len(tree) > 2 else self._number(value)
@@ -163,7 +166,7 @@ class Decoder:
                 raise StateError(f"{tree[1]} has other fields than it had when it was encoded.")
             return tuple.__new__(cls, self._fill([], tree, 2))
         if tag == tags.HANDLE:
-            return marker(tree[1:]).handle()
+            return handle_at(tree[1:7], self._build(tree[7]) if len(tree) > 7 else None)
         if tag == tags.GROUP:
             return self._directory.named[tree[1]].group(tree[2], tree[3], tree[4])
         if tag == tags.BIG_INT:

@@ -2,7 +2,7 @@ cimport cython
 cimport speedpy.native.primitives as native
 cimport speedpy.rollback.adoption as adoption
 from libc.stdint cimport int64_t
-from speedpy.kernel.directory cimport Group, Ref
+from speedpy.kernel.directory cimport Block, Group, Ref, block_of
 from speedpy.kernel.event cimport Handle
 from speedpy.rollback.attributes cimport Attributes
 from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
@@ -24,6 +24,7 @@ cdef class Encoder:
     cdef list _met, _deferred
 
     cdef void _spend(self, int64_t size)
+    @cython.locals(block=Block)
     cdef _walk(self, value, int depth)
     cdef void _number(self, value)
     cdef list _items(self, list tree, items, int depth)

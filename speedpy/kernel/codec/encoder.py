@@ -17,8 +17,8 @@ import msgpack
 from speedpy.errors import StateError
 from speedpy.kernel.codec import instances, library_values
 from speedpy.kernel.codec.names import Names
-from speedpy.kernel.directory import Group, Ref
-from speedpy.kernel.event import Handle
+from speedpy.kernel.directory import Group, Ref, block_of
+from speedpy.kernel.event import Handle, created_target
 from speedpy.native import primitives as native
 from speedpy.random.stream import Stream
 from speedpy.rollback import adoption
@@ -58,6 +58,7 @@ SHELL = 24
 EXTRAS = 25
 NAN = 26
 ASSIGNED = 27
+CREATED = 28
 
 #: Each level is at most two of msgpack's, which allows 511.
 DEEPEST = 200
@@ -189,7 +190,10 @@ class Encoder:
             self._spend(len(value))
             return value
         if kind is Ref:
-            return [REF, value.number]
+            block = block_of(value)
+            if block.home < 0:
+                return [REF, value.number]
+            return [CREATED, block.name, block.first, block.home, self._name_of(block.kind.cls)]
         if self._external is not None and not self._is_everyday(value):
             token = self._external(value)
             if token is not None:
@@ -272,7 +276,10 @@ class Encoder:
     def _other(self, value: Any, depth: int) -> Any:
         kind = type(value) if type(type(value)) is type else real_class(value)
         if kind is Handle:
-            return self._kept(value, [HANDLE, *value._key()])
+            tree = [HANDLE, *value._key()]
+            if (target := created_target(value)) is not None:
+                tree.append(self._walk(target, depth))
+            return self._kept(value, tree)
         if kind is Group:
             group = value
             return [GROUP, group._block.name, group._start, group._step, group._count]

@@ -12,6 +12,7 @@ _HOMES = {
     "kernel.directory": "Group Ref",
     "kernel.event": "Handle",
     "kernel.objects": "Object SimObject",
+    "kernel.proxies": "Proxy",
     "kernel.simulation": "Simulation",
     "process.agenda": "Agenda",
     "process.asking": "Reply _Answer",

@@ -39,6 +39,7 @@ _EXPORTS = {
     "hosting.objects": "SimPyObject",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",
+    "experiment.ranking": "Ranking",
     "experiment.replicating": "compare replicate",
     "experiment.store.loading": "load_results",
     "run.result": "LogEntry Result Stats",

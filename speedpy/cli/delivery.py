@@ -12,11 +12,11 @@ from speedpy.cli import options, summary
 from speedpy.errors import UsageError
 from speedpy.experiment.scenarios import Scenario
 from speedpy.kernel.failure import Failure
-from speedpy.run.job import share
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.collectives import broadcast
 from speedpy.transport.world import world_rank, world_size
 
 T = TypeVar("T")
@@ -42,8 +42,7 @@ def _on_first(action: Callable[[], T], transport: Transport) -> Steps[T | Failur
         value = None if transport.rank else action()
     except UsageError as error:
         failure = Failure(error, "before the run")
-    failures = yield from share(transport, failure)
-    return failures[0] or value
+    return (yield from broadcast(transport, failure)) or value
 
 
 def check_output(args: argparse.Namespace) -> None:

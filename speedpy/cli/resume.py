@@ -16,6 +16,7 @@ from speedpy.errors import UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.model.loading import load_model
 from speedpy.run.resuming import resume
+from speedpy.run.running import result_on_first_rank
 from speedpy.run.settings import path_of
 from speedpy.sync import ONE_RANK
 
@@ -46,12 +47,13 @@ def execute(args: argparse.Namespace) -> int:
             build = _load_script(args.model or file, name)
         else:
             build = load_model(args.model) if args.model else None
-        result = resume(
-            args.directory,
-            build=build,
-            log=args.log or (sys.stdout if to_terminal else None),
-            **options.given(args, *options.EXECUTION, "until", "trace", "checkpoint_every"),
-        )
+        with result_on_first_rank():
+            result = resume(
+                args.directory,
+                build=build,
+                log=args.log or (sys.stdout if to_terminal else None),
+                **options.given(args, *options.EXECUTION, "until", "trace", "checkpoint_every"),
+            )
     delivery.deliver(result, args)
     return 0
 

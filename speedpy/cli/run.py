@@ -12,7 +12,7 @@ from speedpy.errors import UsageError
 from speedpy.experiment.scenarios import Scenario, read_scenario
 from speedpy.model.loading import load_model
 from speedpy.run.result import Result
-from speedpy.run.running import run
+from speedpy.run.running import result_on_first_rank, run
 from speedpy.run.settings import Build, path_of
 from speedpy.sync import ONE_RANK
 from speedpy.transport.terminal import notify
@@ -69,7 +69,7 @@ def _once(build: Build, scenario: Scenario, args: argparse.Namespace) -> Result 
     settings = {k: v for k, v in scenario.options.items() if k != "replications"}
     settings |= options.given(args, "until", "seed", "warmup", "policy")
     team.first(lambda: delivery.check_output(args))
-    with ExitStack() as stack:
+    with ExitStack() as stack, result_on_first_rank():
         keep = team.first(lambda: _open_store(build, scenario, settings, args, stack))
         result = run(
             build,

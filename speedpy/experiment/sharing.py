@@ -17,9 +17,10 @@ from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.ledger import Conclusion, Ledger
 from speedpy.experiment.plan import Plan
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.job import Outcome, share, simulate
+from speedpy.run.job import Outcome, simulate
 from speedpy.run.printed import Printed
-from speedpy.transport.base import Pending, Steps, Transport
+from speedpy.transport.base import Combine, Pending, Steps, Transport
+from speedpy.transport.collectives import broadcast, decide
 from speedpy.transport.local import LocalTransport
 
 if TYPE_CHECKING:
@@ -53,42 +54,45 @@ def conduct(
     else:
         yield from _Hand(plan, transport).work()
     private = isinstance(conclusion, Experiment | Comparison) and not everywhere
-    shared = yield from share(transport, None if private else conclusion)
-    return conclusion if transport.rank == 0 else shared[0]
+    shared = yield from broadcast(transport, None if private else conclusion)
+    return conclusion if transport.rank == 0 else shared
 
 
 def _one_by_one(plan: Plan, transport: Transport, ledger: Ledger | None) -> Steps[None]:
     while True:
         number = None if ledger is None else ledger.take()
-        asked = yield from share(transport, (number, transport.interrupt))
-        number, signal = asked[0][0], max(signal for _, signal in asked)
+        number, signal = yield from decide(
+            transport,
+            (number, transport.interrupt),
+            lambda asked: (asked[0][0], max(signal for _, signal in asked)),
+        )
         if signal and ledger is not None:
             ledger.interrupt(signal)
         if signal or number is None:
             return
         outcome = yield from simulate(plan.settings_of(number), transport)
-        if ledger is not None:
+        if ledger is not None and outcome is not None:
             ledger.record(number, outcome)
 
 
 class _Late:
-    def __init__(self, value: list[bytes]) -> None:
+    def __init__(self, value: bytes) -> None:
         self._answers = [value, None]
 
-    def poll(self) -> list[bytes] | None:
+    def poll(self) -> bytes | None:
         return self._answers.pop()
 
 
 class _Alone(LocalTransport):
     """A one-rank network whose answers come late, so that a run on it yields in every round."""
 
-    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
-        return _Late([record])
+    def start_reduce(self, record: bytes, combine: Combine) -> Pending[bytes]:
+        return _Late(record)
 
 
 def _run_alone(
     plan: Plan, number: int, attend: Callable[[], bool], hear: Callable[[Any], None]
-) -> Steps[Outcome | None]:
+) -> Steps[Outcome]:
     """Calls ``attend`` between rounds, and drops the run as soon as that returns False."""
     alone = _Alone(lambda news: hear(news) if isinstance(news, Notice | Printed) else None)
     with closing(simulate(plan.settings_of(number), alone)) as steps:

@@ -30,6 +30,7 @@ from speedpy.rollback.kinds import is_settled_for_good
 from speedpy.rollback.rb_object import check_class
 
 MAX_OBJECTS = 2**31 - 2
+_NO_KEYWORDS: dict[str, Any] = {}  # one for all, since every rank keeps every declaration
 
 
 def _is_shared(value: Any) -> bool:
@@ -133,7 +134,7 @@ class Simulation:
             raise ModelError(f"The name {name!r} is taken. Give each object or group its own.")
         if self._directory.size + count > MAX_OBJECTS:
             raise ModelError(f"With {name!r} the model has more than {MAX_OBJECTS:,} objects.")
-        arguments: Any = (args, kwargs)
+        arguments: Any = (args, kwargs or _NO_KEYWORDS)
         if self._codec.flat_size((*args, *kwargs.values()), 0) < 0:
             try:
                 arguments = self._codec.freeze(arguments, _is_shared)

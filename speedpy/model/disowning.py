@@ -22,7 +22,7 @@ def disown_all(reach: Reach, blocks: Iterable[Block]) -> None:
     done = _disown_places(reach, 0)  # first, since a global's name tells more than an argument's
     for block in blocks:
         if type(block.arguments) is not tuple:
-            for place, value in enumerate(block.arguments.args[0]):
+            for place, value in enumerate(block.arguments.kept):
                 _disown(reach, f"argument {place} of {block.name}", value)
     _disown_places(reach, done)
     for function in reach.functions:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Notices
 from speedpy.sync.notices import exchange
-from speedpy.transport.base import Steps, Transport, wait
+from speedpy.transport.base import Steps, Transport
+from speedpy.transport.collectives import decide
 
 T = TypeVar("T")
+V = TypeVar("V")
 
 
 class Agreed(Exception):
@@ -20,29 +22,23 @@ class Agreed(Exception):
         self.failure = failure
 
 
-def share(transport: Transport, value: T) -> Steps[list[T]]:
-    """Every rank's value. The ranks of one job trust each other, so this may pickle."""
-    if transport.size == 1:
-        return [value]
-    import pickle
+def together(
+    transport: Transport, place: str, action: Callable[[], T], judge: Callable[[list[T]], V]
+) -> Steps[V]:
+    """What ``judge`` makes of the action's value on each rank. A failure raises ``Agreed``."""
 
-    parts = yield from wait(transport.start_share(pickle.dumps(value)))
-    return [pickle.loads(part) for part in parts]
+    def verdict(outcomes: list[Any]) -> V | Failure:
+        return next((o for o in outcomes if isinstance(o, Failure)), None) or judge(outcomes)
 
-
-def together(transport: Transport, place: str, action: Callable[[], T]) -> Steps[list[T]]:
-    """What the action gives on each rank. If it fails on any, all raise ``Agreed``."""
     outcome: T | Failure
     try:
         outcome = action()
     except Exception as error:
         outcome = Failure(error, place)
-    values = []
-    for value in (yield from share(transport, outcome)):
-        if isinstance(value, Failure):
-            raise Agreed(value)
-        values.append(value)
-    return values
+    value = yield from decide(transport, outcome, verdict)
+    if isinstance(value, Failure):
+        raise Agreed(value)
+    return value
 
 
 def heed(transport: Transport, notices: Notices) -> Steps[None]:

@@ -97,11 +97,19 @@ def fingerprint(engine: Engine, settings: Settings) -> str:
     for block in engine.directory.blocks:
         digest.update(ascii((block.name, block.count, block.kind.cls.__name__)).encode())
         given = block.arguments
-        digest.update(ascii(given).encode() if type(given) is tuple else given.keywords["data"])
+        digest.update(ascii(given).encode() if type(given) is tuple else given.data)
     if callable(settings.placement):
         for number in range(engine.directory.size):
             digest.update(b"%d," % engine.placement.rank_of(number))
     return digest.hexdigest()
+
+
+def forget_strangers(engine: Engine) -> None:
+    """Frees the arguments of the single objects that live elsewhere, and will never come here."""
+    placement = engine.placement
+    for block in engine.directory.blocks:
+        if block.count == 1 and placement.rank_of(block.first) != placement.rank:
+            block.arguments = None
 
 
 def disagreement() -> ModelError:

@@ -24,13 +24,14 @@ from speedpy.kernel.keys import Key
 from speedpy.kernel.simulation import timescale_of
 from speedpy.model.reach import of_model
 from speedpy.run import saved_model
-from speedpy.run.agreement import Agreed, heed, share, together
+from speedpy.run.agreement import Agreed, heed, together
 from speedpy.run.output import Output
 from speedpy.run.saved_outputs import Outputs
 from speedpy.run.settings import Settings
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.collectives import decide
 
 T = TypeVar("T")
 
@@ -62,9 +63,8 @@ class Keeper:
 
     def _first(self, place: str, action: Callable[[], T]) -> Steps[T]:
         """Acts on rank 0, and gives all ranks the result."""
-        first = self._transport.rank == 0
-        values = yield from together(self._transport, place, action if first else _nothing)
-        return values[0]
+        mine = _nothing if self._transport.rank else action
+        return together(self._transport, place, mine, lambda values: values[0])
 
     # Beginning
 
@@ -75,8 +75,8 @@ class Keeper:
             return
         causes: list[str] = []
         for number in numbers:
-            found = yield from together(self._transport, _OPENING, partial(self._verify, number))
-            if not (cause := next(filter(None, found), None)):
+            verify = partial(self._verify, number)
+            if not (cause := (yield from together(self._transport, _OPENING, verify, _any_cause))):
                 self._latest = number
                 break
             causes.append(cause)
@@ -126,7 +126,7 @@ class Keeper:
 
     def begin(self, engine: Engine) -> Steps[None]:
         """Follows ``build``. The output is touched only once nothing can be refused any more."""
-        yield from together(self._transport, _OPENING, partial(self._prepare, engine))
+        yield from together(self._transport, _OPENING, partial(self._prepare, engine), _nothing)
         yield from heed(self._transport, engine.notices)
         yield from self._first(_OPENING, self._outputs.open)
 
@@ -189,22 +189,24 @@ class Keeper:
             return
         seconds = perf_counter() - self._began
         stops = [mark[0] for mark in engine.marks.values()]
-        shared = yield from share(self._transport, (publications(engine), stops, engine.last_time))
-        writers = {key: number for number, (keys, *_) in enumerate(shared) for key in keys}
-        last_time = max(time for *_, time in shared)
+        mine = publications(engine), stops, engine.last_time
+        writers, stop, last_time = yield from decide(self._transport, mine, _survey)
         time = rank.committed[0] if rank.committed[0] < math.inf else last_time
+        parts: list[dict[str, Any]] = []
         manifest = {
             "gvt": rank.committed,
             "time": time,
             "last_time": last_time,
             "until": engine.until[0],
-            "stop": min([stop for _, stops, _ in shared for stop in stops], default=None),
+            "stop": stop,
             "seconds": seconds,
             "rounds": rank.gvt.rounds,
+            "parts": parts,
         }
         try:
             write = partial(self._on_disk, self._write_part, engine, writers)
-            manifest["parts"] = yield from together(self._transport, _SAVING, write)
+            # Only rank 0 judges, and only it needs the parts.
+            yield from together(self._transport, _SAVING, write, parts.extend)
             yield from exchange(self._transport, rank.notices)  # writing may have given some
             manifest["notices"] = rank.notices.agreed.notices
             yield from self._first(_SAVING, partial(self._on_disk, self._publish, engine, manifest))
@@ -277,5 +279,18 @@ class Keeper:
         )
 
 
-def _nothing() -> Any:
+def _nothing(*_: object) -> Any:
     return None
+
+
+def _any_cause(causes: list[str | None]) -> str | None:
+    return next(filter(None, causes), None)
+
+
+def _survey(
+    ranks: list[tuple[list[Key], list[Key], float]],
+) -> tuple[dict[Key, int], Key | None, float]:
+    """Who writes each open publication, the first stop, and the time of the last event."""
+    writers = {key: number for number, (keys, _, _) in enumerate(ranks) for key in keys}
+    stop = min([stop for _, stops, _ in ranks for stop in stops], default=None)
+    return writers, stop, max(time for _, _, time in ranks)

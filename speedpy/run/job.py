@@ -18,7 +18,6 @@ from speedpy.kernel.keys import Key
 from speedpy.kernel.simulation import timescale_of
 from speedpy.run import assembly
 from speedpy.run.agreement import Agreed, heed
-from speedpy.run.agreement import share as share
 from speedpy.run.output import Output
 from speedpy.run.progress import Sampler, progress_of
 from speedpy.run.result import Diagnostics, LogEntry, Progress, Result, Stats
@@ -27,12 +26,13 @@ from speedpy.sync import NO_ROLLBACK, ONE_RANK
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.collectives import broadcast, decide, gather, meet
 
 if TYPE_CHECKING:
     from speedpy.run.checkpointing import Keeper
 
-#: Every rank returns the same one.
-Outcome = Result | Failure | Interrupted
+#: Every rank returns the same one; but None in place of a result that only rank 0 needs.
+Outcome = Result | Failure | Interrupted | None
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 
@@ -60,13 +60,11 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             raise
         except BaseException as error:
             built = Failure(error, "in build")
-        everywhere = yield from share(transport, built)
-        for failure in everywhere:
-            if isinstance(failure, Failure):
-                return failure
-        if len(set(everywhere)) > 1:
-            return Failure(assembly.disagreement(), "in build")
+        if (failure := (yield from decide(transport, built, _fault_in_build))) is not None:
+            return failure
         assert engine is not None
+        if transport.size > 1 and keeper is None and settings.placement != "auto":
+            assembly.forget_strangers(engine)
         return (yield from _run(settings, transport, engine, output, keeper))
     except Agreed as agreed:
         return agreed.failure
@@ -76,6 +74,13 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             keeper.close()
         if engine is not None:
             engine.close()
+
+
+def _fault_in_build(built: list[Failure | str]) -> Failure | None:
+    for failure in built:
+        if isinstance(failure, Failure):
+            return failure
+    return Failure(assembly.disagreement(), "in build") if len(set(built)) > 1 else None
 
 
 def _begin(settings: Settings, engine: Engine) -> None:
@@ -106,10 +111,10 @@ def _run(
         yield from keeper.begin(engine)
     if settings.mode != "check":  # which makes errors of all that the watch would find
         custodian.watch().begin(engine.reach if _is_watched(settings) else None)
-    yield from share(transport, None)  # virtual ranks share their globals
+    yield from meet(transport)  # virtual ranks share their globals
     if keeper is None or not keeper.resuming:
         _begin(settings, engine)
-    yield from share(transport, None)  # start-up is over everywhere
+    yield from meet(transport)  # start-up is over everywhere
     sampler = Sampler(output)
     rank = Rank(transport, engine, settings.tuning, output.write, sampler, keeper)
     try:
@@ -161,11 +166,18 @@ def _first(marks: Any) -> tuple[Key, Failure | None] | None:
     return min(marks, key=lambda mark: (mark[0], mark[1] is None), default=None)
 
 
+def _joint(endings: list[_Ending]) -> _Ending:
+    return _Ending(
+        _first(ending.mark for ending in endings if ending.mark is not None),
+        any(ending.pending for ending in endings),
+        max(ending.last_time for ending in endings),
+    )
+
+
 class _Part(NamedTuple):
     findings: reporting.Findings
     counts: dict[str, int]
     rolled_back: list[tuple[str, int]]
-    log: list[LogEntry]
 
 
 def _conclude(
@@ -173,8 +185,7 @@ def _conclude(
 ) -> Steps[Outcome]:
     engine, transport = rank.engine, rank.transport
     mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
-    endings = yield from share(transport, mine)
-    mark = _first(ending.mark for ending in endings if ending.mark is not None)
+    mark, pending, last_time = yield from decide(transport, mine, _joint)
     if mark is not None and mark[1] is not None:
         return mark[1]
     rank.look_out(True)
@@ -183,10 +194,10 @@ def _conclude(
         yield from keeper.save_last(rank)  # before report(), which may change the state
     if mark is not None and mark[0] <= engine.until:
         reason, end_time = "stopped", mark[0][0]
-    elif any(ending.pending for ending in endings):
+    elif pending:
         reason, end_time = "until", engine.until[0]
     else:
-        reason, end_time = "exhausted", max(ending.last_time for ending in endings)
+        reason, end_time = "exhausted", last_time
 
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
     worst = _top(getattr(engine, "rolled_back_by_object", {}).items())
@@ -195,18 +206,34 @@ def _conclude(
         findings = reporting.report(engine, end_time)
     custodian.watch().look_at_generators(rank.notices)  # report() may do all else
     yield from heed(transport, rank.notices)
-    parts = yield from share(transport, _Part(findings, counts, named, output.kept))
-    failures = [part.findings.failure for part in parts if part.findings.failure]
-    if failures:
-        return min(failures, key=lambda failure: failure[0])[1]
+    parts = yield from gather(transport, _Part(findings, counts, named))
+    outcome: Outcome = None
+    if failures := [part.findings.failure for part in parts if part.findings.failure]:
+        outcome = min(failures, key=lambda failure: failure[0])[1]
+    elif parts:
+        outcome = _result(settings, rank, parts, output.kept, timeline, reason, end_time)
+    is_for_all = settings.result_everywhere or isinstance(outcome, Failure)
+    told = yield from broadcast(transport, outcome if is_for_all else None)
+    return told if transport.rank else outcome
 
+
+def _result(
+    settings: Settings,
+    rank: Rank,
+    parts: list[_Part],
+    log: list[LogEntry],
+    timeline: list[Progress],
+    reason: str,
+    end_time: float,
+) -> Result:
+    engine, transport = rank.engine, rank.transport
     reports = sorted(itertools.chain(*(part.findings.reports for part in parts)))
     digest = sum(part.findings.digest for part in parts) % 256**reporting.DIGEST_BYTES
     totals = {name: sum(part.counts[name] for part in parts) for name in _COUNTS}
     rounds = 0 if settings.mode in ONE_RANK else rank.gvt.rounds
     return Result(
         reports={name: report for _, name, report in reports},
-        log=parts[0].log,
+        log=log,
         digest=digest.to_bytes(reporting.DIGEST_BYTES, "big").hex(),
         stats=Stats(
             settings.mode,

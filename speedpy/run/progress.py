@@ -32,17 +32,9 @@ class Remark(NamedTuple):
 
 
 def progress_of(rank: Rank, seconds: float) -> Progress:
-    reports = rank.gvt.reports()
-    until = rank.engine.until[0]
-    time = rank.committed[0] if rank.committed[0] < math.inf else max(r.latest[0] for r in reports)
-    return Progress(
-        seconds,
-        time,
-        until,
-        sum(report.committed for report in reports),
-        sum(report.processed for report in reports),
-        sum(report.rolled_back for report in reports),
-    )
+    latest, *counts = rank.gvt.totals()
+    time = rank.committed[0] if rank.committed[0] < math.inf else latest[0]
+    return Progress(seconds, time, rank.engine.until[0], *counts)
 
 
 class Sampler:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any, TextIO, TypeVar
+from typing import Any, TextIO, TypeVar, cast
 
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
@@ -105,8 +105,21 @@ def run(
 
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
+    if world_size() is not None and not getattr(_thread, "is_first_enough", False):
+        settings = replace(settings, result_everywhere=True)
     saves = settings.checkpoint is not None
-    return execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    return cast(Result, result)
+
+
+@contextmanager
+def result_on_first_rank() -> Iterator[None]:
+    """Within it, under mpiexec, ``run`` and ``resume`` return None on all ranks but the first."""
+    _thread.is_first_enough = True
+    try:
+        yield
+    finally:
+        _thread.is_first_enough = False
 
 
 def _output_path(name: str, path: Any, ranks: int) -> str | None:

@@ -53,6 +53,7 @@ class Settings:
     checkpoint: Checkpointing | None = None
     strict: bool = False
     is_replicated: bool = False
+    result_everywhere: bool = False  # or on rank 0 alone
     # What hosted code logs goes to the process that asked for the run, by its loggers' levels.
     caller: int = field(default_factory=os.getpid)
     log_levels: Mapping[str, int] = field(default_factory=printed.log_levels)

@@ -19,7 +19,7 @@ def run(rank: Rank) -> Steps[None]:
     pace = Pace(engine, _BATCH_SECONDS, rank.tuning.batch)
     while True:
         yield from rank.gvt_round()
-        latest = max(report.latest for report in gvt.reports())
+        latest = gvt.totals().latest
         yield from rank.commit(consistent=latest < gvt.value)
         if rank.finished:
             return

@@ -13,7 +13,7 @@ from speedpy.kernel import effects, keys
 from speedpy.kernel.effects import Effect
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.notices import Notices
-from speedpy.sync.gvt import Gvt
+from speedpy.sync.gvt import OUTPUT, Gvt
 from speedpy.sync.notices import exchange
 from speedpy.transport.base import Steps, Transport
 
@@ -57,7 +57,8 @@ class Rank:
         self.engine = engine
         self.notices: Notices = engine.notices
         self.tuning = tuning
-        self.gvt = Gvt(transport, engine, self._take_output)
+        self.gvt = Gvt(transport, engine)
+        self.gvt.takers[OUTPUT] = self._take_output
         self.checkpoints = checkpoints
         self.committed = keys.FIRST  # everything below this key is final
         self.interrupt = 0  # the signal that is ending the run
@@ -119,7 +120,8 @@ class Rank:
             if self.transport.rank == 0:
                 self._output += output
             elif output:
-                self.gvt.send_output(msgpack.packb(output, unicode_errors="surrogatepass"))
+                data = msgpack.packb(output, unicode_errors="surrogatepass")
+                self.gvt.send_other(0, OUTPUT, data)
         if self.transport.rank == 0:
             self._observe(self)
 

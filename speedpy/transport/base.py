@@ -7,13 +7,15 @@ the virtual network interleaves many in one.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Generator, Mapping
+from typing import Any, Generic, Protocol, TypeVar
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 Steps = Generator[bool, None, T]
+#: Makes one record of two, of the same length. Neither their order nor their grouping may matter.
+Combine = Callable[[bytes, bytes], bytes]
 
 
 class Pending(Protocol[T_co]):
@@ -37,14 +39,17 @@ class Transport(Protocol):
     def receive(self) -> bytes | None:
         """The next message from any rank, if one has arrived."""
 
-    def start_count(self, counts: Sequence[int]) -> Pending[int]:
-        """Gives rank ``r`` the sum over all ranks of their ``counts[r]``."""
+    def start_count(self, counts: Mapping[int, int]) -> Pending[int]:
+        """Gives rank ``r`` the sum over all ranks of their ``counts[r]``, which is 0 if missing."""
 
-    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
-        """Gives every rank every rank's record, in rank order. All have the same length."""
+    def start_reduce(self, record: bytes, combine: Combine) -> Pending[bytes]:
+        """Gives every rank all the records combined. ``combine`` is a function of a module."""
 
-    def start_share(self, data: bytes) -> Pending[list[bytes]]:
-        """Like ``start_gather``, for data of any lengths."""
+    def start_gather(self, data: bytes) -> Pending[list[bytes]]:
+        """Gives rank 0 every rank's data, in rank order, and the others an empty list."""
+
+    def start_broadcast(self, data: bytes) -> Pending[bytes]:
+        """Gives every rank the data of rank 0."""
 
     def tell(self, message: Any) -> None:
         """On rank 0: hands a picklable message to the caller's listener, in order."""
@@ -52,6 +57,16 @@ class Transport(Protocol):
 
 Job = Callable[[Transport], Steps[T]]
 Listener = Callable[[Any], object]
+
+
+class Ready(Generic[T]):
+    """A collective operation in which this rank has nothing to wait for."""
+
+    def __init__(self, value: T) -> None:
+        self._value = value
+
+    def poll(self) -> T:
+        return self._value
 
 
 def wait(pending: Pending[T]) -> Steps[T]:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import closing, nullcontext
-from typing import Any, Generic
+from typing import Any
 
-from speedpy.transport.base import Job, Listener, Pending, T
+from speedpy.transport.base import Combine, Job, Listener, Pending, Ready, T
 from speedpy.transport.signals import Interruptible, deferred
 
 
@@ -30,14 +30,6 @@ def run_local(job: Job[T], listener: Listener | None = None, *, defer_signals: b
     return value
 
 
-class _Ready(Generic[T]):
-    def __init__(self, value: T) -> None:
-        self._value = value
-
-    def poll(self) -> T:
-        return self._value
-
-
 class LocalTransport(Interruptible):
     def __init__(self, listener: Listener | None) -> None:
         self.rank = 0
@@ -51,14 +43,17 @@ class LocalTransport(Interruptible):
     def receive(self) -> bytes | None:
         return self._inbox.popleft() if self._inbox else None
 
-    def start_count(self, counts: Sequence[int]) -> Pending[int]:
-        return _Ready(counts[0])
+    def start_count(self, counts: Mapping[int, int]) -> Pending[int]:
+        return Ready(counts.get(0, 0))
 
-    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
-        return _Ready([record])
+    def start_reduce(self, record: bytes, combine: Combine) -> Pending[bytes]:
+        return Ready(record)
 
-    def start_share(self, data: bytes) -> Pending[list[bytes]]:
-        return _Ready([data])
+    def start_gather(self, data: bytes) -> Pending[list[bytes]]:
+        return Ready([data])
+
+    def start_broadcast(self, data: bytes) -> Pending[bytes]:
+        return Ready(data)
 
     def tell(self, message: Any) -> None:
         if self._listener is not None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Generic
 
-from speedpy.transport.base import Pending
+from speedpy.transport.base import Pending, Ready, T
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -82,42 +83,57 @@ class Mailbox:
         return bytes(piece)
 
 
-class Shares:
-    """``start_share`` by plain messages. A collective would need lengths first, and below 2 GiB."""
+class Star:
+    """Gathers and broadcasts, by plain messages between rank 0 and each other rank.
+
+    MPI's own would need the lengths first, and below 2 GiB.
+    """
 
     def __init__(self, comm: MPI.Intracomm, status: MPI.Status) -> None:
         self.mailbox = Mailbox(comm, status)
         self._rank = comm.rank
         self._size = comm.size
-        self._heard = [0] * comm.size
+        self._awaited = 0  # gathers on rank 0, and broadcasts on the others
+        self._heard: dict[int, int] = {}
         self._parts: dict[int, dict[int, bytes]] = {}
 
-    def start(self, data: bytes) -> Pending[list[bytes]]:
-        for peer in range(self._size):
-            if peer != self._rank:
-                self.mailbox.send(peer, data)
-        return _Share(self, self._file(self._rank, data))
+    def start_gather(self, data: bytes) -> Pending[list[bytes]]:
+        if self._rank:
+            self.mailbox.send(0, data)
+            return Ready([])
+        others = range(1, self._size)
+        return self._await(len(others), lambda parts: [data, *map(parts.pop, others)])
 
-    def collect(self, number: int) -> list[bytes] | None:
+    def start_broadcast(self, data: bytes) -> Pending[bytes]:
+        if self._rank:
+            return self._await(1, lambda parts: parts[0])
+        for peer in range(1, self._size):
+            self.mailbox.send(peer, data)
+        return Ready(data)
+
+    def _await(self, count: int, result: Callable[[dict[int, bytes]], T]) -> Pending[T]:
+        number = self._awaited
+        self._awaited += 1
+        self._parts.setdefault(number, {})
+
+        def poll() -> T | None:
+            self._receive()
+            return result(self._parts.pop(number)) if len(self._parts[number]) == count else None
+
+        return _Polled(poll)
+
+    def _receive(self) -> None:
+        """A rank's n-th message is its part in the n-th operation that this rank awaits."""
         while (data := self.mailbox.receive()) is not None:
-            self._file(self.mailbox.source, data)
-        if len(self._parts[number]) < self._size:
-            return None
-        parts = self._parts.pop(number)
-        return [parts[rank] for rank in range(self._size)]
-
-    def _file(self, source: int, data: bytes) -> int:
-        """A rank's n-th message is its part of the n-th share."""
-        number = self._heard[source]
-        self._heard[source] += 1
-        self._parts.setdefault(number, {})[source] = data
-        return number
+            source = self.mailbox.source
+            number = self._heard.get(source, 0)
+            self._heard[source] = number + 1
+            self._parts.setdefault(number, {})[source] = data
 
 
-class _Share:
-    def __init__(self, shares: Shares, number: int) -> None:
-        self._shares = shares
-        self._number = number
+class _Polled(Generic[T]):
+    def __init__(self, poll: Callable[[], T | None]) -> None:
+        self._poll = poll
 
-    def poll(self) -> list[bytes] | None:
-        return self._shares.collect(self._number)
+    def poll(self) -> T | None:
+        return self._poll()

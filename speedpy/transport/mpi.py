@@ -8,13 +8,13 @@ import os
 import sys
 import time
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Generic, NoReturn
 
 from speedpy.errors import RunError
-from speedpy.transport.base import Job, Listener, Pending, Steps, T, wait
-from speedpy.transport.mailbox import Mailbox, Shares
+from speedpy.transport.base import Combine, Job, Listener, Pending, Steps, T, wait
+from speedpy.transport.mailbox import Mailbox, Star
 from speedpy.transport.signals import Interruptible
 
 _STARTED_HERE = "mpi4py.MPI" not in sys.modules
@@ -56,6 +56,17 @@ class _Collective(Generic[T]):
         return self._result()
 
 
+@functools.cache
+def _reduction(width: int, combine: Combine) -> tuple[MPI.Datatype, MPI.Op]:
+    """A record is one element, so that MPI never cuts it up."""
+
+    def apply(given: Any, result: Any, _: MPI.Datatype) -> None:
+        if len(result):
+            result[:] = combine(given.tobytes(), result.tobytes())
+
+    return MPI.BYTE.Create_contiguous(width).Commit(), MPI.Op.Create(apply, commute=True)
+
+
 class _MpiTransport:
     """One job's use of the world's communicators."""
 
@@ -63,10 +74,11 @@ class _MpiTransport:
         self.rank = world.rank
         self.size = world.size
         self.mailbox = Mailbox(world.events, MPI.Status())
-        self.shares = Shares(world.shares, MPI.Status())
+        self.star = Star(world.star, MPI.Status())
         #: Set by any use of the network, so that a rank which only answers rounds stays awake.
         self.active = False
         self._comm = world.events
+        self._zeros = array("q", [0]) * world.size
         self._signals = signals
         self._listener = listener
 
@@ -87,25 +99,27 @@ class _MpiTransport:
             self.active = True
         return data
 
-    def start_count(self, counts: Sequence[int]) -> Pending[int]:
+    def start_count(self, counts: Mapping[int, int]) -> Pending[int]:
         self.active = True
-        sent, total = array("q", counts), array("q", [0])
+        sent, total = self._zeros[:], self._zeros[:1]
+        for rank, count in counts.items():
+            sent[rank] = count
         return _Collective(self._comm.Ireduce_scatter_block(sent, total), total.pop, sent)
 
-    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
+    def start_reduce(self, record: bytes, combine: Combine) -> Pending[bytes]:
         self.active = True
-        width = len(record)
-        records = bytearray(width * self.size)
+        whole, operation = _reduction(len(record), combine)
+        result = bytearray(record)
+        request = self._comm.Iallreduce(MPI.IN_PLACE, (result, 1, whole), operation)
+        return _Collective(request, functools.partial(bytes, result))
 
-        def split() -> list[bytes]:
-            joined = bytes(records)
-            return [joined[rank * width : (rank + 1) * width] for rank in range(self.size)]
-
-        return _Collective(self._comm.Iallgather(record, records), split, record)
-
-    def start_share(self, data: bytes) -> Pending[list[bytes]]:
+    def start_gather(self, data: bytes) -> Pending[list[bytes]]:
         self.active = True
-        return self.shares.start(data)
+        return self.star.start_gather(data)
+
+    def start_broadcast(self, data: bytes) -> Pending[bytes]:
+        self.active = True
+        return self.star.start_broadcast(data)
 
     def tell(self, message: Any) -> None:
         if self._listener is not None:
@@ -114,7 +128,7 @@ class _MpiTransport:
 
 def _drive(steps: Steps[T], transport: _MpiTransport | None = None) -> T:
     """Runs ``steps`` to the end, and gives the core away whenever they only wait."""
-    mailboxes = (transport.mailbox, transport.shares.mailbox) if transport else ()
+    mailboxes = (transport.mailbox, transport.star.mailbox) if transport else ()
     idle_since = 0.0
     try:
         while True:
@@ -146,7 +160,7 @@ class World:
     def __init__(self) -> None:
         self.rank = MPI.COMM_WORLD.rank
         self.size = MPI.COMM_WORLD.size
-        self._control, self.events, self.shares = (self._duplicate() for _ in range(3))
+        self._control, self.events, self.star = (self._duplicate() for _ in range(3))
         self._pid = os.getpid()
         self._broken = False
 
@@ -186,7 +200,7 @@ class World:
 
     def _close(self, transport: _MpiTransport, signals: Interruptible) -> Steps[None]:
         # Whatever the job left on the way is received here, or the next job would get it.
-        for mailbox in (transport.mailbox, transport.shares.mailbox):
+        for mailbox in (transport.mailbox, transport.star.mailbox):
             expected = (yield from self._add(mailbox.sent))[self.rank]
             while mailbox.received < expected or mailbox.unsent:
                 yield mailbox.receive() is not None

@@ -8,12 +8,14 @@ and no message waits for ever.
 from __future__ import annotations
 
 import heapq
+import operator
 import random
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping
 from typing import Any, Generic
 
 from speedpy.errors import RunError
-from speedpy.transport.base import Job, Listener, Pending, T
+from speedpy.transport.base import Combine, Job, Listener, Pending, T
 
 # Far more polls than a rank can make during the longest delay, so only a deadlock reaches it.
 _DEADLOCK_POLLS = 2000
@@ -116,9 +118,11 @@ class _Adversary(_Fair):
 
 
 class _Collective:
-    def __init__(self, kind: str) -> None:
+    def __init__(self, kind: str, first: int) -> None:
         self.kind = kind
-        self.parts: dict[int, Any] = {}
+        self.first = first  # the rank that began it
+        self.joined = 0
+        self.value: Any = None  # what has been made of the parts so far
         #: When each rank may see the result; empty until all have joined.
         self.due: list[float] = []
         self.finished = 0
@@ -141,13 +145,13 @@ class _Network:
                 raise RunError(f"Rank {end.rank} ended with {len(end.inbox)} messages undelivered.")
         for number, collective in self.collectives.items():
             raise RunError(
-                f"Collective {number} ({collective.kind}) was started by {len(collective.parts)} "
+                f"Collective {number} ({collective.kind}) was started by {collective.joined} "
                 f"and finished by {collective.finished} of {len(self.ends)} ranks."
             )
 
 
 class _VirtualPending(Generic[T]):
-    def __init__(self, network: _Network, rank: int, number: int, pick: Callable[[list[Any]], T]):
+    def __init__(self, network: _Network, rank: int, number: int, pick: Callable[[Any], T]):
         self._network = network
         self._rank = rank
         self._number = number
@@ -165,7 +169,12 @@ class _VirtualPending(Generic[T]):
         collective.finished += 1
         if collective.finished == len(network.ends):
             del network.collectives[self._number]
-        return self._pick([collective.parts[rank] for rank in range(len(network.ends))])
+        return self._pick(collective.value)
+
+
+def _add_up(totals: Counter[int], counts: Counter[int]) -> Counter[int]:
+    totals.update(counts)
+    return totals
 
 
 class _VirtualTransport:
@@ -175,7 +184,7 @@ class _VirtualTransport:
         self.interrupt = 0
         self.inbox: list[tuple[float, int, bytes]] = []
         self._network = network
-        self._last_due = [0.0] * size
+        self._last_due: dict[int, float] = {}
         self._started = 0
 
     def send(self, rank: int, data: bytes) -> None:
@@ -183,7 +192,8 @@ class _VirtualTransport:
             raise RunError(f"Rank {self.rank} sent to rank {rank}, of {self.size}.")
         network = self._network
         # Never before the previous message on this link: the only order that MPI keeps.
-        due = max(self._last_due[rank], network.now + network.timing.message(self.rank, rank))
+        due = network.now + network.timing.message(self.rank, rank)
+        due = max(self._last_due.get(rank, 0.0), due)
         self._last_due[rank] = due
         network.sent += 1
         network.quiet = 0
@@ -195,16 +205,22 @@ class _VirtualTransport:
         self._network.quiet = 0
         return heapq.heappop(self.inbox)[2]
 
-    def start_count(self, counts: Sequence[int]) -> Pending[int]:
-        if len(counts) != self.size:
-            raise RunError(f"Rank {self.rank} gave {len(counts)} counts for {self.size} ranks.")
-        return self._join("count", list(counts), lambda rows: sum(row[self.rank] for row in rows))
+    def start_count(self, counts: Mapping[int, int]) -> Pending[int]:
+        if strays := [rank for rank in counts if not 0 <= rank < self.size]:
+            raise RunError(f"Rank {self.rank} gave a count for rank {strays[0]}, of {self.size}.")
+        return self._join("count", Counter(counts), _add_up, lambda totals: totals[self.rank])
 
-    def start_gather(self, record: bytes) -> Pending[list[bytes]]:
-        return self._join(f"gather of {len(record)} bytes", bytes(record), list)
+    def start_reduce(self, record: bytes, combine: Combine) -> Pending[bytes]:
+        return self._join(f"reduction of {len(record)} bytes", bytes(record), combine, bytes)
 
-    def start_share(self, data: bytes) -> Pending[list[bytes]]:
-        return self._join("share", bytes(data), list)
+    def start_gather(self, data: bytes) -> Pending[list[bytes]]:
+        def pick(parts: dict[int, bytes]) -> list[bytes]:
+            return [] if self.rank else [parts[rank] for rank in range(self.size)]
+
+        return self._join("gather", {self.rank: bytes(data)}, operator.ior, pick)
+
+    def start_broadcast(self, data: bytes) -> Pending[bytes]:
+        return self._join("broadcast", b"" if self.rank else bytes(data), max, bytes)
 
     def tell(self, message: Any) -> None:
         if self.rank != 0:
@@ -212,17 +228,20 @@ class _VirtualTransport:
         if self._network.listener is not None:
             self._network.listener(message)
 
-    def _join(self, kind: str, part: Any, pick: Callable[[list[Any]], T]) -> Pending[T]:
+    def _join(
+        self, kind: str, part: Any, fold: Callable[[Any, Any], Any], pick: Callable[[Any], T]
+    ) -> Pending[T]:
         network, number = self._network, self._started
         self._started += 1
         network.quiet = 0
-        collective = network.collectives.setdefault(number, _Collective(kind))
+        collective = network.collectives.setdefault(number, _Collective(kind, self.rank))
         if collective.kind != kind:
             raise RunError(
                 f"Mismatched collective {number}: a {kind} on rank {self.rank}, "
-                f"but a {collective.kind} on rank {next(iter(collective.parts))}."
+                f"but a {collective.kind} on rank {collective.first}."
             )
-        collective.parts[self.rank] = part
-        if len(collective.parts) == self.size:
+        collective.value = fold(collective.value, part) if collective.joined else part
+        collective.joined += 1
+        if collective.joined == self.size:
             collective.due = [network.now + network.timing.collective(r) for r in range(self.size)]
         return _VirtualPending(network, self.rank, number, pick)

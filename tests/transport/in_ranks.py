@@ -52,18 +52,18 @@ def test_data_outlive_the_call_that_sends_them():
             time.sleep(0.05)
         for rank in range(net.size):
             net.send(rank, bytes([net.rank]) * 100_000)
-        gather = net.start_gather(bytes([net.rank]) * 100_000)
-        count = net.start_count([7] * net.size)
+        greatest = net.start_reduce(bytes([net.rank]) * 100_000, max)
+        count = net.start_count(dict.fromkeys(range(net.size), 7))
         litter = [b"\xff" * length for length in (100_000, *range(64)) for _ in range(8)]
         messages = []
         for _ in range(net.size):
             messages.append((yield from receive(net)))
-        answers = sorted(messages), (yield from wait(gather)), (yield from wait(count))
+        answers = sorted(messages), (yield from wait(greatest)), (yield from wait(count))
         del litter
         return answers
 
     records = [bytes([rank]) * 100_000 for rank in range(world_size())]
-    assert run(job) == (records, records, 7 * world_size())
+    assert run(job) == (records, records[-1], 7 * world_size())
 
 
 def test_a_sent_buffer_is_freed():
@@ -87,16 +87,18 @@ def test_data_too_long_for_one_message_go_in_pieces(monkeypatch, length):
         return bytes((n + rank) % 251 for n in range(length))
 
     def job(net):
-        return wait(net.start_share(data(net.rank)))
+        parts = yield from wait(net.start_gather(data(net.rank)))
+        return (yield from wait(net.start_broadcast(b"".join(parts))))
 
-    assert run(job) == [data(rank) for rank in range(world_size())]
+    assert run(job) == b"".join(data(rank) for rank in range(world_size()))
 
 
 def test_a_job_gets_nothing_that_the_one_before_left():
     def untidy(net):
         net.send(0, b"stale")
         net.send(0, bytes(1_000_000))
-        net.start_share(b"stale")
+        net.start_gather(b"stale")
+        net.start_broadcast(b"stale")
         yield True
 
     run(untidy)

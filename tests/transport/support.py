@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -33,19 +34,21 @@ def exchange(net, rounds=3):
         targets = [(net.rank + hop) % net.size for hop in (1, 1, 2)]
         for number, target in enumerate(targets):
             net.send(target, bytes([net.rank, number]))
-        count = net.start_count([targets.count(rank) for rank in ranks])
-        share = net.start_share(bytes(net.rank + turn))
-        later = net.start_share(b"later")
-        assert (yield from wait(later)) == [b"later"] * net.size
-        assert (yield from wait(share)) == [bytes(rank + turn) for rank in ranks]
+        count = net.start_count(Counter(targets))
+        gather = net.start_gather(bytes(net.rank + turn))
+        word = net.start_broadcast(b"%d" % net.rank * turn)
+        later = net.start_gather(b"later")
+        assert (yield from wait(later)) == [b"later" for _ in ranks if not net.rank]
+        assert (yield from wait(word)) == b"0" * turn
+        assert (yield from wait(gather)) == [bytes(rank + turn) for rank in ranks if not net.rank]
         assert (yield from wait(count)) == 3
         last = {}
         for _ in range(3):
             source, number = yield from receive(net)
             assert number > last.get(source, -1)
             last[source] = number
-        records = yield from wait(net.start_gather(bytes([net.rank, turn])))
-        assert records == [bytes([rank, turn]) for rank in ranks]
+        greatest = yield from wait(net.start_reduce(bytes([net.rank, turn]), max))
+        assert greatest == bytes([net.size - 1, turn])
         if net.rank == 0:
             net.tell(turn)
     return net.rank

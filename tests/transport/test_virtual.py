@@ -25,7 +25,7 @@ def schedule(seed, **options):
         if net.rank:
             trace.append(f"sent {net.rank}")
             net.send(0, b"%d" % net.rank)
-        yield from wait(net.start_gather(b""))
+        yield from wait(net.start_reduce(b"", max))
         trace.append(f"gathered {net.rank}")
         for _ in range(2 if net.rank == 0 else 0):
             if (data := net.receive()) is None:
@@ -65,11 +65,11 @@ def spins(net):
 
 
 def disagrees(net):
-    yield from wait(net.start_gather(b"") if net.rank else net.start_share(b""))
+    yield from wait(net.start_gather(b"") if net.rank else net.start_broadcast(b""))
 
 
-def gathers_unequal_records(net):
-    yield from wait(net.start_gather(bytes(net.rank)))
+def reduces_unequal_records(net):
+    yield from wait(net.start_reduce(bytes(net.rank), max))
 
 
 def leaves_a_message(net):
@@ -79,7 +79,7 @@ def leaves_a_message(net):
 
 def leaves_a_collective(net):
     if net.rank:
-        net.start_share(b"")
+        net.start_gather(b"")
     yield True
 
 
@@ -89,7 +89,7 @@ def leaves_a_collective(net):
         (spins, "Livelock with seed 3"),
         (receive, r"Deadlock with seed 3: ranks \[0, 1\]"),
         (disagrees, "Mismatched collective 0"),
-        (gathers_unequal_records, "Mismatched collective 0"),
+        (reduces_unequal_records, "Mismatched collective 0"),
         (leaves_a_message, "Rank 0 ended with 2 messages undelivered"),
         (leaves_a_collective, "started by 1 and finished by 0 of 2"),
     ],

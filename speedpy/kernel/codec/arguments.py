@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from speedpy.errors import StateError
@@ -63,7 +62,7 @@ class Codec:
 
     def freeze(
         self, value: Any, shared: Callable[[Any], bool], share_unknown: bool = False
-    ) -> Callable[[], Any]:
+    ) -> Frozen:
         """A maker of copies of ``value`` for this process alone, so parts of it may be shared."""
         kept: list[Any] = []
 
@@ -78,10 +77,7 @@ class Codec:
         encoder = Encoder(self.names, UNLIMITED, DEEPEST, keep_if_shared, fallback)
         encoder.is_local = True
         data = encoder.encode(value)
-        return partial(self._thaw, kept, data=data)
-
-    def _thaw(self, kept: list[Any], data: bytes) -> Any:
-        return Decoder(self.names, self.directory, kept.__getitem__).decode(data)
+        return Frozen(self, tuple(kept), data)
 
     def encode(self, value: Any) -> bytes:
         return Encoder(self.names, UNLIMITED, DEEPEST).encode(value)
@@ -95,3 +91,18 @@ class Codec:
 
     def decode(self, data: bytes) -> Any:
         return Decoder(self.names, self.directory).decode(data)
+
+
+class Frozen:
+    """Calling it makes a copy of a value. All copies share the parts in ``kept``."""
+
+    __slots__ = ("_codec", "data", "kept")
+
+    def __init__(self, codec: Codec, kept: tuple[Any, ...], data: bytes) -> None:
+        self._codec = codec
+        self.kept = kept
+        self.data = data
+
+    def __call__(self) -> Any:
+        codec = self._codec
+        return Decoder(codec.names, codec.directory, self.kept.__getitem__).decode(self.data)

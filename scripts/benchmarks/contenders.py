@@ -197,6 +197,12 @@ def lopsided(until: float) -> Figures:
     return {"peak": max(r["peak"] for r in sp.run(build, until=until, ranks=2).reports.values())}
 
 
+def real_round() -> Figures:
+    from benchmarks import many_ranks
+
+    return {"seconds": many_ranks.real_round()}
+
+
 if __name__ == "__main__":
     contender: Callable[..., Figures] = globals()[sys.argv[1]]
     if figures := contender(**json.loads(sys.argv[2])):

@@ -16,6 +16,7 @@ from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
 from speedpy.kernel.timescale import Time
+from speedpy.run.inputs import attach, inputs_of
 from speedpy.run.job import interrupted, simulate
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Bar
@@ -108,7 +109,10 @@ def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
     if world_size() is not None and not getattr(_thread, "is_first_enough", False):
         settings = replace(settings, result_everywhere=True)
     saves = settings.checkpoint is not None
+    inputs = inputs_of(settings)
     result = execute(partial(simulate, settings), ranks, listener, saves_on_signal=saves)
+    if result is not None:
+        attach(result, inputs)
     return cast(Result, result)
 
 

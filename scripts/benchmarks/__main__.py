@@ -2,10 +2,10 @@
 
 import argparse
 
-from benchmarks import harness, hold, protocols, targets
+from benchmarks import harness, hold, many_ranks, protocols, targets
 
 measures = {measure.__name__: measure for measure in targets.MEASURES}
-names = [*measures, "protocols", "simulated", "queue"]
+names = [*measures, "protocols", "simulated", "ranks", "queue"]
 parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(names)}; default: all")
 parser.add_argument("--rounds", type=int, default=7, help="times to run each contender (7)")
@@ -25,5 +25,7 @@ if "protocols" in parts:
     protocols.protocols(args.rounds)
 if "simulated" in parts:
     protocols.simulated()
+if "ranks" in parts:
+    many_ranks.costs(args.rounds)
 if "queue" in parts:
     hold.compare(args.rounds)

@@ -38,8 +38,51 @@ class Ledger(sp.RB_object):
     lines: list = field(default_factory=list)
 
 
+class Visitor(sp.Object):
+    """Made during the run. It may outlive its visit, and may create another."""
+
+    after_retirement = "ignore"
+
+    def __init__(self, host, fuel, *, lookahead):
+        self.host, self.view, self.lookahead = host, self.proxy(host), lookahead
+        self.fuel, self.heard = fuel, [self.rng.randint(0, 99)]
+
+    def start(self):
+        self.share(sum=self.heard[0])
+        self.subscribe(self.heard[0] % 2, Visitor.hear)
+        self.spawn(self.stay())
+
+    @sp.process
+    def stay(self):
+        yield sp.wait(self.heard[0] % 3)
+        self.hear(getattr(self.view, "sum", None))
+        self.schedule(self.lookahead, self.host, Behaviour.welcome, self.ref, self.heard)
+        if self.fuel:
+            self.create(Visitor, self.host, self.fuel - 1, lookahead=self.lookahead)
+        yield sp.wait(self.heard[0] % 4)
+        if self.heard[0] % 5:
+            self.retire()
+            self.log("left")
+
+    def hear(self, news):
+        self.heard.append(news)
+        self.share(heard=self.heard)
+
+    def report(self):
+        return self.now, self.heard
+
+
+class Guest(Visitor):
+    """A rollback may put one in a Visitor's place, under the same name."""
+
+    def greet(self):
+        self.retire()
+
+
 class Behaviour:
     """What both kinds of agent do."""
+
+    after_retirement = "ignore"
 
     def __init__(self, actions, delays, lookahead, seeds, fuel):
         self.agents = self.find_group("agent")
@@ -60,6 +103,7 @@ class Behaviour:
         self.handles = []
         self.desk, self.shelf = sp.PreemptiveResource(1), sp.Store(2)
         self.worker = None
+        self.visitors = []
 
     def start(self):
         self.log("started")
@@ -111,6 +155,31 @@ class Behaviour:
 
     def keep(self, handle):
         self.handles.append(handle)
+
+    def welcome(self, visitor, heard):
+        self.note(visitor, heard)
+        self.visitors = [*self.visitors[-2:], visitor]
+
+    def do_create(self):
+        cls = (Visitor, Guest)[self.pick(2)]
+        visitor = self.create(cls, self.other(), self.pick(3), lookahead=self.lookahead)
+        self.schedule(self.lookahead, self.other(), Behaviour.welcome, visitor, None)
+        if cls is Guest:
+            self.schedule(self.delay(visitor), visitor, Guest.greet, priority=-1)
+
+    def do_visit(self):
+        for visitor in self.visitors:
+            self.note(getattr(self.proxy(visitor), "heard", None))
+            handle = self.schedule(self.delay(visitor), visitor, Visitor.hear, self.sum)
+            if not self.lookahead:
+                self.schedule(0, self.other(), Behaviour.keep, handle)
+
+    def do_share(self):
+        self.share(**{("sum", "items")[self.pick(2)]: (self.sum, self.items)[self.pick(2)]})
+
+    def do_proxy(self):
+        view = self.proxy(self.other())
+        self.note("items" in view, getattr(view, "sum", None))
 
     def do_cells(self):
         self.count += 1
@@ -241,6 +310,10 @@ class Behaviour:
         if not self.pick(30):
             self.stop()
 
+    def do_retire(self):
+        if not self.pick(15):
+            self.retire()
+
     def do_fail(self):
         if not self.pick(60):
             self.items.append(["half done"])
@@ -264,7 +337,7 @@ def record(name, time, line):
 
 
 ACTIONS = tuple(name[3:] for name in vars(Behaviour) if name.startswith("do_"))
-HARMLESS = tuple(name for name in ACTIONS if name not in ("stop", "fail"))
+HARMLESS = tuple(name for name in ACTIONS if name not in ("stop", "retire", "fail"))
 ORDINARY = tuple(n[3:] for n in vars(OrdinaryValues) if n.startswith("do_") and n[3:] not in SLOW)
 
 

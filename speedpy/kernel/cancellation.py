@@ -17,8 +17,9 @@ def cancel(engine: Engine, handle: Handle) -> None:
     actor = engine.actor
     assert actor is not None
     event = marker(handle._key())
-    target = created_target(handle) or engine.directory.ref(event.target)
-    if target != actor.ref:
+    target = created_target(handle)
+    if event.target != actor.number or (target is not None and target != actor.ref):
+        target = target or engine.directory.ref(event.target)
         engine.send_to(engine.event.time, 0, target, CANCEL, (handle,))
         return
     # The handle of a recurrent event stands for whichever occurrence is next.

@@ -111,6 +111,8 @@ class Engine:
         """As ``send``, for any object."""
         if target._number < _CREATED:
             return self.send(time, priority, target._number, handler, args)
+        if target._block.kind.cls is object:
+            raise ScheduleError(f"{target!r} came from a pickle. Keep the Ref or Handle itself.")
         event = _create(self, time, priority, target._number, handler, args)
         if self.placement.slot(target._block.home) >= 0:
             event.actor = self.population.actor_for(target._block)
@@ -394,7 +396,7 @@ class Engine:
         return due
 
     def purge(self, time: float) -> None:
-        """Frees the queued events that are dead, cancelled before ``time``, or left by the retired."""
+        """Frees the queued events that are dead, cancelled before ``time``, or left over."""
         kept = []
         cancellers = set()
         awaited = set()

@@ -1,9 +1,9 @@
 """Events and anti-messages on their way to and from other ranks, in batches.
 
-A batch is its length in words, a record of eight words for each event or
-anti-message, and one msgpack array with the arguments of the events that have some, and the names
-that numbers cannot stand for: those of created objects. Each event has a serial number that is never used again, and its anti-message quotes it. So, though a
-rolled-back sender reuses its keys, an anti-message always meets the right incarnation.
+A batch is its length in words, a record of eight words for each event or anti-message, and one
+msgpack array. That has the events' arguments, and the names of the created objects at their ends.
+Each event has a serial number that is never used again, and its anti-message quotes it. So, though
+a rolled-back sender reuses its keys, an anti-message always meets the right incarnation.
 """
 
 from __future__ import annotations

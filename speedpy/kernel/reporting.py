@@ -29,9 +29,10 @@ def has_pending(engine: Engine) -> bool:
         if event.target == EVERYONE:
             if event.handler is not engine.proxies.handler:
                 return True
-        elif event.identity() not in (event.actor.cancelled or ()):
-            if not engine.population.lapses(event):
-                return True
+            continue
+        is_cancelled = event.identity() in (event.actor.cancelled or ())
+        if not (is_cancelled or engine.population.lapses(event)):
+            return True
     return False
 
 

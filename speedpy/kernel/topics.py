@@ -48,6 +48,7 @@ class Topics:
         delivery.actor = actor
         delivery.handler = DELIVER
         delivery.args = publication.args
+        delivery.origin = publication.origin
         self._engine.accept(delivery)
         return delivery
 

@@ -37,7 +37,7 @@ def said(text):
 @pytest.mark.parametrize(("mode", "ranks"), MODES)
 def test_each_is_given_once_and_changes_nothing_else(mode, ranks):
     told = []
-    settings = Settings(ring, ALL, mode=mode, tuning=Tuning(batch=3))
+    settings = Settings(ring, ALL, mode=mode, tuning=Tuning(batch=3), result_everywhere=True)
     results = run_virtual(partial(simulate, settings), ranks, 1, listener=told.append)
     assert [result.notices for result in results] == [sorted(PLACES)] * ranks
     assert sorted(m.text for m in told if isinstance(m, Notice)) == sorted(PLACES)

@@ -8,13 +8,14 @@ import enum
 import random
 import tempfile
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 import speedpy as sp
 from speedpy.sync.rank import Tuning
+from tests.balance.support import restless
 from tests.ordinary_agent import SLOW, OrdinaryValues
 from tests.support import OPTIMISTIC, assert_same, run_on_virtual_ranks
 
@@ -315,7 +316,9 @@ def check_case(seed):
         n_gvt=choose.choice([None, 1, 10]) if mode == "btw" else None,
     )
     placement = choose.choice(["block", "scatter", lambda ref, n: (ref.number * 7 + seed) // 3 % n])
-    with tempfile.TemporaryDirectory() as folder:
+    if seed % 3 == 0:
+        placement, tuning = "auto", replace(tuning, sample=choose.choice([1, 3, 10]))
+    with tempfile.TemporaryDirectory() as folder, restless(seed) as refused:
         trace = Path(folder, "trace") if seed % 7 == 0 else None  # tracing is slow
         expected, *expected_output = _outcome(
             lambda: sp.run(build, seed=seed, params=params, trace=trace), trace
@@ -335,6 +338,7 @@ def check_case(seed):
             trace,
         )
     assert output == expected_output
+    assert refused == {}
     if isinstance(expected, tuple) or isinstance(result, tuple):
         assert result == expected
         return mode, ranks, None

@@ -114,7 +114,7 @@ def costs(rounds: int) -> None:
 
 
 def real_round() -> float:
-    """The least time, of several tries, for a round on 2 real ranks that have nothing else to do."""
+    """The least time, of several tries, for a round on 2 real ranks that do nothing else."""
     from speedpy.transport.jobs import run_job
 
     return run_job(_real_rounds, 2)

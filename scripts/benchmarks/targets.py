@@ -108,6 +108,28 @@ def networks(rounds: int) -> Iterator[Row]:
     yield Row("examples/hospitals.py on 2 ranks, parallel efficiency", optimistic, 0.75, 0.9)
 
 
+def placement(rounds: int) -> Iterator[Row]:
+    def beside(name: str) -> dict[str, Any]:
+        return {"model": str(Path(__file__).with_name(f"{name}.py")), "params": {}}
+
+    def gains(case: dict[str, Any], rivals: tuple[str, ...]) -> list[float]:
+        return [
+            rate("speedpy_run", ranks=2, placement="auto", **case)
+            / max(rate("speedpy_run", ranks=2, placement=rival, **case) for rival in rivals)
+            for _ in range(rounds)
+        ]
+
+    title, both = "auto on 2 ranks, against the better of block and scatter", ("block", "scatter")
+    case = beside("communities")
+    case["until"] = enough("speedpy_run", "until", 200, 6.0, **case)
+    yield Row(f"{title}: hidden communities", gains(case, both), 1.3, 1.7)
+    case = beside("hot_spot")
+    case["params"] = {"lap": enough("speedpy_run", "until", 1000, 6.0, **case)}
+    yield Row(f"{title}: a hot spot that goes round once", gains(case, both), 1.3, 1.7)
+    case = _phold(enough("speedpy_run", "until", 100, 6.0, model="phold", params={}))
+    yield Row("auto on 2 ranks, against block: PHOLD", gains(case, ("block",)), 0.95, 1)
+
+
 def chain(rounds: int) -> Iterator[Row]:
     case = {"model": str(Path(__file__).with_name("chain.py")), "params": {}, "until": 150_000}
     times = [1e6 / rate("speedpy_run", ranks=2, **case) for _ in range(rounds)]
@@ -197,5 +219,5 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 MEASURES = (
     *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
-    *(size, memory, startup, draws, checkpoint),
+    *(placement, size, memory, startup, draws, checkpoint),
 )

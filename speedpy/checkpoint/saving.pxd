@@ -15,7 +15,7 @@ cdef class Saver:
     @cython.locals(engine=Engine, pending=dict, event=Event, actor=Actor)
     cpdef write(self)
     @cython.locals(saved=list, event=Event)
-    cdef tuple _fields(self, Actor actor, pending)
+    cpdef tuple fields(self, Actor actor, pending)
     cdef bint _is_delivery(self, Event event) except -1
     cdef tuple _event(self, Event event)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
-from speedpy.checkpoint.parts import CREATED, OBJECTS, PUBLICATIONS, RETIRED, SHARED, Writer
+from speedpy.checkpoint.parts import CREATED, OBJECTS, PUBLICATIONS, RETIRED, SHARED
 from speedpy.checkpoint.values import Packer, state_of
 from speedpy.kernel import event as events
 from speedpy.kernel.engine import Engine
@@ -23,7 +23,7 @@ class Saver:
     """``everywhere`` has the publications that are open on any rank, and who writes each."""
 
     def __init__(
-        self, engine: Engine, packer: Packer, writer: Writer, everywhere: dict[Key, int]
+        self, engine: Engine, packer: Packer, writer: Any, everywhere: dict[Key, int]
     ) -> None:
         self._engine = engine
         self._packer = packer
@@ -46,9 +46,9 @@ class Saver:
                 self._writer.add(PUBLICATIONS, (number, self._event(event)))
                 number += 1
         for actor in engine.actors:
-            self._writer.add(OBJECTS, (actor.number, *self._fields(actor, pending.get(actor, ()))))
+            self._writer.add(OBJECTS, (actor.number, *self.fields(actor, pending.get(actor, ()))))
         for actor in sorted(engine.population.known(), key=attrgetter("home")):
-            fields = self._fields(actor, pending.get(actor, ()))
+            fields = self.fields(actor, pending.get(actor, ()))
             if actor.absent != events.RETIRED or fields[-1]:
                 address = self._packer.pack(actor.ref)
                 self._writer.add(CREATED, (actor.home, address, actor.absent, *fields))
@@ -66,7 +66,7 @@ class Saver:
             for number, (name, value) in enumerate(engine.proxies.final_values()):
                 self._writer.add(SHARED, (number, name, pack(value)))
 
-    def _fields(self, actor: Actor, pending: Iterable[Event]) -> tuple[Any, ...]:
+    def fields(self, actor: Actor, pending: Iterable[Event]) -> tuple[Any, ...]:
         self.current = actor
         saved = []
         for event in pending:

@@ -241,13 +241,17 @@ class Trusted(Names):
         for order in itertools.chain([usual], others):
             if list(frozenset(order)) == found:
                 return list(order)
+        self.reorder(members)
+        return usual
+
+    def reorder(self, members: Any) -> None:
+        """Hears of a set that cannot be built again in its present order."""
         if RUNNING.engine is not None:
             RUNNING.engine.notices.give(
-                f"a {type(members).__name__} of {len(found)} members will come back from the "
+                f"a {type(members).__name__} of {len(members)} members will come back from the "
                 "checkpoint in another order. If the model loops over it, use sorted().",
                 topic="set order",
             )
-        return usual
 
 
 def _hashes_alike_everywhere(value: Any) -> bool:

@@ -96,15 +96,17 @@ class Packer:
         reach: Reach,
         beginnings: dict[int, tuple[Any, Path]],
         write: Callable[[int, Record], object],
+        names: Trusted | None = None,
+        within: Globals | None = None,
     ) -> None:
         self._reach = reach
-        self._names = Trusted(reach)
+        self._names = names or Trusted(reach)
         self._beginnings = beginnings
         self._write = write
         self._records: dict[int, int] = {}
         self._held: list[Any] = []
         self._owner: Any = None
-        self._within = _Globals()
+        self._within = within or Globals()
 
     def pack(self, value: Any, owner: Any = None) -> bytes:
         self._owner = owner
@@ -169,13 +171,18 @@ class Packer:
 
     def _record(self, value: Any) -> int:
         if id(value) not in self._records:
-            path, data = self._path(value), encode_alone(self._names, value)
+            path = self._path(value)
+            data = self.encoding(value, path)
             if path is None and data is None and (data := self._unknown(value)) is None:
                 return 0
             self._write(len(self._held), (path, label_of(value), is_constant(value), data))
             self._records[id(value)] = len(self._held)
             self._held.append(value)
         return self._records[id(value)]
+
+    def encoding(self, value: Any, path: Path) -> bytes | None:
+        """What a record has besides the path, in case that comes to lead elsewhere."""
+        return encode_alone(self._names, value)
 
     def _unknown(self, value: Any) -> bytes | None:
         if not _holds_state(value) and (data := encode_alone(self._names, value, False)):
@@ -186,7 +193,7 @@ class Packer:
         )
 
 
-class _Globals:
+class Globals:
     """Paths into what belongs to no object: the name of a root, and the steps from it."""
 
     def __init__(self) -> None:
@@ -271,6 +278,7 @@ class Unpacker:
         directory: Directory,
         read: Callable[[int], Record],
         remake: Callable[[int, int], Any],
+        within: Globals | None = None,
     ) -> None:
         self._reach = reach
         self._names = names
@@ -278,7 +286,7 @@ class Unpacker:
         self._read = read
         self._remake = remake
         self._values: dict[int, Any] = {}
-        self._within = _Globals()
+        self._within = within or Globals()
         #: The paths that lead to something other than what was saved.
         self.changed: list[str] = []
 

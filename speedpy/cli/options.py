@@ -43,7 +43,7 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--ranks", type=int, metavar="N", help="number of processes to start")
     add("--mode", metavar="M", help=f"{', '.join(MODES)} (default: timewarp on several ranks)")
-    add("--placement", metavar="P", help="block (default) or scatter")
+    add("--placement", metavar="P", help="block (default), scatter or auto")
     add("--n-risk", type=int, metavar="N", help="btw: events past GVT that send at once")
     add("--n-gvt", type=int, metavar="N", help="btw: events before a GVT round starts")
     add("--strict", action="store_true", help="end with an error at the first notice")

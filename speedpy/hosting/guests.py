@@ -207,6 +207,11 @@ class Hosting:
     def __init__(self, rules: dict[type, Any] | None) -> None:
         self._rules = rules
 
+    @property
+    def is_native(self) -> bool:
+        """Whether hosted code is left as it is, and so cannot be saved."""
+        return self._rules is None
+
     def adopt_for(self, actor: Actor | None) -> bool:
         """From now on, values are adopted as this object needs. Returns whether it hosts."""
         hosts = actor is not None and hasattr(actor.block.kind.cls, "_sp_hosts")

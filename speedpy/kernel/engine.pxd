@@ -28,7 +28,7 @@ cdef class Engine:
     cdef readonly object sim
     cdef readonly Directory directory
     cdef readonly Codec codec
-    cdef readonly Placement placement
+    cdef public Placement placement
     cdef public list actors
     cdef readonly EventQueue queue
     cdef readonly Outbox outbox

@@ -246,10 +246,10 @@ class Engine:
             if event is None:
                 break
             self._left -= 1
+            self.event = event
             if event.target == _EVERYONE:
                 self._audience(event).close(event)
                 continue
-            self.event = event
             if self.execute(event):
                 self.committed += 1
                 self.last_time = event.time

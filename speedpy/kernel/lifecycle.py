@@ -41,9 +41,14 @@ def populate(engine: Engine) -> None:
         engine.actors.append(actor)
         if block.kind not in kinds:
             kinds.add(block.kind)
-            hook_class(block.kind.cls)
-            own_methods(block.kind.cls)
-            reserve_attributes(actor.instance)
+            prepare_class(actor)
+
+
+def prepare_class(actor: Actor) -> None:
+    """For the first object of its class on this rank, while that is blank."""
+    hook_class(actor.block.kind.cls)
+    own_methods(actor.block.kind.cls)
+    reserve_attributes(actor.instance)
 
 
 def construct(engine: Engine) -> None:

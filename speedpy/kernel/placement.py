@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import operator
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from speedpy.errors import UsageError
 from speedpy.kernel.directory import Directory, Ref
@@ -66,10 +66,17 @@ class _Listed(Placement):
         return ~self._places[number] if self._places[number] < 0 else self.rank
 
 
+def changed(old: Placement, destinations: Mapping[int, int]) -> Placement:
+    owners = array("i", [old.rank_of(number) for number in range(old.total)])
+    for number, rank in destinations.items():
+        owners[number] = rank
+    return _Listed(owners, old.rank, old.ranks)
+
+
 def place(
     rule: str | Callable[[Ref, int], int], directory: Directory, rank: int, ranks: int
 ) -> Placement:
-    if isinstance(rule, str):
+    if isinstance(rule, str):  # auto begins as block
         scatter = rule == "scatter" and ranks > 1
         return (_Scatter if scatter else Placement)(directory.size, rank, ranks)
     owners = array("i")

@@ -220,6 +220,12 @@ class Population:
         finally:
             adoption.forget_event()
 
+    def expel(self, actors: set[Actor]) -> None:
+        """Forgets objects that have gone to another rank."""
+        self._living = {key: actor for key, actor in self._living.items() if actor not in actors}
+        self._gone = {key: actor for key, actor in self._gone.items() if actor not in actors}
+        self._idle -= actors
+
     def forget_all_but(self, awaited: set[Actor]) -> None:
         """Drops the last trace of the retired, other than those that queued events are for.
 

@@ -68,6 +68,18 @@ class Topics:
             if not audience:
                 del self._audiences[topic]
 
+    def expel(self, actors: set[Actor]) -> None:
+        """Forgets objects that have gone to another rank."""
+        for topic, audience in list(self._audiences.items()):
+            for actor in audience.keys() & actors:
+                del audience[actor]
+            if not audience:
+                del self._audiences[topic]
+        for publications in self._open.values():
+            for deliveries in publications.values():
+                for actor in deliveries.keys() & actors:
+                    del deliveries[actor]
+
 
 def checked(engine: Engine, topic: Any) -> Any:
     """The form in which the topic is stored and sent."""

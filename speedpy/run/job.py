@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import itertools
+from collections import Counter
 from contextlib import nullcontext
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,6 +17,7 @@ from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
 from speedpy.kernel.simulation import timescale_of
+from speedpy.model.reach import of_model
 from speedpy.run import assembly
 from speedpy.run.agreement import Agreed, heed
 from speedpy.run.output import Output
@@ -109,6 +111,9 @@ def _run(
         from speedpy.sync.watchdog import watching
     if keeper is not None:
         yield from keeper.begin(engine)
+    is_balanced = settings.placement == "auto" and transport.size > 1
+    # Each rank must find the same, so this comes before any object's code.
+    reach = of_model(settings.build, engine.directory.blocks) if is_balanced else None
     if settings.mode != "check":  # which makes errors of all that the watch would find
         custodian.watch().begin(engine.reach if _is_watched(settings) else None)
     yield from meet(transport)  # virtual ranks share their globals
@@ -117,6 +122,12 @@ def _run(
     yield from meet(transport)  # start-up is over everywhere
     sampler = Sampler(output)
     rank = Rank(transport, engine, settings.tuning, output.write, sampler, keeper)
+    if reach is not None:
+        from speedpy.balance.balancer import Balancer
+
+        rank.balancing = Balancer(rank, reach)
+        yield from meet(transport)
+        sampler.began = perf_counter()
     try:
         if keeper is not None:
             sampler.began = keeper.start_clock(rank)
@@ -226,7 +237,7 @@ def _result(
     reason: str,
     end_time: float,
 ) -> Result:
-    engine, transport = rank.engine, rank.transport
+    engine, transport, balancing = rank.engine, rank.transport, rank.balancing
     reports = sorted(itertools.chain(*(part.findings.reports for part in parts)))
     digest = sum(part.findings.digest for part in parts) % 256**reporting.DIGEST_BYTES
     totals = {name: sum(part.counts[name] for part in parts) for name in _COUNTS}
@@ -252,9 +263,14 @@ def _result(
             [part.counts for part in parts],
             _top(itertools.chain(*(part.rolled_back for part in parts))),
             {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
+            looks=0 if balancing is None else balancing.looks,
+            moves=[] if balancing is None else balancing.moves,
         ),
     )
 
 
 def _top(counts: Any) -> list[Any]:
-    return sorted(counts, key=lambda pair: -pair[1])[:20]
+    totals: Counter[Any] = Counter()
+    for key, count in counts:  # an object that has moved is counted on several ranks
+        totals[key] += count
+    return totals.most_common(20)

@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from speedpy._presenters import presenter
+from speedpy.balance.moves import Move
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
 from speedpy.kernel.timescale import Timescale
@@ -80,6 +81,9 @@ class Diagnostics:
     topics: dict[str, str] = field(default_factory=dict)
     #: The seed, the parameters and the like, as ``inputs_of`` gives them.
     inputs: dict[str, Any] | None = field(default=None, compare=False)
+    #: How often automatic placement looked for a better one, and what it did.
+    looks: int = 0
+    moves: list[Move] = field(default_factory=list)
 
 
 class Presentable:

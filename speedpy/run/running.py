@@ -63,7 +63,7 @@ def run(
         replication: Picks the substream of every stream.
         mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.
         ranks: How many processes to start. Under mpiexec, leave it out.
-        placement: ``block``, ``scatter``, or a function ``(ref, ranks) -> rank``.
+        placement: ``block``, ``scatter``, ``auto``, or a function ``(ref, ranks) -> rank``.
         warmup: Statistics ignore what happens before this time.
         policy: How streams sample: ``fast`` or ``inversion``.
         antithetic: Whether streams give 1 - u in place of u.

@@ -74,7 +74,7 @@ class Settings:
         one_of("policy", self.policy, ("fast", "inversion"))
         one_of("mode", self.mode, MODES)
         if not callable(self.placement):
-            one_of("placement", self.placement, ("block", "scatter"))
+            one_of("placement", self.placement, ("block", "scatter", "auto"))
         for name, least in (("n_risk", 0), ("n_gvt", 1)):
             if (value := getattr(self.tuning, name)) is not None:
                 whole(name, value, least)

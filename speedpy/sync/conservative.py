@@ -16,7 +16,7 @@ _MOST_EFFECTS = 10_000
 
 def run(rank: Rank) -> Steps[None]:
     engine, gvt = rank.engine, rank.gvt
-    pace = Pace(engine, _BATCH_SECONDS, rank.tuning.batch)
+    pace = Pace(rank, _BATCH_SECONDS)
     while True:
         yield from rank.gvt_round()
         latest = gvt.totals().latest
@@ -25,7 +25,7 @@ def run(rank: Rank) -> Steps[None]:
             return
         # GVT's own event is safe even where the lookahead is lost in rounding.
         end = max(keys.before(gvt.value[0] + engine.sim.lookahead), keys.after(gvt.value))
-        if rank.pausing:  # with no rollback, a checkpoint waits for all to reach the foremost rank
+        if rank.pausing:  # with no rollback, a pause waits for all to reach the foremost rank
             end = min(end, keys.after(latest))
         engine.set_window(min(end, gvt.limit))
         if len(engine.effects) < _MOST_EFFECTS or engine.least() == gvt.value:

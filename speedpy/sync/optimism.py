@@ -29,7 +29,7 @@ class Optimism:
         assert isinstance(rank.engine, OptimisticEngine)
         self.engine = rank.engine
         self._gvt = rank.gvt
-        self._pace = Pace(rank.engine, _BATCH_SECONDS, rank.tuning.batch)
+        self._pace = Pace(rank, _BATCH_SECONDS)
         self._fixed = rank.tuning.window is not None
         self.window = rank.tuning.window or _FIRST
         self._is_timed = rank.tuning.batch is None and rank.transport.size > 1

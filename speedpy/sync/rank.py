@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import msgpack
 
@@ -22,6 +22,7 @@ _SIGINT = 1
 _SIGTERM = 2
 _CHECKPOINT = 4
 _NOTICES = 8
+_BALANCE = 16
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Tuning:
     n_gvt: int | None = None
     batch: int | None = None  # events between two looks at the network
     window: int | None = None  # events that a rank may run ahead of GVT
+    sample: int | None = None  # events in half a sample of automatic placement, with no pauses
 
 
 class Checkpoints(Protocol):
@@ -40,6 +42,20 @@ class Checkpoints(Protocol):
 
     def save(self, rank: Rank) -> Steps[None]:
         """Called on every rank, with nothing uncommitted, in transit or unwritten."""
+
+
+class Balancing(Protocol):
+    looks: int
+    moves: list[Any]
+
+    def due(self) -> bool:
+        """Whether this rank wants all to attend. It is asked in every round."""
+
+    def attend(self) -> Steps[bool]:
+        """Called on every rank. Returns whether objects are to move."""
+
+    def move(self) -> Steps[None]:
+        """Called on every rank, with nothing uncommitted or in transit."""
 
 
 class Rank:
@@ -60,13 +76,20 @@ class Rank:
         self.gvt = Gvt(transport, engine)
         self.gvt.takers[OUTPUT] = self._take_output
         self.checkpoints = checkpoints
+        self.balancing: Balancing | None = None
+        self.advance: Callable[[int], int] = engine.advance  # or a meter's, in its place
         self.committed = keys.FIRST  # everything below this key is final
         self.interrupt = 0  # the signal that is ending the run
-        self.pausing = False  # a checkpoint is wanted
+        self._is_to_save = self._is_to_move = False
         self.finished = False
         self._write = write
         self._observe = observe
         self._output: list[Effect] = []
+
+    @property
+    def pausing(self) -> bool:
+        """Whether a checkpoint or a move waits for all ranks to stand at GVT."""
+        return self._is_to_save or self._is_to_move
 
     def gvt_round(self) -> Steps[None]:
         yield from self.gvt.drain()
@@ -79,12 +102,14 @@ class Rank:
             requests |= _CHECKPOINT
         if self.notices.fresh:
             requests |= _NOTICES
+        if self.balancing is not None and self.balancing.due():
+            requests |= _BALANCE
         return self.gvt.agree(requests)
 
     def commit(self, consistent: bool = True) -> Steps[None]:
         """Follows a GVT round: commits, frees what lies before GVT, and sees if the run is over.
 
-        ``consistent`` says that the ranks can all be brought to GVT, as a checkpoint needs.
+        ``consistent`` says that the ranks can all be brought to GVT, as a pause needs.
         """
         self._commit()
         gvt = self.gvt
@@ -97,14 +122,22 @@ class Rank:
             self._note_signal()  # a round has heard it, so nobody else will raise it
             return
         self._note_signal()
-        if gvt.requests & ~_NOTICES and self.checkpoints is not None:
-            self.pausing = True
-        if (self.pausing and consistent) or (self.interrupt and not self.pausing):
-            yield from self._quiesce()
-            if self.checkpoints is not None and gvt.limit > self.committed:
+        if gvt.requests & (_SIGINT | _SIGTERM | _CHECKPOINT) and self.checkpoints is not None:
+            self._is_to_save = True
+        if gvt.requests & _BALANCE and self.balancing is not None:
+            self._is_to_move = yield from self.balancing.attend()
+        if (consistent and self.pausing) or (self.interrupt and not self._is_to_save):
+            yield from self._pause()
+
+    def _pause(self) -> Steps[None]:
+        yield from self._quiesce()
+        if self.gvt.limit > self.committed:
+            if self.checkpoints is not None and self._is_to_save:
                 yield from self.checkpoints.save(self)
-            self.pausing = False
-            self.finished = bool(self.interrupt)
+            if self.balancing is not None and self._is_to_move and not self.interrupt:
+                yield from self.balancing.move()
+        self._is_to_save = self._is_to_move = False
+        self.finished = bool(self.interrupt)
 
     def _note_signal(self) -> None:
         if self.gvt.requests & (_SIGINT | _SIGTERM):

@@ -16,7 +16,7 @@ _ROUND_SECONDS = 0.01
 def run(rank: Rank) -> Steps[None]:
     engine = rank.engine
     engine.eager = True
-    pace = Pace(engine, _ROUND_SECONDS / 4, rank.tuning.batch)
+    pace = Pace(rank, _ROUND_SECONDS / 4)
     with _ctrl_c_between_events(rank):
         while not rank.finished:
             # A round has nothing to work out, but it brings progress, signals and checkpoints.

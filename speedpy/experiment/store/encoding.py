@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from speedpy.balance.moves import Move
 from speedpy.kernel.timescale import Timescale
 from speedpy.run.result import (
     Diagnostics,
@@ -60,6 +61,8 @@ def from_result(result: Result, timeline: bool) -> dict[str, Any]:
             "ranks": diagnostics.ranks,
             "most_rolled_back": [list(pair) for pair in diagnostics.most_rolled_back],
             "topics": diagnostics.topics,
+            "looks": diagnostics.looks,
+            "moves": [move._asdict() for move in diagnostics.moves],
         }
     }
 
@@ -81,5 +84,7 @@ def to_result(document: dict[str, Any]) -> Result:
             diagnostics["ranks"],
             [(name, count) for name, count in diagnostics["most_rolled_back"]],
             diagnostics.get("topics", {}),
+            looks=diagnostics.get("looks", 0),
+            moves=[Move(**move) for move in diagnostics.get("moves", ())],
         ),
     )

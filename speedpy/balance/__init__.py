@@ -1,0 +1,1 @@
+"""Private: ``placement="auto"``. It samples the run, plans a better placement and moves objects."""

@@ -1,0 +1,137 @@
+"""Two ways to a better placement: METIS's from scratch, and a shift of few objects."""
+
+from __future__ import annotations
+
+import heapq
+import signal
+
+import numpy as np
+import pymetis
+from numpy.typing import NDArray
+
+from speedpy.balance.graph import Floats, Graph, Ints
+
+_TOTAL_WEIGHT = 2**26  # METIS takes whole numbers, and their sums must fit in 32 bits
+_TOLERANCE = 0.02  # of a rank's mean load
+
+
+def partition(graph: Graph, present: Ints) -> Ints:
+    """Even work and little traffic between the ranks, each part on the rank that has most of it."""
+    parts = np.zeros(len(present), np.int64)
+    todo = [(np.arange(len(present)), *graph.adjacency, 0, graph.ranks)]
+    # Asked for more than two parts at once, METIS may print complaints on standard output.
+    while todo:
+        vertices, first, second, counts, lowest, size = todo.pop()
+        parts[vertices] = lowest
+        if size == 1 or len(vertices) < 2:
+            continue
+        half = size // 2
+        sides = _bisect(graph.work[vertices], first, second, counts, half / size)
+        for side, ranks in enumerate([(lowest, half), (lowest + half, size - half)]):
+            inside = sides == side
+            places, kept = np.cumsum(inside) - 1, inside[first] & inside[second]
+            edges = places[first[kept]], places[second[kept]], counts[kept]
+            todo.append((vertices[inside], *edges, *ranks))
+    return _relabel(parts, present, graph.ranks)
+
+
+def _whole(weights: Floats) -> Ints:
+    return (weights * (_TOTAL_WEIGHT / (weights.sum() or 1.0))).astype(np.int64) + 1
+
+
+def _bisect(work: Floats, first: Ints, second: Ints, counts: Floats, share: float) -> Ints:
+    starts = np.searchsorted(first, np.arange(len(work) + 1))
+    options = pymetis.Options(seed=1, ufactor=int(1000 * _TOLERANCE))
+    try:
+        _, sides = pymetis.part_graph(
+            2,
+            pymetis.CSRAdjacency(starts, second),
+            vweights=_whole(work),
+            eweights=_whole(counts) if len(counts) else None,
+            tpwgts=[share, 1 - share],
+            options=options,
+        )
+    except RuntimeError:
+        # While it runs, METIS takes SIGTERM for an error of its own. The run must still hear it.
+        signal.raise_signal(signal.SIGTERM)
+        return np.zeros(len(work), np.int64)
+    return np.asarray(sides, np.int64)
+
+
+def _relabel(parts: Ints, present: Ints, ranks: int) -> Ints:
+    pairs, overlaps = np.unique(parts * ranks + present, return_counts=True)
+    labels: dict[int, int] = {}
+    free = set(range(ranks))
+    for pair in pairs[np.argsort(-overlaps, kind="stable")].tolist():
+        part, rank = divmod(pair, ranks)
+        if part not in labels and rank in free:
+            labels[part] = rank
+            free.remove(rank)
+    return np.array([labels[p] if p in labels else free.pop() for p in range(ranks)])[parts]
+
+
+def shift(graph: Graph, start: Ints, movable: NDArray[np.bool_], price: float, fare: float) -> Ints:
+    """Evens out the work, from the busiest rank to the idlest, again and again.
+
+    ``price`` is that of a message, and ``fare`` that of moving an object.
+    """
+    placement, loads = start.copy(), graph.loads(start)
+    mean = loads.mean()
+    order = np.argsort(start, kind="stable")
+    order = order[(movable & (graph.work > 0))[order]]
+    residents = np.split(order, np.searchsorted(start[order], np.arange(1, graph.ranks)))
+    starts = np.searchsorted(graph.adjacency[0], np.arange(len(start) + 1))
+    spent = np.zeros(graph.ranks, bool)  # ranks that have nothing left that is small enough
+    for _ in range(2 * graph.ranks):
+        giver, taker = int(np.where(spent, 0, loads).argmax()), int(loads.argmin())
+        if spent[giver] or loads[giver] < mean * (1 + _TOLERANCE):
+            break
+        offered = residents[giver][placement[residents[giver]] == giver]
+        wanted = min(loads[giver] - mean, mean - loads[taker])
+        gap = loads[giver] - loads[taker]
+        given = _hand_over(graph, starts, placement, offered, taker, wanted, gap, price, fare)
+        loads[giver] -= given
+        loads[taker] += given
+        spent[giver] = not given
+    return placement
+
+
+def _hand_over(
+    graph: Graph,
+    starts: Ints,
+    placement: Ints,
+    offered: Ints,
+    taker: int,
+    wanted: float,
+    gap: float,
+    price: float,
+    fare: float,
+) -> float:
+    """Gives about ``wanted`` work, cheapest first, so from the border on. Returns how much."""
+    if not len(offered):
+        return 0.0
+    _, second, counts = graph.adjacency
+    degrees = starts[offered + 1] - starts[offered]
+    owner = np.repeat(np.arange(len(offered)), degrees)
+    edges = np.arange(len(owner)) + (starts[offered] - (np.cumsum(degrees) - degrees))[owner]
+    there = placement[second[edges]]
+    added = counts[edges] * ((there == placement[offered[0]]) * 1.0 - (there == taker))
+    each = fare + price * np.bincount(owner, added, len(offered))
+    costs = dict(zip(offered.tolist(), each.tolist(), strict=True))
+    work = dict(zip(offered.tolist(), graph.work[offered].tolist(), strict=True))
+    heap = [(cost / work[vertex], vertex) for vertex, cost in costs.items()]
+    heapq.heapify(heap)
+    given = 0.0
+    while heap and given < wanted:
+        _, vertex = heapq.heappop(heap)
+        # Each object that goes must leave the two ranks more even than it found them.
+        if costs.pop(vertex, None) is None or work[vertex] >= gap - 2 * given:
+            continue
+        placement[vertex] = taker
+        given += work[vertex]
+        span = slice(starts[vertex], starts[vertex + 1])
+        for other, count in zip(second[span].tolist(), counts[span].tolist(), strict=True):
+            if other in costs:
+                costs[other] -= 2 * price * count
+                heapq.heappush(heap, (costs[other] / work[other], other))
+    return given

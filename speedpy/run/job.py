@@ -263,6 +263,7 @@ def _result(
             [part.counts for part in parts],
             _top(itertools.chain(*(part.rolled_back for part in parts))),
             {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
+            hosts=engine.hosting is not None,
             looks=0 if balancing is None else balancing.looks,
             moves=[] if balancing is None else balancing.moves,
         ),

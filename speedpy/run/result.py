@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from speedpy._presenters import presenter
+from speedpy._text import escaped
 from speedpy.balance.moves import Move
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
@@ -27,7 +28,7 @@ class LogEntry(NamedTuple):
         return self._asdict()[key] if isinstance(key, str) else tuple.__getitem__(self, key)
 
     def __str__(self) -> str:
-        return f"{self.time:.10g} {self.object}: {self.text}"
+        return escaped(f"{self.time:.10g} {self.object}: {self.text}")
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Diagnostics:
     topics: dict[str, str] = field(default_factory=dict)
     #: The seed, the parameters and the like, as ``inputs_of`` gives them.
     inputs: dict[str, Any] | None = field(default=None, compare=False)
+    hosts: bool = field(default=False, compare=False)  # whether the model has hosted code
     #: How often automatic placement looked for a better one, and what it did.
     looks: int = 0
     moves: list[Move] = field(default_factory=list)

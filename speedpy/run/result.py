@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from speedpy._presenters import presenter
 from speedpy._text import escaped
+from speedpy.balance.moves import Move
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
 from speedpy.kernel.timescale import Timescale
@@ -82,6 +83,9 @@ class Diagnostics:
     #: The seed, the parameters and the like, as ``inputs_of`` gives them.
     inputs: dict[str, Any] | None = field(default=None, compare=False)
     hosts: bool = field(default=False, compare=False)  # whether the model has hosted code
+    #: How often automatic placement looked for a better one, and what it did.
+    looks: int = 0
+    moves: list[Move] = field(default_factory=list)
 
 
 class Presentable:

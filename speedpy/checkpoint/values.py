@@ -189,7 +189,8 @@ class Packer:
             return data
         raise StateError(
             f"It holds a {type(value).__name__} that cannot be encoded, and that an event made. "
-            "Make it in build, __init__ or start, where resuming can make it again."
+            "Make it in build, __init__ or start, where resuming can make it again; for a created "
+            "object, in a global."
         )
 
 

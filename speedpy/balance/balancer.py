@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _EVENTS_AN_OBJECT, _EVENTS_A_RANK, _MOST_EVENTS = 8, 4000, 200_000
 _HALF_SECONDS, _FEWEST_EVENTS_A_RANK = 0.25, 100
 _METER_SECONDS = 2e-7  # an event
-# The pause after a look, as a multiple of its cost. It doubles while looks find nothing.
+# The pause after a look, as a multiple of its cost. It grows while looks find nothing.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 12, 100
 # The first guesses at what a move costs, and how many times as long it takes as packing does.
 _HALT_SECONDS, _FARE_SECONDS, _FARE_OVER_PACKING = 0.002, 5e-5, 2
@@ -61,7 +61,7 @@ class Balancer:
             self._planner = Planner()
         self._plan: Plan | None = None
         self._fare = _FARE_SECONDS
-        self._pause = _SHORTEST_PAUSE
+        self._pause: float = _SHORTEST_PAUSE
         self._began = perf_counter()
         self._next_look = self._placed_at = 0.0
         # The clock, the simulated time and the committed events as the sample and this half began.
@@ -116,7 +116,7 @@ class Balancer:
                 f"{planner.pinned[home]}",
                 topic="cannot move",
             )
-        self._pause = _SHORTEST_PAUSE if plan else min(2 * self._pause, _LONGEST_PAUSE)
+        self._pause = _SHORTEST_PAUSE if plan else min(1.5 * self._pause, _LONGEST_PAUSE)
         now, metered = self._clock(), sum(len(half.homes) for half in samples[0])
         cost = now - self._half_began[0] + metered * _METER_SECONDS
         self._next_look = now + (0 if self._rank.tuning.sample else self._pause * cost)

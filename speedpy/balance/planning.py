@@ -7,7 +7,7 @@ judged on the second. Only if it gains there is it applied to the whole.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,12 @@ class Plan(NamedTuple):
         return _worth(self.gain, len(self.destinations), outlook) > 0
 
 
+class _Verdict(NamedTuple):
+    placed: Ints
+    gain: float
+    worth: float  # seconds saved, less those of the move
+
+
 def _worth(gain: float, objects: int, outlook: Outlook) -> float:
     return gain * outlook.horizon - outlook.halt - objects * outlook.fare
 
@@ -72,39 +78,39 @@ class Planner:
         if test.work.sum() / placement.ranks > now * (1 - _LEAST_GAIN):
             return None  # not even a perfect placement would do
 
-        def gain_of(placed: Ints) -> float:
-            return 1 - test.seconds(placed, price) / now
-
         def by_shifting(graph: Graph, start: Ints, free: NDArray[np.bool_]) -> Ints:
             fare = outlook.fare * graph.seconds(present, price) / max(outlook.horizon, 1e-9)
             return shift(graph, start, free, price, fare)
 
         def anew(graph: Graph, start: Ints, free: NDArray[np.bool_]) -> Ints:
-            return by_shifting(graph, np.where(free, partition(graph, start), start), free)
+            parts = np.where(free, partition(graph, start), start)
+            evened = by_shifting(graph, parts, free)
+            return min(parts, evened, key=lambda placed: graph.seconds(placed, price))
 
-        ways: list[tuple[float, float, Callable[..., Ints]]] = []
-        for way in (by_shifting, anew):
-            placed = way(trial, present, movable)
-            gain = gain_of(placed)
-            ways.append((_worth(gain, int((placed != present).sum()), outlook), gain, way))
+        def judge(placed: Ints) -> _Verdict:
+            gain = 1 - test.seconds(placed, price) / now
+            return _Verdict(placed, gain, _worth(gain, int((placed != present).sum()), outlook))
+
+        shifted, fresh = (judge(way(trial, present, movable)) for way in (by_shifting, anew))
         if self.hindrance is None and not movable.all():
-            free = anew(trial, present, np.ones_like(movable))
-            held = np.flatnonzero((free != present) & ~movable)
-            if len(held) and gain_of(free) > max(0, *(w[1] for w in ways)) + _NOTABLE_GAIN:
+            ideal = judge(anew(trial, present, np.ones_like(movable)))
+            held = np.flatnonzero((ideal.placed != present) & ~movable)
+            if len(held) and ideal.gain > max(0, shifted.gain, fresh.gain) + _NOTABLE_GAIN:
                 self.hindrance = int(numbers[held[test.work[held].argmax()]])
-        ways = [way for way in ways if way[0] > 0 and way[1] >= _LEAST_GAIN]
-        if not ways:
+        # A new partition moves about half of all objects, so a slight lead is not enough.
+        is_ahead = fresh.worth > shifted.worth and fresh.gain > shifted.gain + _LEAST_GAIN / 2
+        way, verdict = (anew, fresh) if is_ahead else (by_shifting, shifted)
+        if verdict.gain < _LEAST_GAIN or verdict.worth <= 0:
             return None
-        _, gain, best = max(ways, key=lambda way: way[0])
         graph = Graph(numbers, [first, second], whole, placement.ranks)
-        placed = best(graph, present, movable)
+        placed = way(graph, present, movable)
         going = np.flatnonzero(placed != present)
         going = going[np.argsort(-graph.work[going], kind="stable")]
         plan = Plan(
             dict(zip(numbers[going].tolist(), placed[going].tolist(), strict=True)),
-            min(gain, gain_of(placed)),
-            (test.imbalance(present), test.imbalance(placed)),
-            (test.remote_share(present), test.remote_share(placed)),
+            min(verdict.gain, judge(placed).gain),
+            (test.imbalance(present), test.imbalance(verdict.placed)),
+            (test.remote_share(present), test.remote_share(verdict.placed)),
         )
         return plan if plan.pays(outlook) else None
 

@@ -6,15 +6,17 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 
+from speedpy.balance.moves import Move
 from speedpy.experiment.shapes import is_moderate
 from speedpy.report import charts
-from speedpy.report.blocks import Legend, Note, Section, Table, grid, left_out
+from speedpy.report.blocks import Blocks, Legend, Note, Section, Table, Verbatim, grid, left_out
 from speedpy.report.plot import Chart
 from speedpy.run.result import Result, diagnostics_of
 
 _TITLE = "Parallel execution"
 _MOST_RANKS = 32
 _MOST_OBJECTS = 10
+_MOST_MOVES = 50
 _PARTS = {"committed": "c0", "rolled back": "c1"}
 _COLUMNS = ("objects", "committed", "processed", "rolled_back", "antimessages")
 
@@ -51,7 +53,46 @@ def parallel(results: Sequence[Result]) -> Section:
         grid(figures),
         Table(header, rows),
         left_out(len(ranks) - _MOST_RANKS, "ranks", "The files of --out have them all."),
+        *_moves(results[0], len(results) > 1),
     )
+
+
+def _moves(result: Result, is_one_of_many: bool) -> Blocks:
+    diagnostics = diagnostics_of(result)
+    if not diagnostics.looks:
+        return []
+    moves = diagnostics.moves
+    story = (
+        f"Automatic placement{' in the first run' * is_one_of_many}: looks at the work and the "
+        f"traffic, {diagnostics.looks:,}; moves, {len(moves):,}."
+    )
+    if not moves:
+        return [Note(f"{story} None would have gained more than it cost.")]
+    header = [
+        *("time", "objects", "why", "busiest rank's work over the mean"),
+        *("events from other ranks", "expected saving", "took, ms", "busiest objects (ranks)"),
+    ]
+    rows = [
+        [
+            *(move.time, move.objects, _reason(move)),
+            "{:.2f} to {:.2f}".format(*move.imbalance),
+            "{:.1%} to {:.1%}".format(*move.remote),
+            *(f"{move.gain:.0%}", round(1000 * move.cost, 1)),
+            Verbatim(", ".join(f"{name} ({old} to {new})" for name, old, new in move.busiest)),
+        ]
+        for move in moves[:_MOST_MOVES]
+    ]
+    return [
+        Note(f"{story} Each pair of figures is as measured before, and as expected after."),
+        Table(header, rows),
+        left_out(len(moves) - _MOST_MOVES, "moves", "The files of --out have them all."),
+    ]
+
+
+def _reason(move: Move) -> str:
+    (uneven, evened), (remote, left) = move.imbalance, move.remote
+    reasons = ["uneven work"] * (uneven - evened > 0.05) + ["traffic"] * (left < 0.9 * remote)
+    return " and ".join(reasons) or "work and traffic"
 
 
 def _share(counts: Counter[str]) -> str:

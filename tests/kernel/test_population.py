@@ -265,6 +265,24 @@ def test_a_declared_name_is_not_given_again():
     fails_everywhere(build, sp.ModelError, "named 'a/0'")
 
 
+class Stuck(sp.Object):
+    def start(self):
+        self.desk = sp.Resource(1)
+        self.spawn(self.hog())
+
+    @sp.process
+    def hog(self):
+        yield self.desk.request()
+        yield self.desk.request()
+
+
+def test_a_deadlock_in_a_created_object_is_told():
+    build = scripted(lambda self: self.create(Stuck))
+    (notice,) = sp.run(build).notices
+    assert "Deadlock" in notice and "p/0" in notice
+    assert run_on_virtual_ranks(build).notices == [notice]
+
+
 class Mayfly(sp.Object):
     def start(self):
         self.share(here=True)

@@ -26,7 +26,7 @@ from speedpy.rollback import adoption, routing, shadows
 from speedpy.rollback.adoption import CUSTODY
 from speedpy.rollback.attributes import put_fields, replace_attributes
 
-_BLANK = {"sent": 0, "hash": 0, "absent": 0}
+_BLANK: dict[str, Any] = {"sent": 0, "hash": 0, "absent": 0}
 _BLANK |= dict.fromkeys(["cancelled", "extras", "extension", "shadows"], None)
 
 
@@ -181,9 +181,10 @@ class Objects:
 
     def _restore_created(self, unpacker: Unpacker, address: bytes, absent: int, *rest: Any) -> None:
         actor = self._current = self._engine.population.enrol(unpacker.unpack(address))
+        actor.absent = absent
         if not absent:
             self._engine.population.incarnate(actor)
-        self._restore(unpacker, actor, *rest, is_unborn=absent == UNBORN)
+        self._restore(unpacker, actor, *rest)
 
     def _restore(
         self,
@@ -193,12 +194,11 @@ class Objects:
         digest: int,
         state: bytes | None,
         events: Any,
-        is_unborn: bool = False,
     ) -> None:
         actor.sent, actor.hash = sent, digest
         if state is not None:
             self._restore_state(unpacker, actor, state)
-        elif not is_unborn:
+        elif actor.absent != UNBORN:
             self._engine.population.remove(actor)
         for saved in events:
             event = self._revive(unpacker, saved, actor.number, _handler(actor, saved[5]))

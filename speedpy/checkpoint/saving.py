@@ -71,7 +71,7 @@ class Saver:
         saved = []
         for event in pending:
             # Cancellations are final now, and opening a publication makes its deliveries.
-            is_void = actor.cancelled and event.identity() in actor.cancelled
+            is_void: Any = actor.cancelled and event.identity() in actor.cancelled
             is_void = is_void or (actor.absent and self._engine.population.lapses(event))
             if not is_void and not (self._everywhere and self._is_delivery(event)):
                 saved.append(self._event(event))

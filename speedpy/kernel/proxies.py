@@ -139,7 +139,8 @@ class Proxies:
 def share(engine: Engine, values: dict[str, Any]) -> None:
     actor = engine.actor
     assert actor is not None
-    plain, changes = {}, []
+    plain = {}
+    changes: list[tuple[tuple[str, ...], Any]] = []
     for name, value in values.items():
         if name.startswith("_"):
             raise ModelError(f"A shared name cannot begin with an underscore; got {name!r}.")

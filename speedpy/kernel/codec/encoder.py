@@ -276,7 +276,7 @@ class Encoder:
     def _other(self, value: Any, depth: int) -> Any:
         kind = type(value) if type(type(value)) is type else real_class(value)
         if kind is Handle:
-            tree = [HANDLE, *value._key()]
+            tree: Any = [HANDLE, *value._key()]
             if (target := created_target(value)) is not None:
                 tree.append(self._walk(target, depth))
             return self._kept(value, tree)

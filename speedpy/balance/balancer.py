@@ -56,7 +56,7 @@ class Balancer:
         wanted = min(max(wanted, _EVENTS_A_RANK * rank.transport.size), _MOST_EVENTS)
         self._half = rank.tuning.sample or wanted
         if rank.transport.rank == 0:
-            from speedpy.balance.planning import Planner  # NumPy and METIS take a while to load
+            from speedpy.balance.planning import Planner  # NumPy takes a while to load
 
             self._planner = Planner()
         self._plan: Plan | None = None

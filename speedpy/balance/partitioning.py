@@ -1,61 +1,34 @@
-"""Two ways to a better placement: METIS's from scratch, and a shift of few objects."""
+"""Two ways to a better placement: a partition from scratch, and a shift of few objects."""
 
 from __future__ import annotations
 
 import heapq
-import signal
 
+import kahip
 import numpy as np
-import pymetis
 from numpy.typing import NDArray
 
 from speedpy.balance.graph import Floats, Graph, Ints
 
-_TOTAL_WEIGHT = 2**26  # METIS takes whole numbers, and their sums must fit in 32 bits
+_TOTAL_WEIGHT = 2**26  # KaHIP takes whole numbers, and their sums must fit in 32 bits
 _TOLERANCE = 0.02  # of a rank's mean load
 
 
 def partition(graph: Graph, present: Ints) -> Ints:
     """Even work and little traffic between the ranks, each part on the rank that has most of it."""
-    parts = np.zeros(len(present), np.int64)
-    todo = [(np.arange(len(present)), *graph.adjacency, 0, graph.ranks)]
-    # Asked for more than two parts at once, METIS may print complaints on standard output.
-    while todo:
-        vertices, first, second, counts, lowest, size = todo.pop()
-        parts[vertices] = lowest
-        if size == 1 or len(vertices) < 2:
-            continue
-        half = size // 2
-        sides = _bisect(graph.work[vertices], first, second, counts, half / size)
-        for side, ranks in enumerate([(lowest, half), (lowest + half, size - half)]):
-            inside = sides == side
-            places, kept = np.cumsum(inside) - 1, inside[first] & inside[second]
-            edges = places[first[kept]], places[second[kept]], counts[kept]
-            todo.append((vertices[inside], *edges, *ranks))
-    return _relabel(parts, present, graph.ranks)
+    first, second, counts = graph.adjacency
+    starts = np.searchsorted(first, np.arange(len(present) + 1)).tolist()
+    edges = starts, _whole(counts), second.tolist()
+    # Not METIS, which takes over SIGTERM while it runs, and can hang if one comes.
+    _, parts = kahip.kaffpa(
+        _whole(graph.work), *edges, graph.ranks, _TOLERANCE, True, 1, kahip.FAST
+    )
+    return _relabel(np.array(parts), present, graph.ranks)
 
 
-def _whole(weights: Floats) -> Ints:
-    return (weights * (_TOTAL_WEIGHT / (weights.sum() or 1.0))).astype(np.int64) + 1
-
-
-def _bisect(work: Floats, first: Ints, second: Ints, counts: Floats, share: float) -> Ints:
-    starts = np.searchsorted(first, np.arange(len(work) + 1))
-    options = pymetis.Options(seed=1, ufactor=int(1000 * _TOLERANCE))
-    try:
-        _, sides = pymetis.part_graph(
-            2,
-            pymetis.CSRAdjacency(starts, second),
-            vweights=_whole(work),
-            eweights=_whole(counts) if len(counts) else None,
-            tpwgts=[share, 1 - share],
-            options=options,
-        )
-    except RuntimeError:
-        # While it runs, METIS takes SIGTERM for an error of its own. The run must still hear it.
-        signal.raise_signal(signal.SIGTERM)
-        return np.zeros(len(work), np.int64)
-    return np.asarray(sides, np.int64)
+def _whole(weights: Floats) -> list[int]:
+    scale = _TOTAL_WEIGHT / (weights.sum() or 1.0)
+    return [int(weight * scale) + 1 for weight in weights.tolist()]
 
 
 def _relabel(parts: Ints, present: Ints, ranks: int) -> Ints:
@@ -78,7 +51,7 @@ def shift(graph: Graph, start: Ints, movable: NDArray[np.bool_], price: float, f
     placement, loads = start.copy(), graph.loads(start)
     mean = loads.mean()
     order = np.argsort(start, kind="stable")
-    order = order[(movable & (graph.work > 0))[order]]
+    order = order[(movable & (graph.work > fare))[order]]
     residents = np.split(order, np.searchsorted(start[order], np.arange(1, graph.ranks)))
     starts = np.searchsorted(graph.adjacency[0], np.arange(len(start) + 1))
     spent = np.zeros(graph.ranks, bool)  # ranks that have nothing left that is small enough
@@ -87,7 +60,7 @@ def shift(graph: Graph, start: Ints, movable: NDArray[np.bool_], price: float, f
         if spent[giver] or loads[giver] < mean * (1 + _TOLERANCE):
             break
         offered = residents[giver][placement[residents[giver]] == giver]
-        wanted = min(loads[giver] - mean, mean - loads[taker])
+        wanted = min(loads[giver] - mean * (1 + _TOLERANCE), mean - loads[taker])
         gap = loads[giver] - loads[taker]
         given = _hand_over(graph, starts, placement, offered, taker, wanted, gap, price, fare)
         loads[giver] -= given

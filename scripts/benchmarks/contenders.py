@@ -102,7 +102,7 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
 
 
 def paired(model: str, size: float, engine: str) -> Figures:
-    """``engine`` is "simpy", "hosted" for the same code under speedpy, or one of speedpy's modes."""
+    """``engine`` is "simpy", "hosted" for that code under speedpy, or one of its modes."""
     from benchmarks.paired import hosted, in_simpy, in_speedpy
 
     if engine == "hosted":
@@ -114,6 +114,12 @@ def large_state(container: str, rows: int, until: float) -> Figures:
     from benchmarks.large_state import seconds_an_event
 
     return {"rate": 1 / seconds_an_event(container, rows, until)}
+
+
+def reneging(kind: str, customers: int) -> Figures:
+    from benchmarks.reneging import seconds
+
+    return {"seconds": seconds(kind, customers)}
 
 
 def idle(kind: str) -> Figures:

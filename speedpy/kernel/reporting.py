@@ -29,9 +29,10 @@ def has_pending(engine: Engine) -> bool:
         if event.target == EVERYONE:
             if event.handler is not engine.proxies.handler:
                 return True
-        elif event.identity() not in (event.actor.cancelled or ()):
-            if not engine.population.lapses(event):
-                return True
+            continue
+        is_cancelled = event.identity() in (event.actor.cancelled or ())
+        if not (is_cancelled or engine.population.lapses(event)):
+            return True
     return False
 
 
@@ -49,10 +50,9 @@ def report(engine: Engine, end_time: float) -> Findings:
     CLOCK.now = end_time
     retired = engine.population.findings
     findings = Findings(retired.digest, list(retired.reports))
-    for actor in engine.actors + sorted(engine.population.living(), key=_place_of):
+    for actor in sorted(engine.population.present(), key=_place_of):
         try:
-            if not actor.absent:
-                take_report(engine, actor, findings)
+            take_report(engine, actor, findings)
         except KeyboardInterrupt:
             raise
         except BaseException as error:

@@ -1,4 +1,4 @@
-from speedpy.process.resources.resource cimport Claim
+from speedpy.process.resources.exchange cimport Claim
 from speedpy.rollback.adoption cimport Custody
 
 cdef Custody CUSTODY

@@ -7,7 +7,7 @@ each of the others.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from speedpy.transport.base import Steps, Transport, wait
 
@@ -53,5 +53,5 @@ def broadcast(transport: Transport, value: T) -> Steps[T]:
 def decide(transport: Transport, value: T, judge: Callable[[list[T]], V]) -> Steps[V]:
     """What ``judge``, on rank 0, makes of every rank's value."""
     values = yield from gather(transport, value)
-    verdict: V = yield from broadcast(transport, judge(values) if values else None)  # type: ignore[arg-type]
-    return verdict
+    verdict = yield from broadcast(transport, judge(values) if values else None)
+    return cast(V, verdict)

@@ -24,6 +24,9 @@ from speedpy.transport.base import Steps, Transport
 
 _KEY = "diqqqq"
 _RECORD = struct.Struct(f"<{_KEY * 3}qqqb")
+_COUNTS = struct.Struct("<qqqb")
+_WIDTH = struct.calcsize(f"<{_KEY}")
+_LEAST, _LIMIT, _LATEST = (slice(place * _WIDTH, (place + 1) * _WIDTH) for place in range(3))
 # A message ends with one byte: its colour, and whether it has events, output or objects.
 _COLOURS = 4
 OUTPUT, OBJECTS = 4, 8
@@ -42,9 +45,11 @@ class Totals(NamedTuple):
 def _combine(one: bytes, other: bytes) -> bytes:
     """A record has a rank's least key, its limit, its ``Totals`` and its requests."""
     a, b = _RECORD.unpack(one), _RECORD.unpack(other)
-    least, limit, latest = min(a[:6], b[:6]), min(a[6:12], b[6:12]), max(a[12:18], b[12:18])
-    counts = a[18] + b[18], a[19] + b[19], a[20] + b[20], a[21] | b[21]
-    return _RECORD.pack(*(least + limit + latest + counts))
+    least = one if a < b else other
+    limit = one if a[6:12] < b[6:12] else other
+    latest = one if a[12:18] > b[12:18] else other
+    counts = _COUNTS.pack(a[18] + b[18], a[19] + b[19], a[20] + b[20], a[21] | b[21])
+    return least[_LEAST] + limit[_LIMIT] + latest[_LATEST] + counts
 
 
 class Gvt:

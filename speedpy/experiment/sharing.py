@@ -92,7 +92,7 @@ class _Alone(LocalTransport):
 
 def _run_alone(
     plan: Plan, number: int, attend: Callable[[], bool], hear: Callable[[Any], None]
-) -> Steps[Outcome]:
+) -> Steps[Outcome | None]:
     """Calls ``attend`` between rounds, and drops the run as soon as that returns False."""
     alone = _Alone(lambda news: hear(news) if isinstance(news, Notice | Printed) else None)
     with closing(simulate(plan.settings_of(number), alone)) as steps:

@@ -35,12 +35,12 @@ if TYPE_CHECKING:
     from speedpy.run.checkpointing import Keeper
 
 #: Every rank returns the same one; but None in place of a result that only rank 0 needs.
-Outcome = Result | Failure | Interrupted | None
+Outcome = Result | Failure | Interrupted
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 
 
-def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
+def simulate(settings: Settings, transport: Transport) -> Steps[Outcome | None]:
     output = Output(settings, transport)
     engine: Engine | None = None
     keeper: Keeper | None = None
@@ -105,7 +105,7 @@ def _is_watched(settings: Settings) -> bool:
 
 def _run(
     settings: Settings, transport: Transport, engine: Engine, output: Output, keeper: Keeper | None
-) -> Steps[Outcome]:
+) -> Steps[Outcome | None]:
     protocol = importlib.import_module(f"speedpy.sync.{settings.mode}")
     watching: Any = nullcontext
     if settings.mode not in NO_ROLLBACK + ONE_RANK:
@@ -194,7 +194,7 @@ class _Part(NamedTuple):
 
 def _conclude(
     settings: Settings, rank: Rank, output: Output, timeline: list[Progress], keeper: Keeper | None
-) -> Steps[Outcome]:
+) -> Steps[Outcome | None]:
     engine, transport = rank.engine, rank.transport
     mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
     mark, pending, last_time = yield from decide(transport, mine, _joint)
@@ -220,7 +220,7 @@ def _conclude(
     custodian.watch().look_at_generators(rank.notices)  # report() may do all else
     yield from heed(transport, rank.notices)
     parts = yield from gather(transport, _Part(findings, counts, named))
-    outcome: Outcome = None
+    outcome: Outcome | None = None
     if failures := [part.findings.failure for part in parts if part.findings.failure]:
         outcome = min(failures, key=lambda failure: failure[0])[1]
     elif parts:

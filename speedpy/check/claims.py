@@ -10,7 +10,7 @@ from speedpy.kernel.event import Actor
 
 
 def look(engine: Engine) -> None:
-    for actor in engine.actors:
+    for actor in engine.population.present():
         if actor.extras is not None and actor.extension is not None:
             for text in _notices(actor):
                 engine.notices.give(text)

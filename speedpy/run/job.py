@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import itertools
+from collections import Counter
 from contextlib import nullcontext
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -17,9 +18,9 @@ from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
 from speedpy.kernel.simulation import timescale_of
+from speedpy.model.reach import of_model
 from speedpy.run import assembly
 from speedpy.run.agreement import Agreed, heed
-from speedpy.run.agreement import share as share
 from speedpy.run.output import Output
 from speedpy.run.progress import Sampler, progress_of
 from speedpy.run.result import Diagnostics, LogEntry, Progress, Result, Stats
@@ -28,17 +29,18 @@ from speedpy.sync import NO_ROLLBACK, ONE_RANK
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.collectives import broadcast, decide, gather, meet
 
 if TYPE_CHECKING:
     from speedpy.run.checkpointing import Keeper
 
-#: Every rank returns the same one.
+#: Every rank returns the same one; but None in place of a result that only rank 0 needs.
 Outcome = Result | Failure | Interrupted
 
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 
 
-def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
+def simulate(settings: Settings, transport: Transport) -> Steps[Outcome | None]:
     output = Output(settings, transport)
     engine: Engine | None = None
     keeper: Keeper | None = None
@@ -61,13 +63,11 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             raise
         except BaseException as error:
             built = Failure(error, "in build")
-        everywhere = yield from share(transport, built)
-        for failure in everywhere:
-            if isinstance(failure, Failure):
-                return failure
-        if len(set(everywhere)) > 1:
-            return Failure(assembly.disagreement(), "in build")
+        if (failure := (yield from decide(transport, built, _fault_in_build))) is not None:
+            return failure
         assert engine is not None
+        if transport.size > 1 and keeper is None and settings.placement != "auto":
+            assembly.forget_strangers(engine)
         return (yield from _run(settings, transport, engine, output, keeper))
     except Agreed as agreed:
         return agreed.failure
@@ -77,6 +77,13 @@ def simulate(settings: Settings, transport: Transport) -> Steps[Outcome]:
             keeper.close()
         if engine is not None:
             engine.close()
+
+
+def _fault_in_build(built: list[Failure | str]) -> Failure | None:
+    for failure in built:
+        if isinstance(failure, Failure):
+            return failure
+    return Failure(assembly.disagreement(), "in build") if len(set(built)) > 1 else None
 
 
 def _begin(settings: Settings, engine: Engine) -> None:
@@ -98,21 +105,30 @@ def _is_watched(settings: Settings) -> bool:
 
 def _run(
     settings: Settings, transport: Transport, engine: Engine, output: Output, keeper: Keeper | None
-) -> Steps[Outcome]:
+) -> Steps[Outcome | None]:
     protocol = importlib.import_module(f"speedpy.sync.{settings.mode}")
     watching: Any = nullcontext
     if settings.mode not in NO_ROLLBACK + ONE_RANK:
         from speedpy.sync.watchdog import watching
     if keeper is not None:
         yield from keeper.begin(engine)
+    is_balanced = settings.placement == "auto" and transport.size > 1
+    # Each rank must find the same, so this comes before any object's code.
+    reach = of_model(settings.build, engine.directory.blocks) if is_balanced else None
     if settings.mode != "check":  # which makes errors of all that the watch would find
         custodian.watch().begin(engine.reach if _is_watched(settings) else None)
-    yield from share(transport, None)  # virtual ranks share their globals
+    yield from meet(transport)  # virtual ranks share their globals
     if keeper is None or not keeper.resuming:
         _begin(settings, engine)
-    yield from share(transport, None)  # start-up is over everywhere
+    yield from meet(transport)  # start-up is over everywhere
     sampler = Sampler(output)
     rank = Rank(transport, engine, settings.tuning, output.write, sampler, keeper)
+    if reach is not None:
+        from speedpy.balance.balancer import Balancer
+
+        rank.balancing = Balancer(rank, reach)
+        yield from meet(transport)
+        sampler.began = perf_counter()
     try:
         if keeper is not None:
             sampler.began = keeper.start_clock(rank)
@@ -162,20 +178,26 @@ def _first(marks: Any) -> tuple[Key, Failure | None] | None:
     return min(marks, key=lambda mark: (mark[0], mark[1] is None), default=None)
 
 
+def _joint(endings: list[_Ending]) -> _Ending:
+    return _Ending(
+        _first(ending.mark for ending in endings if ending.mark is not None),
+        any(ending.pending for ending in endings),
+        max(ending.last_time for ending in endings),
+    )
+
+
 class _Part(NamedTuple):
     findings: reporting.Findings
     counts: dict[str, int]
     rolled_back: list[tuple[str, int]]
-    log: list[LogEntry]
 
 
 def _conclude(
     settings: Settings, rank: Rank, output: Output, timeline: list[Progress], keeper: Keeper | None
-) -> Steps[Outcome]:
+) -> Steps[Outcome | None]:
     engine, transport = rank.engine, rank.transport
     mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
-    endings = yield from share(transport, mine)
-    mark = _first(ending.mark for ending in endings if ending.mark is not None)
+    mark, pending, last_time = yield from decide(transport, mine, _joint)
     if mark is not None and mark[1] is not None:
         return mark[1]
     rank.look_out(True)
@@ -184,10 +206,10 @@ def _conclude(
         yield from keeper.save_last(rank)  # before report(), which may change the state
     if mark is not None and mark[0] <= engine.until:
         reason, end_time = "stopped", mark[0][0]
-    elif any(ending.pending for ending in endings):
+    elif pending:
         reason, end_time = "until", engine.until[0]
     else:
-        reason, end_time = "exhausted", max(ending.last_time for ending in endings)
+        reason, end_time = "exhausted", last_time
     yield from _look_for_deadlock(transport, engine, reason == "exhausted", end_time)
 
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}
@@ -197,18 +219,34 @@ def _conclude(
         findings = reporting.report(engine, end_time)
     custodian.watch().look_at_generators(rank.notices)  # report() may do all else
     yield from heed(transport, rank.notices)
-    parts = yield from share(transport, _Part(findings, counts, named, output.kept))
-    failures = [part.findings.failure for part in parts if part.findings.failure]
-    if failures:
-        return min(failures, key=lambda failure: failure[0])[1]
+    parts = yield from gather(transport, _Part(findings, counts, named))
+    outcome: Outcome | None = None
+    if failures := [part.findings.failure for part in parts if part.findings.failure]:
+        outcome = min(failures, key=lambda failure: failure[0])[1]
+    elif parts:
+        outcome = _result(settings, rank, parts, output.kept, timeline, reason, end_time)
+    is_for_all = settings.result_everywhere or isinstance(outcome, Failure)
+    told = yield from broadcast(transport, outcome if is_for_all else None)
+    return told if transport.rank else outcome
 
+
+def _result(
+    settings: Settings,
+    rank: Rank,
+    parts: list[_Part],
+    log: list[LogEntry],
+    timeline: list[Progress],
+    reason: str,
+    end_time: float,
+) -> Result:
+    engine, transport, balancing = rank.engine, rank.transport, rank.balancing
     reports = sorted(itertools.chain(*(part.findings.reports for part in parts)))
     digest = sum(part.findings.digest for part in parts) % 256**reporting.DIGEST_BYTES
     totals = {name: sum(part.counts[name] for part in parts) for name in _COUNTS}
     rounds = 0 if settings.mode in ONE_RANK else rank.gvt.rounds
     return Result(
         reports={name: report for _, name, report in reports},
-        log=parts[0].log,
+        log=log,
         digest=digest.to_bytes(reporting.DIGEST_BYTES, "big").hex(),
         stats=Stats(
             settings.mode,
@@ -228,6 +266,8 @@ def _conclude(
             _top(itertools.chain(*(part.rolled_back for part in parts))),
             {text: topic for text, topic in rank.notices.agreed.notices if topic != text},
             hosts=engine.hosting is not None,
+            looks=0 if balancing is None else balancing.looks,
+            moves=[] if balancing is None else balancing.moves,
         ),
     )
 
@@ -238,10 +278,13 @@ def _look_for_deadlock(
     """It follows the last checkpoint, since a run that is extended must be judged anew."""
     with no_collection():
         finding = Finding(engine, is_over, end_time)
-    if finding.judge((yield from share(transport, finding.graph))):
-        lines = yield from share(transport, finding.lines())
+    if finding.judge((yield from decide(transport, finding.graph, list))):
+        lines = yield from decide(transport, finding.lines(), list)
         engine.notices.give(finding.notice(lines), TOPIC)
 
 
 def _top(counts: Any) -> list[Any]:
-    return sorted(counts, key=lambda pair: -pair[1])[:20]
+    totals: Counter[Any] = Counter()
+    for key, count in counts:  # an object that has moved is counted on several ranks
+        totals[key] += count
+    return totals.most_common(20)

@@ -53,6 +53,7 @@ class Settings:
     checkpoint: Checkpointing | None = None
     strict: bool = False
     is_replicated: bool = False
+    result_everywhere: bool = False  # or on rank 0 alone
     # What hosted code logs goes to the process that asked for the run, by its loggers' levels.
     caller: int = field(default_factory=os.getpid)
     log_levels: Mapping[str, int] = field(default_factory=printed.log_levels)
@@ -73,7 +74,7 @@ class Settings:
         one_of("policy", self.policy, ("fast", "inversion"))
         one_of("mode", self.mode, MODES)
         if not callable(self.placement):
-            one_of("placement", self.placement, ("block", "scatter"))
+            one_of("placement", self.placement, ("block", "scatter", "auto"))
         for name, least in (("n_risk", 0), ("n_gvt", 1)):
             if (value := getattr(self.tuning, name)) is not None:
                 whole(name, value, least)

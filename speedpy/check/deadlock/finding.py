@@ -30,7 +30,8 @@ class Finding:
         self._count = 0
         self._is_circle = False
         self.graph = Graph()
-        if actors := [actor for actor in engine.actors if actor.extension is not None]:
+        present = engine.population.present()
+        if actors := [actor for actor in present if actor.extension is not None]:
             from speedpy.check.deadlock import survey  # a model without processes loads none
 
             ending = is_over, self._is_early

@@ -39,7 +39,7 @@ def colour(number: int) -> str:
 
 
 class Box(NamedTuple):
-    """A bar with a tooltip."""
+    """A bar or a spot with a tooltip."""
 
     x: float
     y: float
@@ -69,12 +69,21 @@ class Plot:
         label: What ``x`` measures.
         wide: Whether the chart takes the page's whole width, not a place in a grid.
         row: The height of a row, if ``y`` comes from ``scales.rows``.
+        height: Otherwise, that of the axes.
     """
 
-    def __init__(self, x: Scale, y: Scale, label: str, wide: bool = False, row: int = 0) -> None:
+    def __init__(
+        self,
+        x: Scale,
+        y: Scale,
+        label: str,
+        wide: bool = False,
+        row: int = 0,
+        height: int = _HEIGHT,
+    ) -> None:
         left = max(map(text_width, y.labels), default=0) + 10
         self._width = width = FULL_WIDTH if wide else WIDTH
-        across, up = width - left - _RIGHT, row * len(y.ticks) + 4 if row else _HEIGHT
+        across, up = width - left - _RIGHT, row * len(y.ticks) + 4 if row else height
         self._height = height = up + _BOTTOM + (0 if row else _TOP)
         # At 72 dots to the inch, matplotlib's points and pixels are both the units of the SVG.
         figure = Figure((width / 72, height / 72), dpi=72)
@@ -131,6 +140,13 @@ class Plot:
         for box, (x1, y1), (x2, y2) in zip(boxes, firsts, seconds, strict=True):
             top, width = self._height - max(y1, y2), max(x2 - x1 - gap, least)
             self._boxes.append(Box(x1, top, width, abs(y2 - y1), box.kind, box.tip))
+
+    def spots(self, spots: Sequence[Box]) -> None:
+        """Takes round boxes whose centres are in the scales' units, and sizes in the SVG's."""
+        centres = self.axes.transData.transform(np.array([(s.x, s.y) for s in spots], float))
+        for spot, (x, y) in zip(spots, centres.tolist(), strict=True):
+            left, top = x - spot.width / 2, self._height - y - spot.height / 2
+            self._boxes.append(spot._replace(x=left, y=top, kind=f"spot {spot.kind}"))
 
     def chart(self, title: str, *below: Block | None) -> Chart:
         for artist in self.axes.findobj():

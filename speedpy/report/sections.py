@@ -15,6 +15,7 @@ from speedpy.report.blocks import Facts, Section, Table, Verbatim
 from speedpy.report.choice import Choice
 from speedpy.report.drawable import Runs, runs_of, shared_timescale
 from speedpy.report.leftovers import leftovers
+from speedpy.report.maps import maps
 from speedpy.report.parallel import parallel
 from speedpy.report.rankings import ranking
 from speedpy.report.responses import axes_of
@@ -81,6 +82,7 @@ def of_comparison(comparison: Comparison, choice: Choice) -> list[Section]:
 
 def _shared(runs: Runs, replicated: bool, choice: Choice) -> list[Section]:
     return [
+        maps(runs, replicated, choice),
         contents.timelines(runs, replicated, choice),
         contents.histograms(runs, choice),
         contents.series(runs, choice),

@@ -13,6 +13,7 @@ from speedpy._version import VERSION as _VERSION
 __version__ = _VERSION
 
 _EXPORTS = {
+    "_text": "read_text",
     "errors": "CheckError Interrupted ModelError ParameterError RunError ScheduleError "
     "SpeedpyError StateError UsageError",
     "rollback.base": "Rollbackable",

@@ -1,6 +1,7 @@
 """What __init__.py exports lazily, for type checkers and editors."""
 
 from speedpy import random as random
+from speedpy._text import read_text as read_text
 from speedpy.errors import CheckError as CheckError
 from speedpy.errors import Interrupted as Interrupted
 from speedpy.errors import ModelError as ModelError

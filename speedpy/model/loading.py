@@ -12,7 +12,7 @@ from types import ModuleType
 from speedpy.errors import UsageError, suggest
 from speedpy.kernel.failure import Failure
 
-BUNDLED = ("shuttle", "phold", "queueing")
+BUNDLED = ("shuttle", "airspace", "phold", "queueing")
 
 
 def load_model(name: str) -> Callable[..., object]:

@@ -28,7 +28,7 @@ def build(
     storm_minutes: float = 120,
     storm_capacity: float = 0.5,
     ground_holds: bool = True,
-    hold_at: float = 15,
+    tolerance: float = 5,
     snag_chance: float = 0.15,
     slack: float = 15,
     runway_minutes: float = 1.5,
@@ -46,7 +46,7 @@ def build(
         storm_minutes: The mean length of a storm (assumed).
         storm_capacity: The share of its capacity that a sector or runway keeps in one (assumed).
         ground_holds: Whether flights to a congested airport wait at their origin.
-        hold_at: The wait for a runway at the destination, in minutes, that holds them (assumed).
+        tolerance: How many minutes of a forecast wait are left to be spent in the air (assumed).
         snag_chance: The chance of a hitch in boarding (assumed).
         slack: Spare minutes in each planned turnaround (assumed).
         runway_minutes: How long a take-off or a landing takes up a runway (assumed).
@@ -55,10 +55,10 @@ def build(
     """
     _check(0, 3660, days=days)
     _check(0, 100, storms=storms)
-    _check(1, 10_000, storm_minutes=storm_minutes, hold_at=hold_at)
+    _check(1, 10_000, storm_minutes=storm_minutes)
     _check(0.01, 1, storm_capacity=storm_capacity)
     _check(0, 1, snag_chance=snag_chance)
-    _check(0, DAY, slack=slack)
+    _check(0, DAY, slack=slack, tolerance=tolerance)
     _check(0.01, 60, runway_minutes=runway_minutes)
     _check(0.01, 1000, headroom=headroom)
     rules = Rules(
@@ -66,7 +66,7 @@ def build(
         storm_minutes=storm_minutes,
         storm_capacity=storm_capacity,
         ground_holds=ground_holds,
-        hold_at=hold_at,
+        tolerance=tolerance,
         snag_chance=snag_chance,
         slack=slack,
         runway_minutes=runway_minutes,

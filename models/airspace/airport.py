@@ -8,6 +8,7 @@ import speedpy as sp
 from . import assumptions as assumed
 from .assumptions import HOUR, RADIO, Rules
 from .flight import Flight
+from .forecast import Forecast, Weather, forecast
 from .plan import Aircraft, Plan
 from .trip import CAUSES, Trip
 from .world import Arrival, World
@@ -18,7 +19,7 @@ Steps = Generator[sp.Waitable, Any, None]
 class Airport(sp.Object):
     """Take-offs and landings share the runways, first come first served.
 
-    It shares the wait for a runway, by which other airports hold their flights to it.
+    It shares a forecast of the wait for a runway, by which other airports hold their flights to it.
     """
 
     def __init__(self, plan: Plan, rules: Rules) -> None:
@@ -27,12 +28,13 @@ class Airport(sp.Object):
         self.airports = self.find_group("airport")
         self.sectors = self.find_group("sector")
         own = plan.airports[self.index]
-        self.sky = self.sectors[own.sector]
+        self.sky = self.proxy(self.sectors[own.sector])
         self.runways = sp.Resource(own.runways)
         self.gates = sp.Resource(own.gates)
         self.aircraft = len(own.fleet)
-        self.shown_wait = 0.0
-        self.share(wait=self.shown_wait)
+        self.storm_clears = 0.0
+        self.forecast = Forecast()
+        self.share(forecast=self.forecast)
         self.departure_delay = sp.Tally()
         self.arrival_delay = sp.Tally()
         self.unsent: list[Arrival] = []
@@ -86,9 +88,9 @@ class Airport(sp.Object):
             snag = self.rng.exponential(assumed.SNAG)
         trip.boarding = self.now - since + snag
         yield sp.wait(assumed.BOARDING + snag)
-        while trip.ground_hold < assumed.LONGEST_HOLD and self._must_hold(trip.aircraft):
-            yield sp.wait(assumed.REVIEW)
-            trip.ground_hold += assumed.REVIEW
+        trip.ground_hold = self._ground_hold(trip.aircraft)
+        if trip.ground_hold:
+            yield sp.wait(trip.ground_hold)
 
     @sp.process
     def take_off(self, trip: Trip) -> Steps:
@@ -110,34 +112,37 @@ class Airport(sp.Object):
         """Returns the minutes lost, against a free runway in clear weather."""
         since = self.now
         with self.runways.request() as turn:
-            self._show_wait()
+            self._review_forecast()
             yield turn
-            waited, minutes = self.now - since, self._runway_minutes()
+            waited = self.now - since
+            minutes: float = self.rules.runway_minutes / self.sky.weather.capacity
             yield sp.wait(minutes)
-        self._show_wait()
         return waited + (minutes - self.rules.runway_minutes)
 
     def send_arrivals(self) -> None:
         self.schedule(RADIO, self.find("world"), World.add, self.unsent)
         self.unsent = []
 
-    def _runway_minutes(self) -> float:
-        share: float = self.proxy(self.sky).capacity_share
-        return self.rules.runway_minutes / share
+    def _review_forecast(self) -> None:
+        """Issues one for a new storm, and for a long queue that none has foreseen."""
+        weather: Weather = self.sky.weather
+        backlog = len(self.runways.queue) * self.rules.runway_minutes
+        is_long = backlog / (self.runways.capacity * weather.capacity) > self.rules.tolerance
+        if weather.clears > self.storm_clears or (is_long and self.now >= self.forecast.ends):
+            self.storm_clears = weather.clears
+            issued = forecast(self.plan.airports[self.index], weather, self.now, backlog)
+            if issued.waits:
+                self.forecast = issued
+                self.share(forecast=issued)
 
-    def _show_wait(self) -> None:
-        wait = len(self.runways.queue) * self._runway_minutes() / self.runways.capacity
-        wait -= wait % assumed.REVIEW
-        if wait != self.shown_wait:
-            self.shown_wait = wait
-            self.share(wait=wait)
-
-    def _must_hold(self, aircraft: Aircraft) -> bool:
+    def _ground_hold(self, aircraft: Aircraft) -> float:
+        """The wait that is forecast for the flight's arrival is better spent here."""
+        if not self.rules.ground_holds:
+            return 0.0
         leg = self.plan.leg_of(aircraft)
-        if not self.rules.ground_holds or leg.arrives - leg.departs > assumed.LONG_HAUL:
-            return False
-        wait: float = self.proxy(self.airports[leg.destination]).wait
-        return wait >= self.rules.hold_at
+        expected: Forecast = self.proxy(self.airports[leg.destination]).forecast
+        wait = expected.wait_at(self.now + leg.arrives - leg.departs - assumed.TAXI_IN)
+        return min(max(0.0, wait - self.rules.tolerance), assumed.LONGEST_HOLD)
 
     def _until_boarding(self, aircraft: Aircraft) -> float:
         return aircraft.epoch + self.plan.leg_of(aircraft).departs - assumed.BOARDING - self.now
@@ -160,7 +165,7 @@ class Airport(sp.Object):
         place = self.plan.airports[self.index].place
         return {
             "name": place.name,
-            "lat_lon": tuple(place.location),
+            "lat_lon": place.location.rounded(),
             "arrival_delay": self.arrival_delay.mean,
             "departure_delay": self.departure_delay.mean,
             "departures": self.departure_delay.count,

@@ -23,9 +23,8 @@ FEWEST_GATES = 2
 LEAST_SECTOR_CAPACITY = 6
 
 SNAG = 30.0  # the mean of a hitch in boarding, which is exponential
-REVIEW = 5.0  # a ground hold is reviewed this often, and airports show waits in steps of it
-LONGEST_HOLD = 2 * HOUR
-LONG_HAUL = 4 * HOUR  # a longer flight is not held: the queue will have changed by its arrival
+FORECAST_STEP = 15.0
+LONGEST_HOLD = 3 * HOUR  # on the ground
 ON_TIME = 15.0
 
 
@@ -36,7 +35,7 @@ class Rules(NamedTuple):
     storm_minutes: float
     storm_capacity: float
     ground_holds: bool
-    hold_at: float
+    tolerance: float
     snag_chance: float
     slack: float
     runway_minutes: float

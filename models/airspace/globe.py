@@ -23,6 +23,10 @@ class Point(NamedTuple):
     latitude: float
     longitude: float
 
+    def rounded(self) -> tuple[float, float]:
+        """To about a kilometre, for a report."""
+        return round(self.latitude, 2), round(self.longitude, 2)
+
 
 def _vector(point: Point) -> Vector:
     north, east = math.radians(point.latitude), math.radians(point.longitude)

@@ -25,6 +25,7 @@ class Aircraft(NamedTuple):
 class AirportPlan(NamedTuple):
     place: Place
     runways: int
+    runway_use: tuple[float, ...]  # how many are busy, as planned, in each hour of the UTC day
     gates: int
     sector: int  # above it
     fleet: tuple[Aircraft, ...]  # here at the start
@@ -64,9 +65,12 @@ class Demand:
         for hour in range(math.floor(start / HOUR), math.ceil(end / HOUR)):
             hours[hour % 24] += min(end, (hour + 1) * HOUR) - max(start, hour * HOUR)
 
+    def use(self, facility: Hashable) -> tuple[float, ...]:
+        return tuple(minutes / HOUR for minutes in self.minutes[facility])
+
     def capacity(self, facility: Hashable, headroom: float, least: int) -> int:
         """Enough for the mean use in the busiest hour, with headroom."""
-        return max(least, math.ceil(headroom * max(self.minutes[facility]) / HOUR))
+        return max(least, math.ceil(headroom * max(self.use(facility))))
 
 
 def make_plan(network: Network, rules: Rules) -> Plan:
@@ -94,6 +98,7 @@ def make_plan(network: Network, rules: Rules) -> Plan:
         AirportPlan(
             place,
             runways.capacity(number, rules.headroom, 1),
+            runways.use(number),
             gates.capacity(number, rules.headroom, assumed.FEWEST_GATES),
             sector_at[cell_of(place.location)],
             tuple(fleets[number]),

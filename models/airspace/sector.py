@@ -7,6 +7,7 @@ from typing import Any
 import speedpy as sp
 
 from .assumptions import DAY, RADIO, Rules
+from .forecast import Weather
 from .globe import centre_of
 from .plan import Plan
 
@@ -29,17 +30,18 @@ class Sector(sp.Object):
         self.waiting: deque[tuple[sp.Ref, float, Crossed, float]] = deque()
         self.holds = sp.Tally()
         self.stormy = sp.Level()
-        self.share(capacity_share=1.0)
+        self.share(weather=Weather())
 
     @sp.process
     def start(self) -> Iterator[sp.Waitable]:
         while self.rules.storms:
             yield sp.wait(self.rng.exponential(DAY / self.rules.storms))
+            minutes = self.rng.exponential(self.rules.storm_minutes)
             self.stormy.set(1)
-            self._cut_to(self.rules.storm_capacity)
-            yield sp.wait(self.rng.exponential(self.rules.storm_minutes))
+            self._change(Weather(self.rules.storm_capacity, self.now + minutes))
+            yield sp.wait(minutes)
             self.stormy.set(0)
-            self._cut_to(1.0)
+            self._change(Weather())
 
     def request(self, flight: sp.Ref, minutes: float, then: Crossed) -> None:
         self.waiting.append((flight, minutes, then, self.now))
@@ -49,9 +51,9 @@ class Sector(sp.Object):
         self.inside.add(-1)
         self._admit()
 
-    def _cut_to(self, share: float) -> None:
-        self.capacity = max(1, round(share * self.clear_capacity))
-        self.share(capacity_share=share)
+    def _change(self, weather: Weather) -> None:
+        self.capacity = max(1, round(weather.capacity * self.clear_capacity))
+        self.share(weather=weather)
         self._admit()
 
     def _admit(self) -> None:
@@ -65,7 +67,7 @@ class Sector(sp.Object):
 
     def report(self) -> dict[str, object]:
         return {
-            "lat_lon": tuple(centre_of(self.cell)),
+            "lat_lon": centre_of(self.cell).rounded(),
             "hold_minutes": self.holds.mean,
             "crossings": self.holds.count,
             "capacity": self.clear_capacity,

@@ -1,5 +1,6 @@
 """The measures that have targets. Within a round the contenders run one right after the other."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -108,6 +109,23 @@ def networks(rounds: int) -> Iterator[Row]:
     yield Row("examples/hospitals.py on 2 ranks, parallel efficiency", optimistic, 0.75, 0.9)
 
 
+def airspace(rounds: int) -> Iterator[Row]:
+    params: dict[str, Any] = {"days": 7}
+    world = "a generated world, since SPEEDPY_OPENFLIGHTS names no folder"
+    if folder := os.environ.get("SPEEDPY_OPENFLIGHTS"):
+        params |= {name: str(Path(folder, f"{name}.dat")) for name in ("airports", "routes")}
+        world = "OpenFlights' files"
+    case = {"model": "airspace", "params": params}
+    samples, rates = [], []
+    for _ in range(min(rounds, 3)):  # each takes minutes
+        rates.append(slower_of_two("speedpy_run", **case))
+        shared = rate("speedpy_run", ranks=2, mode="timewarp", placement="auto", **case)
+        samples.append(shared / (2 * rates[-1]))
+    title = "Airspace: parallel efficiency on 2 ranks, Time Warp, auto; one simulated week"
+    yield Row(f"{title}, on {world}", samples, 0.75, 0.9)
+    yield Row("The same, sequential, events a second", rates)
+
+
 def chain(rounds: int) -> Iterator[Row]:
     case = {"model": str(Path(__file__).with_name("chain.py")), "params": {}, "until": 150_000}
     times = [1e6 / rate("speedpy_run", ranks=2, **case) for _ in range(rounds)]
@@ -197,5 +215,5 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 MEASURES = (
     *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
-    *(size, memory, startup, draws, checkpoint),
+    *(airspace, size, memory, startup, draws, checkpoint),
 )

@@ -93,6 +93,24 @@ def state(rounds: int) -> Iterator[Row]:
         yield Row(f"Time in the check mode, against sequential: {name}", ratios, 10, None, True)
 
 
+def hosting(rounds: int) -> Iterator[Row]:
+    for model in ("mm1", "breakdowns", "packets", "recorder"):
+        size = enough("paired", "size", 20_000, 2, model=model, engine="simpy")
+        ratios = []
+        for _ in range(rounds):
+            theirs, ours = (
+                start("paired", model=model, size=size, engine=e)() for e in ("simpy", "hosted")
+            )
+            if ours["report"] != theirs["report"]:
+                raise SystemExit(f"Hosted, the {model} reports {ours}, and alone {theirs}.")
+            ratios.append(theirs["seconds"] / ours["seconds"])
+        yield Row(f"Hosted and sequential, against SimPy alone: {model}", ratios, 0.9)
+    halves = str(Path(__file__).with_name("halves.py"))
+    case = {"model": halves, "params": {"work": turns_for(20)}, "until": 50}
+    (ratios,) = _efficiency(rounds, case, ("timewarp",))
+    yield Row("Two hosted halves, 20 µs for a SimPy event, parallel efficiency", ratios, 0.7)
+
+
 def watching(rounds: int) -> Iterator[Row]:
     until = 5000 * 10 / start("watched", until=5000)()["seconds"]
     shares = [100 * start("watched", until=until)()["share"] for _ in range(min(rounds, 3))]
@@ -124,6 +142,28 @@ def airspace(rounds: int) -> Iterator[Row]:
     title = "Airspace: parallel efficiency on 2 ranks, Time Warp, auto; one simulated week"
     yield Row(f"{title}, on {world}", samples, 0.75, 0.9)
     yield Row("The same, sequential, events a second", rates)
+
+
+def placement(rounds: int) -> Iterator[Row]:
+    def beside(name: str) -> dict[str, Any]:
+        return {"model": str(Path(__file__).with_name(f"{name}.py")), "params": {}}
+
+    def gains(case: dict[str, Any], rivals: tuple[str, ...]) -> list[float]:
+        return [
+            rate("speedpy_run", ranks=2, placement="auto", **case)
+            / max(rate("speedpy_run", ranks=2, placement=rival, **case) for rival in rivals)
+            for _ in range(rounds)
+        ]
+
+    title, both = "auto on 2 ranks, against the better of block and scatter", ("block", "scatter")
+    case = beside("communities")
+    case["until"] = enough("speedpy_run", "until", 200, 6.0, **case)
+    yield Row(f"{title}: hidden communities", gains(case, both), 1.3, 1.7)
+    case = beside("hot_spot")
+    case["params"] = {"lap": enough("speedpy_run", "until", 1000, 6.0, **case)}
+    yield Row(f"{title}: a hot spot that goes round once", gains(case, both), 1.3, 1.7)
+    case = _phold(enough("speedpy_run", "until", 100, 6.0, model="phold", params={}))
+    yield Row("auto on 2 ranks, against block: PHOLD", gains(case, ("block",)), 0.95, 1)
 
 
 def chain(rounds: int) -> Iterator[Row]:
@@ -214,6 +254,6 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, watching, networks, chain, numba, replications, crowded),
-    *(airspace, size, memory, startup, draws, checkpoint),
+    *(phold, parallel, processes, state, hosting, watching, networks, chain, numba),
+    *(replications, crowded, placement, airspace, size, memory, startup, draws, checkpoint),
 )

@@ -177,16 +177,14 @@ def test_delay_spreads_to_an_aircrafts_next_leg_less_the_slack():
 def test_the_load_follows_local_time_round_the_globe():
     places = generate(SIZE).places
     takeoffs = list(logged(run(**CALM), "takeoff"))
-    busiest = []
+    middays = []
     for hub in range(3):  # in Europe, America and Asia
-        hours = Counter(
-            int(t["time"] // HOUR % 24) for t in takeoffs if t["at"] == f"airport[{hub}]"
-        )
-        local = {(hour + places[hub].utc_offset) % 24: count for hour, count in hours.items()}
-        assert min(local) == 6 and max(local, key=local.get) < 12
-        busiest.append(max(hours, key=hours.get))
-    europe, america, asia = busiest
-    assert 3 < (europe - asia) % 24 < 12 and 3 < (america - europe) % 24 < 12
+        offset = places[hub].utc_offset
+        local = [(t["time"] / HOUR + offset) % 24 for t in takeoffs if t["at"] == f"airport[{hub}]"]
+        assert 6 < min(local) < 7.5 and max(local) < 23.5
+        middays.append(fmean(local) - offset)
+    europe, america, asia = middays
+    assert asia + 3 < europe < america - 3
 
 
 @pytest.mark.parametrize(

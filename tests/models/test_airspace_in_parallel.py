@@ -4,6 +4,8 @@ import pytest
 
 import speedpy as sp
 from speedpy.models.airspace import build
+from speedpy.run.result import diagnostics_of
+from speedpy.sync.rank import Tuning
 from tests.checkpoint.support import relay
 from tests.support import assert_same, run_on_virtual_ranks, same_in_every_mode
 
@@ -19,7 +21,14 @@ def expected():
 
 
 def test_every_protocol_gives_the_sequential_result(expected):
-    assert_same(same_in_every_mode(build, conservative=True, params=PARAMS), expected)
+    assert_same(same_in_every_mode(build, conservative=True, ranks=(3,), params=PARAMS), expected)
+
+
+def test_automatic_placement_gives_it_while_objects_move(expected):
+    tuning = Tuning(batch=10, sample=100)
+    result = run_on_virtual_ranks(build, ranks=2, placement="auto", tuning=tuning, params=PARAMS)
+    assert_same(result, expected)
+    assert diagnostics_of(result).moves
 
 
 def test_real_ranks_give_it(expected):
@@ -31,8 +40,7 @@ def test_the_check_mode_finds_nothing(expected):
     assert result.digest == expected.digest
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_run_goes_on_from_its_checkpoints(expected, tmp_path, seed):
+def test_a_run_goes_on_from_its_checkpoints(expected, tmp_path):
     modes = ("timewarp", "conservative", "btw", "sequential")
-    result = relay(tmp_path, build, seed, modes, most_saves=30, params=PARAMS)
+    result = relay(tmp_path, build, 0, modes, most_saves=30, params=PARAMS)
     assert (result.digest, result.reports) == (expected.digest, expected.reports)

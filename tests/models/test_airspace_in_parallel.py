@@ -6,6 +6,7 @@ import speedpy as sp
 from speedpy.models.airspace import build
 from speedpy.run.result import diagnostics_of
 from speedpy.sync.rank import Tuning
+from tests.balance.support import restless
 from tests.checkpoint.support import relay
 from tests.support import assert_same, run_on_virtual_ranks, same_in_every_mode
 
@@ -25,10 +26,11 @@ def test_every_protocol_gives_the_sequential_result(expected):
 
 
 def test_automatic_placement_gives_it_while_objects_move(expected):
-    tuning = Tuning(batch=10, sample=100)
-    result = run_on_virtual_ranks(build, ranks=2, placement="auto", tuning=tuning, params=PARAMS)
+    tuning = Tuning(batch=10, sample=200)
+    with restless(1):
+        result = run_on_virtual_ranks(build, placement="auto", tuning=tuning, params=PARAMS)
     assert_same(result, expected)
-    assert diagnostics_of(result).moves
+    assert len(diagnostics_of(result).moves) > 2
 
 
 def test_real_ranks_give_it(expected):

@@ -60,7 +60,10 @@ class Airport(sp.Object):
             if stays:
                 yield from self.await_boarding(onward)
                 yield from self.board(onward, self.now)
-        yield from self.take_off(onward) if stays else self.leave_from_stand(onward.aircraft)
+        if stays:
+            yield from self.take_off(onward)
+        else:
+            yield from self.leave_from_stand(onward.aircraft)
 
     @sp.process
     def leave_from_stand(self, aircraft: Aircraft) -> Steps:

@@ -71,7 +71,7 @@ class Sector(sp.Object):
             "hold_minutes": self.holds.mean,
             "crossings": self.holds.count,
             "capacity": self.clear_capacity,
-            "most_inside": int(self.inside.max),
+            "most_inside": int(self.inside.max or 0),
             "storm_share": self.stormy.mean,
             "aircraft": int(self.inside.value) + len(self.waiting),
         }

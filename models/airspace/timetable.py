@@ -39,7 +39,7 @@ def rotations(network: Network, rules: Rules) -> list[Rotation]:
     pairs = Counter(
         (a, b) if (traffic[a], b) > (traffic[b], a) else (b, a) for a, b in network.routes
     )
-    trips = defaultdict(list)  # by their base, which is the busier end
+    trips: dict[int, list[Leg]] = defaultdict(list)  # by their base, which is the busier end
     for (base, away), routes in sorted(pairs.items()):
         trips[base] += [_leg(network, base, away, rules)] * math.ceil(routes / 2)
     planned: list[Rotation] = []

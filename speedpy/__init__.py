@@ -34,9 +34,9 @@ _EXPORTS = {
     "kernel.objects": "Object SimObject",
     "kernel.proxies": "Proxy",
     "kernel.simulation": "Simulation",
-    "process": "Container FilterStore Interrupt Preempted PreemptiveResource PriorityResource "
-    "PriorityStore Process Resource Signal Source Store Waitable Workstation "
-    "all_of any_of process wait",
+    "process": "Container Failures FilterStore Interrupt Preempted PreemptiveResource "
+    "PriorityResource PriorityStore Process Resource Shifts Signal Source Store Waitable "
+    "Workstation all_of any_of process request_all request_any wait",
     "hosting.objects": "SimPyObject",
     "experiment.estimates": "Estimate",
     "experiment.experiments": "Comparison Experiment",

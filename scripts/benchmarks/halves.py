@@ -1,4 +1,4 @@
-"""Two hosted halves of a SimPy model: machines that work on jobs, and send some to the other half."""
+"""Two hosted halves of a SimPy model: machines that work on jobs, and send some across."""
 
 import random
 

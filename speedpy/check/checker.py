@@ -171,10 +171,9 @@ class Checker:
         """If it finds anything amiss, it leaves the events to be checked singly."""
         engine = self._engine
         self._sweep()
-        actors = engine.actors if len(self._latest) < len(engine.actors) else []
-        if created := engine.population.living():
-            actors = engine.actors + created
-        for actor in actors:
+        population = engine.population
+        may_lack = len(self._latest) < len(engine.actors) or population.known()
+        for actor in population.present() if may_lack else ():
             if actor not in self._latest:
                 self._latest[actor] = self._portrait(state_of(actor))
         began, marks = engine.least()[0], len(engine.marks)

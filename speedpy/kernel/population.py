@@ -11,6 +11,7 @@ of that; they only give its events their place in the order.
 from __future__ import annotations
 
 from hashlib import blake2b
+from operator import attrgetter
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError
@@ -46,8 +47,10 @@ class Population:
         self._idle: set[Actor] = set()
         self.findings = reporting.Findings()  # of the retired
 
-    def living(self) -> list[Actor]:
-        return list(self._living.values())
+    def present(self) -> list[Actor]:
+        """The objects that have begun and not retired, declared or created, by their numbers."""
+        actors = self._engine.actors + sorted(self._living.values(), key=attrgetter("number"))
+        return [actor for actor in actors if not actor.absent]
 
     def known(self) -> list[Actor]:
         return [*self._living.values(), *self._gone.values()]

@@ -50,10 +50,9 @@ def report(engine: Engine, end_time: float) -> Findings:
     CLOCK.now = end_time
     retired = engine.population.findings
     findings = Findings(retired.digest, list(retired.reports))
-    for actor in engine.actors + sorted(engine.population.living(), key=_place_of):
+    for actor in sorted(engine.population.present(), key=_place_of):
         try:
-            if not actor.absent:
-                take_report(engine, actor, findings)
+            take_report(engine, actor, findings)
         except KeyboardInterrupt:
             raise
         except BaseException as error:

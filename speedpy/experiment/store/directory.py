@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 
 from speedpy.errors import RunError, UsageError
 from speedpy.experiment import tidy_tables
-from speedpy.experiment.files import PARTIAL, write_whole
 from speedpy.experiment.experiments import ALIKE
+from speedpy.experiment.files import PARTIAL, write_whole
 from speedpy.experiment.plan import Plan, Run
 from speedpy.experiment.store import manifest, runs
 from speedpy.kernel.plain_data import to_json

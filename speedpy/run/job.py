@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy.check import custodian
 from speedpy.check.deadlock.finding import TOPIC, Finding
+from speedpy.check.deadlock.graph import Graph
 from speedpy.errors import Interrupted
 from speedpy.kernel import lifecycle, reporting
 from speedpy.kernel.collector import no_collection
@@ -278,7 +279,7 @@ def _look_for_deadlock(
     """It follows the last checkpoint, since a run that is extended must be judged anew."""
     with no_collection():
         finding = Finding(engine, is_over, end_time)
-    if finding.judge((yield from decide(transport, finding.graph, list))):
+    if finding.judge((yield from decide(transport, finding.graph, Graph.joined))):
         lines = yield from decide(transport, finding.lines(), list)
         engine.notices.give(finding.notice(lines), TOPIC)
 

@@ -39,9 +39,9 @@ class Finding:
                 if found := survey.beginnings(actor, *ending):
                     self._surveys[actor.number] = survey.Survey(actor, found, self.graph, *ending)
 
-    def judge(self, parts: Iterable[Graph]) -> bool:
-        """Whether there is something to tell."""
-        graph = self.graph = Graph.joined(parts)
+    def judge(self, graph: Graph) -> bool:
+        """Whether there is something to tell, by the graph of all ranks."""
+        self.graph = graph
         locked, stuck = graph.locked(), graph.left_with_work()
         self._is_circle = bool(locked)
         first = graph.circle(locked) if locked else stuck[:_MOST_STUCK]

@@ -42,12 +42,12 @@ def populate(engine: Engine) -> None:
         if block.kind not in kinds:
             kinds.add(block.kind)
             prepare_class(actor)
+            own_methods(block.kind.cls)  # only now: later, the watch would take it for a change
 
 
 def prepare_class(actor: Actor) -> None:
     """For the first object of its class on this rank, while that is blank."""
     hook_class(actor.block.kind.cls)
-    own_methods(actor.block.kind.cls)
     reserve_attributes(actor.instance)
 
 

@@ -223,6 +223,9 @@ class Hosting:
         """Whether hosted code is left as it is, and so cannot be saved."""
         return self._rules is None
 
+    def leaves_native(self, cls: type) -> bool:
+        return self._rules is None and hasattr(cls, "_sp_hosts")
+
     def adopt_for(self, actor: Actor | None) -> bool:
         """From now on, values are adopted as this object needs. Returns whether it hosts."""
         hosts = actor is not None and hasattr(actor.block.kind.cls, "_sp_hosts")

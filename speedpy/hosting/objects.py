@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 from typing import Any
 
 from speedpy.errors import ModelError
 from speedpy.hosting import guests
 from speedpy.kernel.objects import Object
+
+# A run looks at SimPy as it begins, and the model may import it only in start.
+with contextlib.suppress(ImportError):
+    importlib.import_module("simpy")
 
 
 class SimPyObject(Object):

@@ -41,7 +41,9 @@ def populate(engine: Engine) -> None:
         engine.actors.append(actor)
         if block.kind not in kinds:
             kinds.add(block.kind)
-            prepare_class(actor)
+            # A hook slows the assignments of every class that is defined during the run.
+            if engine.hosting is None or not engine.hosting.leaves_native(block.kind.cls):
+                prepare_class(actor)
             own_methods(block.kind.cls)  # only now: later, the watch would take it for a change
 
 

@@ -33,9 +33,9 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
         disowning.disown_all(engine.reach, blocks)
         if settings.mode not in NO_ROLLBACK:
             custodian.watch_local_classes(engine)
-        lifecycle.populate(engine)
         if engine.reach.own.hosts:
             _host(engine, settings)
+        lifecycle.populate(engine)
     except BaseException:
         engine.close()
         raise

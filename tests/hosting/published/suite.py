@@ -32,7 +32,9 @@ APART = {
     ),
     "test_exception_chaining": "it compares a traceback's text, which has speedpy's frames too",
 }
-APART_WITH_ROLLBACKS = {"test_rt_slow_sim_no_error": "it times a sleep, which is then taken twice"}
+APART_WITH_ROLLBACKS = dict.fromkeys(
+    ["test_rt[0.05]", "test_rt_slow_sim_no_error"], "it times a sleep, which is then taken twice"
+)
 COUNTS = {"steps": 0, "steps undone": 0, "generators converted": 0}
 _WORK = queue.SimpleQueue()  # speedpy cannot see into it, so it takes no test for a global
 _disguise = suspended.disguise
@@ -49,8 +51,8 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(config, items):
     apart = APART | (APART_WITH_ROLLBACKS if config.option.rollbacks else {})
     for item in items:
-        if item.originalname in apart:
-            item.add_marker(pytest.mark.xfail(reason=apart[item.originalname], strict=True))
+        if item.name in apart:
+            item.add_marker(pytest.mark.xfail(reason=apart[item.name], strict=True))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -13,7 +13,7 @@ import itertools
 import linecache
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from hashlib import sha256
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
@@ -286,10 +286,12 @@ def _reach(owners: list[Any], roots: list[tuple[str | None, Any]]) -> Reach:
         owners = owners + new
 
 
-def of_objects(blocks: Iterable[Block], carried: Iterable[Any]) -> Reach:
+def of_objects(blocks: Sequence[Block], carried: Iterable[Any]) -> Reach:
     """What events can reach. ``carried`` are the classes and functions in the arguments."""
     classes = _classes(blocks)
-    return _reach([cls for _, cls in classes], [*classes, *((None, c) for c in carried)])
+    kept = (part for block in blocks for part in getattr(block.arguments, "kept", ()))
+    given = [part for part in kept if isinstance(part, type) and hasattr(part, "_sp_is_object")]
+    return _reach([cls for _, cls in classes], [*classes, *((None, c) for c in (*carried, *given))])
 
 
 def of_model(build: Callable[..., object], blocks: Iterable[Block] = ()) -> Reach:

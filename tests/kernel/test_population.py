@@ -374,6 +374,25 @@ def test_hosting_objects_are_created_and_retire(tmp_path):
     assert_same(relay(tmp_path, wards, 0, MODES), expected)
 
 
+class Opener(sp.Object):
+    def __init__(self, kinds):
+        self.create(kinds["ward"], self.find("desk"))
+
+
+class Counter(sp.Object):
+    def note(self):
+        pass
+
+
+def test_a_hosting_class_may_come_as_an_argument_from_build():
+    def build(sim):
+        sim.until = 20
+        sim.add("desk", Counter)
+        sim.add("opener", Opener, {"ward": Ward})
+
+    assert everywhere(build).reports["opener/0"][1] == [None] * 3
+
+
 class Factory:
     def create(self):
         return "mixed in"

@@ -283,6 +283,37 @@ def test_a_deadlock_in_a_created_object_is_told():
     assert run_on_virtual_ranks(build).notices == [notice]
 
 
+class Clerk(sp.Object):
+    def start(self):
+        self.later(3, self.retire)
+
+    @sp.process
+    def answer(self):
+        yield sp.wait(10)
+
+
+class Caller(sp.Object):
+    def __init__(self, patience):
+        self.patience = patience
+
+    @sp.process
+    def start(self):
+        for _ in range(2):
+            answer = self.ask(1, self.create(Clerk), Clerk.answer)
+            yield answer if self.patience is None else answer | sp.wait(self.patience)
+
+
+def test_a_run_that_ends_early_for_want_of_a_retired_objects_answer_is_told():
+    def build(sim, patience=None):
+        sim.until = 100
+        sim.add_group("caller", Caller, 2, patience)
+
+    (notice,) = sp.run(build).notices
+    assert "ended early" in notice and "caller[1]" in notice and "has retired" in notice
+    assert run_on_virtual_ranks(build).notices == [notice]
+    assert not sp.run(build, params={"patience": 5}).notices
+
+
 class Mayfly(sp.Object):
     def start(self):
         self.share(here=True)

@@ -20,6 +20,8 @@ class Graph:
     stuck: set[Key] = field(default_factory=set)  # with work in hand
     doubtful: set[Key] = field(default_factory=set)  # the same, unless they act for an idle one
     idle: set[Key] = field(default_factory=set)  # at the head of a loop
+    #: And of one that ended early, those that wait only for answers, with their questions.
+    asking: dict[Key, list[Key]] = field(default_factory=dict)
 
     @staticmethod
     def joined(parts: Iterable[Graph]) -> Graph:
@@ -30,6 +32,7 @@ class Graph:
             whole.stuck |= part.stuck
             whole.doubtful |= part.doubtful
             whole.idle |= part.idle
+            whole.asking |= part.asking
         return whole
 
     def locked(self) -> set[Key]:
@@ -61,7 +64,8 @@ class Graph:
         return found[first:] + found[:first]
 
     def left_with_work(self) -> list[Key]:
-        return sorted(self.stuck | (self.doubtful - set(self.awaited(self.idle))))
+        unheard = {key for key, asked in self.asking.items() if not self.needs.keys() >= {*asked}}
+        return sorted(self.stuck | unheard | (self.doubtful - set(self.awaited(self.idle))))
 
     def awaited(self, keys: Iterable[Key]) -> list[Key]:
         """The processes that these wait for, the nearest first."""

@@ -11,6 +11,7 @@ from speedpy.check.deadlock import waiting
 from speedpy.check.deadlock.graph import Graph, Key
 from speedpy.check.deadlock.idling import place_of
 from speedpy.kernel.event import Actor
+from speedpy.process.asking import Reply
 from speedpy.process.processes import Process
 from speedpy.process.resources import queued
 from speedpy.process.resources.exchange import Claim, Exchange
@@ -152,6 +153,8 @@ class Survey:
         places = [place_of(line.file, line.number) for line in waiting.lines_of(process)]
         is_busy = any(place.has_taken for place in places)
         is_idle = not is_busy and any(place.in_loop for place in places)
+        if self._is_early and all(isinstance(leaf, Reply) for leaf in leaves):
+            self._graph.asking[key] = [self.key_of(leaf) for leaf in leaves]
         # Where the run was to go on until there is nothing to do, leftovers are to be expected.
         counts = any(claim._puts for claim in claims) or (
             self._is_early and any(isinstance(leaf, Claim | Signal) for leaf in leaves)

@@ -53,6 +53,8 @@ class Wording:
         if isinstance(thing, Timer):
             return "ever" if thing._time == float("inf") else f"the time {thing._time:,.10g}"
         answering = self._graph.needs.get(self._survey.key_of(thing), (0, []))[1]
+        if not answering and self._key in self._graph.asking:
+            return "the answer to its ask, from an object that has retired or rests for good"
         return "the answer to its ask" + "".join(f" from {self._who(key)}" for key in answering)
 
     def _claim(self, claim: Claim) -> str:

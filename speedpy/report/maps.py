@@ -103,8 +103,7 @@ def _layers(results: Sequence[Result]) -> dict[tuple[str, str], Layer]:
         for name, report in _placed(result).items():
             if not _is_place(place := report["lat_lon"]):
                 continue
-            group = "[*]".join(parts) if len(parts := re.split(r"\[\d+\]", name)) > 1 else ""
-            own = report.get("name")
+            group, own = _group_of(name), report.get("name")
             label = f"{shortened(own, 80)} ({name})" if isinstance(own, str) else name
             for number, value in flatten(report).items():
                 layer = found[group, number]  # even if this one has no value, to keep the order
@@ -113,6 +112,12 @@ def _layers(results: Sequence[Result]) -> dict[tuple[str, str], Layer]:
     return {
         title: {key: _mean(spots) for key, spots in layer.items()} for title, layer in found.items()
     }
+
+
+def _group_of(name: str) -> str:
+    """All that the members of a group have created are a group too."""
+    pattern = re.sub(r"\[\d+\]", "[*]", re.sub(r"(/~[0-9a-f]{32})?(/\d+)+$", "/*", name))
+    return "" if pattern == name else pattern
 
 
 def _mean(spots: list[Spot]) -> Spot:

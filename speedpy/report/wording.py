@@ -142,12 +142,15 @@ def is_detail(key: str, keys: Collection[str]) -> bool:
 def foremost(keys: list[str], most: int, first: Collection[str]) -> list[str]:
     """The keys to show, in their order.
 
-    Where there are too many, the later members of a group go first, then a statistic's details.
+    Where there are too many, the later members of a group and the later of the created objects go
+    first, then a statistic's details.
     """
 
     def importance(key: str) -> tuple[bool, int]:
         member = re.search(r"\[(\d{1,9})\]", key)
-        return key not in first, (int(member[1]) if member else 0) + 4 * is_detail(key, known)
+        births = re.findall(r"/(\d{1,9})(?=[./]|$)", key)
+        place = (int(member[1]) if member else 0) + sum(int(count) + 1 for count in births)
+        return key not in first, place + 4 * is_detail(key, known)
 
     known = set(keys)
     chosen = set(sorted(keys, key=importance)[:most])

@@ -130,3 +130,23 @@ def test_text_stays_text():
     found.assert_self_contained()
     assert f"{HOSTILE} (site[0]): 1" in found.texts["title"]
     assert f"site[*].{HOSTILE}" in found.texts["figcaption"]
+
+
+class Ship(sp.Object):
+    def __init__(self, tenders):
+        for _ in range(tenders):
+            self.create(Ship, 0)
+
+    def report(self):
+        return {"lat_lon": (10, 20), "x": 1}
+
+
+def test_what_a_group_has_created_is_one_map():
+    charts = drawn(sp.run(lambda sim: sim.add_group("ship", Ship, 2, 3)))
+    spots = {title: len(chart.boxes) for title, chart in charts.items()}
+    assert spots == {"ship[*].x": 2, "ship[*]/*.x": 6}
+
+
+def test_created_objects_do_not_crowd_out_a_group():
+    keys = ["port[0].n", "port[1].n", *(f"port[0]/{count}.stay" for count in range(20))]
+    assert Choice().pick(keys, "results")[0][:3] == keys[:3]

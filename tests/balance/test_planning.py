@@ -11,6 +11,7 @@ from speedpy.experiment.store import encoding
 from speedpy.models import phold
 from speedpy.run.job import simulate
 from speedpy.run.result import diagnostics_of
+from speedpy.run.running import Listener, run_with
 from speedpy.run.settings import Settings
 from speedpy.sync.rank import Tuning
 from speedpy.transport.virtual import run_virtual
@@ -99,3 +100,29 @@ def test_on_real_ranks():
     result = sp.run(crowd, ranks=2, until=2500, placement="auto")
     assert_same(result, sp.run(crowd, until=2500))
     assert diagnostics_of(result).looks > 0
+
+
+class Ticker(sp.Object):
+    def start(self):
+        self.every(1, Ticker.tick)
+
+    def tick(self):
+        pass
+
+
+class Idler(sp.Object):
+    pass
+
+
+def lopsided(sim):
+    sim.lookahead, sim.until = 1, 600
+    sim.add_group("ticker", Ticker, 8)
+    sim.add_group("idler", Idler, 8)
+
+
+def test_the_first_of_its_class_to_reach_a_rank_brings_no_notice():
+    """Virtual ranks would not show it, since they share their classes."""
+    tuning = Tuning(batch=10, sample=100)
+    settings = Settings(lopsided, mode="conservative", placement="auto", tuning=tuning)
+    result = run_with(settings, 2, Listener(None, False))
+    assert diagnostics_of(result).moves and result.notices == []

@@ -31,11 +31,15 @@ def declare(sim: Simulation, function: Callable[..., object], params: Mapping[st
 class _Caller(SimPyObject):
     def __init__(self, call: partial[Any]) -> None:
         params = copy.deepcopy(call.keywords, {id(value): value for value in constants()})
-        if "seed" in inspect.signature(call.func).parameters:
+        function = partial(call.func, *call.args)
+        parameters = inspect.signature(function).parameters
+        if "seed" in parameters:
             assert RUNNING.engine is not None
             streams = RUNNING.engine.streams
             params["seed"] = (number_for(streams.seed) + _STRIDE * streams.replication) % 2**31
-        value = call.func(*call.args, **params)
+        leading = [each for each in parameters.values() if each.kind is each.POSITIONAL_ONLY]
+        args = [params.pop(each.name, each.default) for each in leading]
+        value = function(*args, **params)
         if value is None or inspect.isgenerator(value):
             raise ModelError(
                 f"{self.name} returns no results. A model is either `def build(sim): ...`, or a "

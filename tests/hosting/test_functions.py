@@ -83,6 +83,16 @@ def test_each_replication_has_its_own_seeds():
     assert sp.run(draws, seed=2).reports["draws"]["seed"] != results[0]["seed"]
 
 
+def test_parameters_may_be_positional_only():
+    def model(scale=1, shift=2, seed=None, /, more=0):
+        return {"seed": seed, "others": scale + shift + more}
+
+    seed = sp.run(draws).reports["draws"]["seed"]
+    assert sp.run(lambda seed, /: seed).reports == {"model": seed}
+    result = sp.run(model, params={"shift": 20, "more": 300})
+    assert result.reports["model"] == {"seed": seed, "others": 321}
+
+
 def changes_its_parameter(*, stock):
     stock.append(1)
     return len(stock)

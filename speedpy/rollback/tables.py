@@ -6,6 +6,7 @@ shadowed, and both a rollback and a checkpoint put it back slot for slot.
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import struct
@@ -17,12 +18,15 @@ from speedpy.rollback import attributes, routing, shadows
 from speedpy.rollback.adoption import CUSTODY, Rule
 from speedpy.rollback.immutables import fields_of, has_attributes
 from speedpy.rollback.order_use import depends_on_order
-from speedpy.rollback.ordering import hash_varies
+from speedpy.rollback.ordering import arrange, hash_varies
 from speedpy.rollback.shadows import Shadow
 from speedpy.rollback.twins import make_twin, real_class
 
 _iterate = routing.raw(set, "__iter__")
 _clear = routing.raw(set, "clear")
+_update = routing.raw(set, "update")
+#: By id, the sets that have been loaded with no table and are still to be adopted; their members.
+_UNHASHED: dict[int, tuple[Any, list[Any]]] = {}
 _SMALL = 8  # slots, within the set itself
 _SLOT = 2 * ctypes.sizeof(ctypes.c_ssize_t)  # a member's address, and its hash
 _REMOVED = -1  # the hash in the slot of a member that has gone
@@ -116,14 +120,16 @@ class _Natural(_Minded):
         text = super().__repr__()
         return text[4:-1] if text.startswith("set({") else text
 
-    def _rb_layout(self) -> tuple[Any, ...] | None:
-        """For a checkpoint; None if no other process has its members' hashes."""
+    def _rb_layout(self) -> tuple[Any, ...]:
+        """For a checkpoint. The hashes are None if no other process has the same."""
+        fields = fields_of(self) if has_attributes(self.__class__) else {}
         if any(map(hash_varies, members := list(_iterate(self)))):
-            return None
+            arrange(members)
+            return 0, None, members, fields
         _, _, finger, slots = _image(_head(self))
         words = _words(slots)
         hashes = [code if key else None for key, code in zip(words[::2], words[1::2], strict=True)]
-        return finger, hashes, members, fields_of(self) if has_attributes(self.__class__) else {}
+        return finger, hashes, members, fields
 
 
 @functools.cache
@@ -135,6 +141,8 @@ def _twin(real: type) -> type:
 
 class TableRule(Rule):
     def take(self, value: Any, parts: list[Any]) -> bool:
+        if id(value) in _UNHASHED:
+            _refill(*_UNHASHED.pop(id(value)))
         self.add_parts(value, parts)
         real: Any = real_class(value)
         if type(value) is real_class(value):  # else it came as an argument, and stays sorted
@@ -158,10 +166,28 @@ class FrozenTableRule(Rule):
         return False
 
 
+def _refill(value: Any, members: list[Any]) -> None:
+    _clear(value)
+    _update(value, members)
+
+
 def lay_out(
-    value: Any, finger: int, hashes: list[int | None], members: list[Any], fields: dict[str, Any]
+    value: Any,
+    finger: int,
+    hashes: list[int | None] | None,
+    members: list[Any],
+    fields: dict[str, Any],
 ) -> None:
     """Fills a new set from what ``_rb_layout`` gave."""
+    attributes.put_fields(value, fields)
+    if hashes is None:
+        # A member on a cycle is unfinished, and its hash with it. So adoption fills it again.
+        if _UNHASHED.clear not in routing.AFTER_RUN:
+            routing.AFTER_RUN.append(_UNHASHED.clear)
+        _UNHASHED[id(value)] = value, members
+        with contextlib.suppress(Exception):
+            _refill(value, members)
+        return
     places = [place for place, code in enumerate(hashes) if code not in (None, _REMOVED)]
     size, fill = len(hashes), len(hashes) - hashes.count(None)
     if size < _SMALL or size & (size - 1) or fill == size or len(places) != len(members):
@@ -173,7 +199,6 @@ def lay_out(
     for place, member in zip(places, members, strict=True):
         words[2 * place] = id(member)
     _put_back(value, (fill, len(members), finger, bytes(words)), members)
-    attributes.put_fields(value, fields)
 
 
 @functools.cache

@@ -156,6 +156,47 @@ def test_an_order_that_no_other_process_has_gets_a_notice(use, kind):
     assert "a set of str objects" in notice
 
 
+class Ward:
+    """It hashes by a name, and leads back to the set that holds it."""
+
+    def __init__(self, name, wards):
+        self.wards, self.name = wards, name
+
+    def __hash__(self):
+        return hash(self.name)
+
+
+def _wards(names):
+    wards = set()
+    wards.update([Ward(name, wards) for name in names])
+    return wards
+
+
+@pytest.mark.parametrize("kind", [set, _wards])
+def test_a_set_that_is_first_gone_through_after_a_resume_gets_the_notice(kind, tmp_path):
+    build = hosting(_using(lambda names: [*names], kind))
+    (notice,) = sp.run(build, checkpoint=tmp_path / "whole").notices
+    assert "goes through a set" in notice
+    result, resumes = machinery.run_through_checkpoints(build, tmp_path / "parts")
+    assert resumes and result.notices == [notice]
+
+
+def looking_up(env):
+    first, found = min(_wards(["ann", "bob", "cy"]), key=lambda ward: ward.name), []
+
+    def look():
+        for _ in range(3):
+            yield env.timeout(1)
+            found.append((first in first.wards, len(first.wards)))
+
+    env.process(look())
+    return found
+
+
+def test_a_set_finds_a_member_that_was_unfinished_as_it_was_loaded():
+    assert in_every_way(hosting(looking_up)).reports["it"] == repr((3, [(True, 3)] * 3))
+
+
 def _in_any_order(names):
     count = sum(1 for name in names if "a" in name)
     return count, sorted(names), sorted(enumerate(sorted(names))), any(n == "cy" for n in names)

@@ -118,10 +118,7 @@ def _leave(custodian: Custodian) -> None:
     if not custodian.users:
         CUSTODY.host = Host()
         CUSTODY.in_run = False
-        CUSTODY.foreign.clear()
-        CUSTODY.met.clear()
-        CUSTODY.roots.clear()
-        CUSTODY.disowned.clear()
+        adoption.forget_foreign()
         routing.end_run()
         sets.park_orders()
         loops.TURNS.clear()

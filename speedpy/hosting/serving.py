@@ -19,8 +19,8 @@ def serve(engine: Engine, is_saved: bool, is_final: bool, levels: Mapping[str, i
     CUSTODY.classify_hosted = rules.classify
     engine.hosting = guests.Hosting(undoes or is_saved)
     chance.mind_collections()
-    if not (undoes or is_saved):
-        _leave_heapq_alone()
+    if not is_saved:
+        _shorten_way_to_heapq(undoes)
     if not is_final:
         printing.hold_prints()
     if undoes:
@@ -31,12 +31,12 @@ def serve(engine: Engine, is_saved: bool, is_final: bool, levels: Mapping[str, i
         engine.notices.lookouts.append(partial(_look_for_draws, engine))
 
 
-def _leave_heapq_alone() -> None:
-    """SimPy's queue is no state here, and the way round by the journal would cost a tenth."""
+def _shorten_way_to_heapq(undoes: bool) -> None:
+    """A routed call is slow. And where SimPy's queue is no state, it needs no journal at all."""
     if (core := sys.modules.get("simpy.core")) is not None:
         for name in ("heappush", "heappop"):
             routing.AFTER_RUN.append(partial(setattr, core, name, getattr(core, name)))
-            setattr(core, name, heaps.unrouted(name))
+            setattr(core, name, getattr(heaps, name) if undoes else heaps.unrouted(name))
 
 
 def _look_for_draws(engine: Engine, final: bool) -> None:

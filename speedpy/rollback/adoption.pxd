@@ -2,6 +2,7 @@ cimport cython
 cimport speedpy.native.primitives as native
 cimport speedpy.native.classes as types
 cimport speedpy.native.instances as instances
+cimport speedpy.native.sifting as sifting
 from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
 
 cdef dict HELD, WEAK
@@ -34,12 +35,14 @@ cdef class Custody:
 
 cdef Custody _CUSTODY
 cdef Rule _SETTLED
-cdef list _RECENT_TYPES, _RECENT_RULES, _KNOWN, _SPARE, SIEVE
+cdef list _RECENT_TYPES, _RECENT_RULES, _RECENT_HOSTED, _KNOWN, _MET_LATELY, _SPARE, SIEVE
+cdef tuple _TABLES
 
 cpdef Rule rule_of(kind)
 @cython.locals(place=Py_ssize_t)
 cdef inline _need(kind)
 cpdef bint is_settled(value) except -1
+@cython.locals(key=object)
 cpdef bint is_foreign(value) except -1
 @cython.locals(foreign=dict, todo=list, found=dict, rule=Rule)
 cpdef list disown(root, name)
@@ -52,7 +55,9 @@ cpdef take(value)
 cpdef take_all(list todo)
 @cython.locals(rule=Rule, unsettled=Py_ssize_t, seen=dict)
 cdef _walk(list todo, list fresh)
+@cython.locals(place=Py_ssize_t)
 cdef _hosted_rule(kind)
+@cython.locals(key=object)
 cdef _meet(value)
 cpdef review_later(Rule rule, value)
 @cython.locals(fresh=list, todo=list, place=Py_ssize_t, rule=Rule)

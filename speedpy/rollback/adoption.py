@@ -16,7 +16,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from speedpy.native import classes as types
-from speedpy.native import instances
+from speedpy.native import instances, sifting
 from speedpy.native import primitives as native
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.constant import HELD, SIEVE, WEAK
@@ -24,9 +24,12 @@ from speedpy.rollback.constant import HELD, SIEVE, WEAK
 # Classes that were met lately, by the hash of their addresses, and what their instances need.
 _RECENT_TYPES: list[Any] = [None] * 1024
 _RECENT_RULES: list[Any] = [None] * 1024
+_RECENT_HOSTED: list[Any] = [None] * 1024  # in a hosting object; None until it is asked for
 #: Likewise, those whose instances need nothing.
 _KNOWN: list[Any] = [None] * 1024
 KNOWN = _KNOWN
+_MET_LATELY: list[Any] = [None] * 1024  # values of ``Custody.met``, likewise
+_TABLES = _KNOWN, _MET_LATELY, SIEVE
 _SPARE: list[list[Any]] = []  # empty lists
 _MOST_TYPES = 4096  # classes made at run time must not pile up
 _SHORT_WALK = 32
@@ -203,6 +206,7 @@ def _need(kind: type) -> Any:
         rule = _SETTLED if issubclass(kind, (Tracked, Immutable)) else rule_of(kind)
         _RECENT_TYPES[place] = kind
         _RECENT_RULES[place] = rule
+        _RECENT_HOSTED[place] = None
         _KNOWN[place] = kind if rule is _SETTLED else None
     return native.item(_RECENT_RULES, place)
 
@@ -218,7 +222,7 @@ def is_foreign(value: Any) -> bool:
     """Whether it belongs to no object."""
     if native.item(SIEVE, native.bucket(value, len(SIEVE) - 1)) is False:
         return False
-    key = id(value)
+    key = native.address(value)
     return key in _CUSTODY.foreign or key in HELD or key in WEAK
 
 
@@ -251,12 +255,21 @@ def disown(root: Any, name: str) -> list[Any]:
     return list(found.values())
 
 
+def forget_foreign() -> None:
+    """For the end of a run."""
+    _CUSTODY.foreign.clear()
+    _CUSTODY.met.clear()
+    _MET_LATELY[:] = [None] * len(_MET_LATELY)
+    _CUSTODY.roots.clear()
+    _CUSTODY.disowned.clear()
+
+
 def adopt(value: Any, owner: Any = None, attribute: str | None = None) -> Any:
     """Makes the value state and returns it, or raises a StateError.
 
     ``owner`` is what stores it, and ``attribute`` the name, if it has one.
     """
-    if not is_settled(value):
+    if not (sifting.needs_nothing(value, _TABLES) or is_settled(value)):
         try:
             take(value)
         except Refusal as refusal:
@@ -309,7 +322,7 @@ def take_all(todo: list[Any]) -> None:
 def _walk(todo: list[Any], fresh: list[Any]) -> None:
     unsettled = 0
     seen: dict[int, Any] | None = None
-    while todo:
+    while sifting.has_work(todo, _TABLES):
         value = native.pop(todo)
         need = _need(type(value))
         if need is _SETTLED or types.is_marked(value):
@@ -331,9 +344,15 @@ def _walk(todo: list[Any], fresh: list[Any]) -> None:
 
 
 def _hosted_rule(kind: type) -> Any:
-    rule = _CUSTODY.hosted_rules.get(kind)
+    """For the class that ``_need`` has just been asked about."""
+    place = native.bucket(kind, 1023)
+    rule = native.item(_RECENT_HOSTED, place)
     if rule is None:
-        rule = _CUSTODY.hosted_rules[kind] = _CUSTODY.classify_hosted(kind)
+        rule = _CUSTODY.hosted_rules.get(kind)
+        if rule is None:
+            rule = _CUSTODY.hosted_rules[kind] = _CUSTODY.classify_hosted(kind)
+        if native.item(_RECENT_TYPES, place) is kind:
+            _RECENT_HOSTED[place] = rule
     return rule
 
 
@@ -342,8 +361,10 @@ def _meet(value: Any) -> None:
     key = native.address(value)
     if key not in _CUSTODY.met:
         _CUSTODY.host.meet(value)
-        if key in _CUSTODY.foreign and _CUSTODY.host.owner() is not None:
-            _CUSTODY.met.add(key)
+        if key not in _CUSTODY.foreign or _CUSTODY.host.owner() is None:
+            return
+        _CUSTODY.met.add(key)
+    _MET_LATELY[native.bucket(value, 1023)] = value
 
 
 def review_later(rule: Rule, value: Any) -> None:
@@ -364,7 +385,7 @@ def review() -> None:
             value = fresh[place + 1]
             place += 2
             rule.review(value, todo)
-            if todo:
+            if sifting.has_work(todo, _TABLES):
                 take_all(todo)
     except Refusal as refusal:
         raise _CUSTODY.explain(refusal, value, None, None) from None

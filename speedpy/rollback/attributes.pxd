@@ -2,6 +2,7 @@
 cimport cython
 cimport speedpy.native.instances as native
 cimport speedpy.native.classes as types
+cimport speedpy.native.primitives as primitives
 cimport speedpy.rollback.admission as admission
 cimport speedpy.rollback.adoption as adoption
 from speedpy.rollback.adoption cimport Custody, Rule
@@ -11,7 +12,7 @@ from speedpy.rollback.journal cimport Journal
 cdef Journal JOURNAL
 cdef Custody CUSTODY
 cdef dict _HOOKED
-cdef list KNOWN
+cdef list KNOWN, _HOOKED_LATELY
 cdef object _ABSENT, _PUT_BACK
 
 
@@ -36,5 +37,6 @@ cpdef delete(instance, name)
 cdef inline int _record(instance, name, old) except -1
 cdef inline bint _is_state(instance) noexcept
 cpdef _set_on(instance, name, value)
+@cython.locals(place=Py_ssize_t)
 cpdef hook_class(cls)
 cpdef mark(instance)

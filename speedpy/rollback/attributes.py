@@ -7,11 +7,14 @@ attribute, ``object.__setattr__`` and the instance's ``__dict__``, lead here too
 
 from __future__ import annotations
 
+from functools import partial
+from operator import setitem
 from types import GetSetDescriptorType, MemberDescriptorType, WrapperDescriptorType
 from typing import Any
 
 from speedpy.native import classes as types
 from speedpy.native import instances as native
+from speedpy.native import primitives
 from speedpy.rollback import admission, adoption, dicts, routing
 from speedpy.rollback.adoption import CUSTODY, KNOWN, Rule
 from speedpy.rollback.base import Cell, Converting, Rollbackable, is_ours
@@ -20,6 +23,7 @@ from speedpy.rollback.twins import make_twin
 
 _ABSENT = object()
 _HOOKED: dict[int, type] = {}
+_HOOKED_LATELY: list[Any] = [None] * 256  # some of those, by the hash of their addresses
 _set_on_anything = routing.raw(object, "__setattr__")
 _set_item = routing.raw(dict, "__setitem__")
 _delete_on_anything = routing.raw(object, "__delattr__")
@@ -226,8 +230,12 @@ def _apply(function: Any, first: Any, second: Any) -> None:
 
 def hook_class(cls: type) -> None:
     """Until the run ends."""
-    if id(cls) not in _HOOKED and CUSTODY.in_run:
-        _hook(cls)
+    place = primitives.bucket(cls, 255)
+    if primitives.item(_HOOKED_LATELY, place) is not cls and CUSTODY.in_run:
+        if id(cls) not in _HOOKED:
+            _hook(cls)
+            routing.AFTER_RUN.append(partial(setitem, _HOOKED_LATELY, place, None))
+        _HOOKED_LATELY[place] = cls
 
 
 def _hook(cls: type) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from speedpy.native import classes as types
 from speedpy.native import primitives as native
+from speedpy.native import sequences
 from speedpy.rollback import admission, lists
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.lists import ListChanges
@@ -20,61 +21,109 @@ _replace: Any = None
 _push_pop: Any = None
 
 
-def _put_back(heap: Any, saved: list[Any], _: None) -> None:
-    for at in range(len(saved) - 2, -1, -2):
-        types.put_in_list(heap, saved[at], saved[at + 1])
+def _lift(heap: Any, top: int, bottom: int) -> None:
+    """The item at ``bottom`` goes to its ancestor ``top``, and those on the way move down."""
+    item = native.item(heap, bottom)
+    while bottom > top:
+        types.put_in_list(heap, bottom, native.item(heap, (bottom - 1) >> 1))
+        bottom = (bottom - 1) >> 1
+    types.put_in_list(heap, top, item)
+
+
+def _sink(heap: Any, top: int, bottom: int) -> None:
+    """Reverses ``_lift``."""
+    item = native.item(heap, top)
+    while bottom >= top:
+        displaced = native.item(heap, bottom)
+        types.put_in_list(heap, bottom, item)
+        item = displaced
+        bottom = (bottom - 1) >> 1
+
+
+def _append(heap: Any, item: Any, _: None) -> None:
+    native.push(heap, item)
+
+
+_LIFT, _SINK, _APPEND, _TRUNCATE = _lift, _sink, _append, lists.truncate
+
+
+def _is_less(first: Any, second: Any, heap: Any, size: int) -> bool:
+    is_less = sequences.is_less(first, second)
+    if native.size(heap) != size:
+        raise RuntimeError("list changed size during iteration")
+    return is_less
+
+
+# These two make the comparisons that heapq does, and then move the item in one go: as far as heapq
+# would have moved it, even if a comparison fails.
+
+
+def _sift_last(heap: Any) -> None:
+    size = native.size(heap)
+    place = size - 1
+    item = native.item(heap, place)
+    try:
+        while place and _is_less(item, native.item(heap, (place - 1) >> 1), heap, size):
+            place = (place - 1) >> 1
+    finally:
+        if place < size - 1 and native.size(heap) == size:
+            JOURNAL.record_in(_SINK, heap, place, size - 1)
+            _lift(heap, place, size - 1)
+
+
+def _sift_first(heap: Any) -> None:
+    size = native.size(heap)
+    place = 0
+    item = native.item(heap, 0)
+    try:
+        while 2 * place + 1 < size:
+            child = 2 * place + 1
+            if child + 1 < size and not _is_less(
+                native.item(heap, child), native.item(heap, child + 1), heap, size
+            ):
+                child += 1
+            place = child
+        while place and _is_less(item, native.item(heap, place), heap, size):
+            place = (place - 1) >> 1
+    finally:
+        if place and native.size(heap) == size:
+            JOURNAL.record_in(_LIFT, heap, 0, place)
+            _sink(heap, 0, place)
+
+
+def _put_first(heap: Any, item: Any, _: None) -> None:
+    types.put_in_list(heap, 0, item)
+
+
+_PUT_FIRST = _put_first
+
+
+def _replace_least(heap: Any, item: Any) -> Any:
+    least = native.item(heap, 0)
+    JOURNAL.record_in(_PUT_FIRST, heap, least, None)
+    types.put_in_list(heap, 0, item)
+    _sift_first(heap)
+    return least
 
 
 def heappush(heap: Any, item: Any) -> None:
     if isinstance(heap, ListChanges):
         item = admission.keep(heap, item, None)
         if JOURNAL.active:
-            place = native.size(heap)
-            saved: list[Any] = []
-            JOURNAL.record_in(lists.truncate, heap, place, None)
-            JOURNAL.record_in(_put_back, heap, saved, None)
-            while place:
-                place = (place - 1) >> 1
-                saved.append(place)
-                saved.append(native.item(heap, place))
+            JOURNAL.record_in(_TRUNCATE, heap, native.size(heap), None)
+            native.push(heap, item)  # type: ignore[arg-type]
+            _sift_last(heap)
+            return
     _push(heap, item)
 
 
-def _is_less(heap: Any, first: int, second: int, size: int) -> bool:
-    is_less = bool(native.item(heap, first) < native.item(heap, second))
-    if native.size(heap) != size:
-        raise RuntimeError("list changed size during iteration")
-    return is_less
-
-
-def _replace_least(heap: Any, item: Any) -> Any:
-    """Makes the comparisons that heapq does, and journals the one path that it changes."""
-    least, size = native.item(heap, 0), native.size(heap)
-    saved = [0, least]
-    JOURNAL.record_in(_put_back, heap, saved, None)
-    types.put_in_list(heap, 0, item)
-    place = 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and not _is_less(heap, child, child + 1, size):
-            child += 1
-        saved.append(child)
-        saved.append(native.item(heap, child))
-        types.put_in_list(heap, place, saved[-1])
-        types.put_in_list(heap, child, item)
-        place = child
-    while place and _is_less(heap, place, (place - 1) >> 1, size):
-        types.put_in_list(heap, place, native.item(heap, (place - 1) >> 1))
-        place = (place - 1) >> 1
-        types.put_in_list(heap, place, item)
-    return least
-
-
-def heappop(heap: Any, /) -> Any:
+def heappop(heap: Any) -> Any:
     if not (JOURNAL.active and isinstance(heap, ListChanges) and native.size(heap)):
         return _pop(heap)
-    last = ListChanges.pop(heap)
-    return _replace_least(heap, last) if native.size(heap) else last
+    place = native.size(heap) - 1
+    JOURNAL.record_in(_APPEND, heap, native.item(heap, place), None)
+    last = sequences.take_out(heap, place)
+    return _replace_least(heap, last) if place else last
 
 
 def heapreplace(heap: Any, item: Any, /) -> Any:

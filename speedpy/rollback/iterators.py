@@ -23,10 +23,9 @@ from speedpy.rollback import adoption, loops, routing
 from speedpy.rollback.adoption import CUSTODY, Refusal, Rule
 from speedpy.rollback.shadows import Span
 from speedpy.rollback.twins import make_twin
-from speedpy.rollback.walks import Cursor, Walk, cursor_at, members
+from speedpy.rollback.walks import WALKS, Cursor, Walk, Walked, cursor_at, members
 
 _WITH_CURSOR = ("members", "deque")
-_WALKS: dict[int, Any] = {}  # by the id of the iterator
 
 
 def _spent() -> Cursor:
@@ -170,20 +169,16 @@ def is_known(cls: type) -> bool:
     return kind is not None and type(kind[0]()) is cls.__dict__.get("_sp_real", cls)
 
 
-def _next(iterator: Any) -> Any:
-    return next(_WALKS[id(iterator)])
-
-
-def _forget(iterator: Any, walks: dict[int, Any] = _WALKS) -> None:
+def _forget(iterator: Any, walks: dict[int, Any] = WALKS) -> None:
     walks.pop(id(iterator), None)
 
 
 def _reduce(iterator: Any, protocol: Any) -> Any:
-    return revive, (type(iterator).__name__, _WALKS[id(iterator)])
+    return revive, (type(iterator).__name__, WALKS[id(iterator)])
 
 
 def _copy(iterator: Any) -> Any:
-    kind, state = (walk := _WALKS[id(iterator)]).__class__, walk.__getstate__()
+    kind, state = (walk := WALKS[id(iterator)]).__class__, walk.__getstate__()
     if kind is Walk and state[0] in _WITH_CURSOR:
         state = state[0], (*state[1][:-1], copy.copy(state[1][-1]))
     made = kind.__new__(kind)
@@ -195,12 +190,12 @@ def _show(iterator: Any) -> str:
     real = iterator.__class__
     if real not in (itertools.count, itertools.repeat):
         return str(real.__repr__(iterator))
-    first, second = _WALKS[id(iterator)].__getstate__()[1]
+    first, second = WALKS[id(iterator)].__getstate__()[1]
     return repr(real(first) if second is None else real(first, second))
 
 
 def _hint(iterator: Any) -> Any:
-    state = _WALKS[id(iterator)].__getstate__()
+    state = WALKS[id(iterator)].__getstate__()
     if len(state) == 2 and state[0] in _WITH_CURSOR:
         state = state[1][-1].__getstate__()
     if len(state) != 3:
@@ -211,9 +206,9 @@ def _hint(iterator: Any) -> Any:
 
 @functools.cache
 def _twin(real: type) -> type:
-    members: dict[str, Any] = {"__next__": _next, "__length_hint__": _hint, "__repr__": _show}
+    members: dict[str, Any] = {"__length_hint__": _hint, "__repr__": _show}
     members |= {"__reduce_ex__": _reduce, "__copy__": _copy, "__del__": _forget}
-    twin: type = make_twin(real, (real,), **members)
+    twin: type = make_twin(real, (Walked, real), **members)
     return twin
 
 
@@ -221,15 +216,15 @@ def disguise(native: Any, walk: Any) -> Any:
     """Makes ``native`` give the items of ``walk``."""
     if forget_walks not in routing.AFTER_RUN[:1]:
         routing.AFTER_RUN.insert(0, forget_walks)
-    _WALKS[id(native)] = walk
+    WALKS[id(native)] = walk
     routing.retype(native, _twin(native.__class__))
     return native
 
 
 def forget_walks() -> None:
     """For the end of a run. A Walk may lead back to its iterator, and so keep a model alive."""
-    walks = list(_WALKS.values())  # freeing one may free an iterator, which takes out its entry
-    _WALKS.update(dict.fromkeys(_WALKS, _spent()))
+    walks = list(WALKS.values())  # freeing one may free an iterator, which takes out its entry
+    WALKS.update(dict.fromkeys(WALKS, _spent()))
     del walks
 
 
@@ -240,8 +235,8 @@ def revive(name: str, walk: Any) -> Iterator[Any]:
 
 def walk_of(iterator: Any) -> Any:
     """What gives its items from here on; None if that cannot be told."""
-    if id(iterator) in _WALKS:
-        return _WALKS[id(iterator)]
+    if id(iterator) in WALKS:
+        return WALKS[id(iterator)]
     try:
         return _kinds()[type(iterator).__name__][1](iterator)
     except TypeError:
@@ -254,14 +249,14 @@ class IteratorRule(Rule):
     def take(self, value: Any, parts: list[Any]) -> bool:
         if (walk := walk_of(value)) is None:
             raise Refusal(value, "Make a list of its items, with list(...).")
-        if id(value) not in _WALKS:
+        if id(value) not in WALKS:
             disguise(value, walk)
         parts.append(walk)
         return False
 
     def add_parts(self, value: Any, parts: list[Any]) -> None:
-        if id(value) in _WALKS:
-            parts.append(_WALKS[id(value)])
+        if id(value) in WALKS:
+            parts.append(WALKS[id(value)])
         else:
             super().add_parts(value, parts)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from speedpy.native import classes as types
 from speedpy.native import primitives as native
+from speedpy.native import sequences
 from speedpy.rollback import admission, adoption
 from speedpy.rollback.base import Converting, Tracked
 from speedpy.rollback.journal import JOURNAL
@@ -80,11 +81,17 @@ def _add_all(items: Any, values: Any) -> None:
 
 
 def _take(items: Any, index: Any) -> Any:
+    if type(index) is not int:
+        index = operator.index(index)
+    size = native.size(items)
+    place = index if native.is_word(index) else size
+    if not -size <= place < size:
+        return _pop(items, index)  # raises
+    if place < 0:
+        place += size
     if JOURNAL.active:
-        place, size = index if type(index) is int else operator.index(index), native.size(items)
-        if -size <= place < size:
-            JOURNAL.record_in(_insert, items, place % size, native.item(items, place % size))
-    return _pop(items, index)
+        JOURNAL.record_in(_insert, items, place, native.item(items, place))
+    return sequences.take_out(items, place)
 
 
 def _replace(items: Any, place: int, value: Any) -> bool:

@@ -8,8 +8,8 @@ from speedpy.rollback.base cimport Immutable, Rollbackable, Tracked
 from speedpy.rollback.journal cimport Journal
 
 cdef Journal JOURNAL
-cdef object _END, _dict_item, _OVER_LIST, _iterate_list
-cdef dict _STEPS
+cdef object _END, _dict_item, _OVER_LIST, _iterate_list, _RESTORE
+cdef dict _STEPS, _WALKS
 
 
 @cython.final
@@ -28,6 +28,10 @@ cdef class Walk(Rollbackable):
     cdef Py_ssize_t _counted
     cdef _count(self)
     cdef _move(self, str kind, tuple state)
+    cdef _count_on(self)
+
+cdef class Walked:
+    pass
 
 @cython.locals(cursor=Cursor)
 cdef Cursor _cursor(source, bint backwards)

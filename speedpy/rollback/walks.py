@@ -30,6 +30,9 @@ END = _END = object()
 _SMALL = 2**61
 _SPENT = (None, 0)  # the state of a "repeat" that is over
 _dict_item = raw(dict, "__getitem__")
+#: By the id of one of Python's own iterators, what gives its items: see iterators.py.
+WALKS: dict[int, Any] = {}
+_WALKS = WALKS
 
 
 class Cursor(Rollbackable):
@@ -133,6 +136,8 @@ class Walk(Rollbackable):
         return self
 
     def __next__(self) -> Any:
+        if self._kind == "count":
+            return self._count_on()
         if self._kind == "enumerate":
             item = self._count()
             if item is _END:
@@ -159,9 +164,15 @@ class Walk(Rollbackable):
         self._counted += 1
         return native.item(self._state, 1) + (self._counted - 1), item
 
+    def _count_on(self) -> Any:
+        """``itertools.count``, which numbers each of SimPy's events."""
+        value, step = self._state
+        self._move(self._kind, (value + step, step))
+        return value
+
     def _move(self, kind: str, state: tuple[Any, ...]) -> None:
         if JOURNAL.active and types.is_marked(self):
-            JOURNAL.record(_restore_walk, self, self._kind, self._state)
+            JOURNAL.record(_RESTORE, self, self._kind, self._state)
         self._kind = kind
         self._state = state
 
@@ -190,6 +201,15 @@ class Walk(Rollbackable):
 records.describe(Walk, True)
 
 
+class Walked:
+    """A base of the twin of each iterator in ``WALKS``."""
+
+    __slots__ = ()
+
+    def __next__(self) -> Any:
+        return next(_WALKS[native.address(self)])
+
+
 def counted(iterable: Any, start: Any = 0) -> Walk:
     """``enumerate``."""
     items = walk_over(iterable, False)
@@ -215,6 +235,9 @@ def advance(items: Any) -> Any:
 def _restore_walk(walk: Walk, kind: str, state: tuple[Any, ...]) -> None:
     walk._kind = kind
     walk._state = state
+
+
+_RESTORE = _restore_walk
 
 
 def _is_same(new: Any, old: Any) -> bool:
@@ -281,10 +304,6 @@ def _calls(function: Any, sentinel: Any) -> Step:
     return next(iter(function, sentinel)), (function, sentinel)
 
 
-def _count(value: Any, step: Any) -> Step:
-    return value, (value + step, step)
-
-
 def _repeat(value: Any, left: int | None) -> Step:
     if left is not None and left <= 0:
         raise StopIteration
@@ -324,7 +343,7 @@ _STEPS: dict[str, Callable[..., Step]] = {
     kind.__name__[1:]: kind
     for kinds in [
         (_members, _deque, _broken, _zip, _map, _filter, _calls),
-        (_count, _repeat, _cycle, _chain, _islice),
+        (_repeat, _cycle, _chain, _islice),
     ]
     for kind in kinds
 }

@@ -24,6 +24,7 @@ from speedpy.rollback import adoption, sets
 from speedpy.rollback.adoption import CUSTODY, SETTLED
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
 from speedpy.rollback.constant import HELD, WEAK
+from speedpy.rollback.extras import extras_of
 from speedpy.rollback.immutables import fields_of, has_attributes, is_a, is_named
 from speedpy.rollback.kinds import INSTANCE
 from speedpy.rollback.twins import real_class
@@ -207,7 +208,7 @@ def _open(value: Any) -> Node:
     if isinstance(value, (Ref, Object)):
         return _leaf(repr(value))
     if isinstance(value, (Rollbackable, Immutable)):
-        return _with_fields(_by_state(title, value), instances.extras_of(value))
+        return _with_fields(_by_state(title, value), extras_of(value))
     kind = real_class(value)
     rule = adoption.rule_of(kind)
     if rule is INSTANCE and not isinstance(value, _WITH_CONTENT):

@@ -7,14 +7,12 @@ the rest. It costs one kernel event for each object and time, not one for each w
 
 from __future__ import annotations
 
-import copy
 from operator import attrgetter
 from typing import Any
 
 from speedpy.errors import ModelError, ScheduleError, StateError
 from speedpy.kernel import event as events
 from speedpy.kernel import journaled
-from speedpy.kernel.codec import instances
 from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.handlers import internal
@@ -27,6 +25,7 @@ from speedpy.rollback import adoption, attributes, conversion
 from speedpy.rollback.adoption import Refusal
 from speedpy.rollback.base import Rollbackable, is_ours
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.extras import copied
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.refusals import reason
 
@@ -95,25 +94,7 @@ class Taggable(Task):
         except AttributeError:  # interpreted, it is unset until then
             return None
 
-    def __copy__(self) -> Any:
-        return _copied(self, None)
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
-        return _copied(self, memo)
-
-
-def _copied(original: Any, memo: dict[int, Any] | None) -> Any:
-    """Its ``__getstate__`` leaves out what the model has added. With a memo, the copy is deep."""
-    kind: Any = type(original)
-    twin = kind.__new__(kind)
-    content, extras = original.__getstate__(), instances.extras_of(original)
-    if memo is not None:
-        memo[id(original)] = twin
-        content, extras = copy.deepcopy((content, extras), memo)
-    twin.__setstate__(content)
-    if extras is not None:
-        instances.add_extras(twin, extras)
-    return twin
+    __copy__ = __deepcopy__ = copied
 
 
 class Shown:

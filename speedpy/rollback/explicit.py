@@ -12,6 +12,7 @@ from typing import Any
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.attributes import mark
 from speedpy.rollback.base import Converting, Rollbackable
+from speedpy.rollback.extras import copied
 from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
 
@@ -20,6 +21,7 @@ _SHOWING: set[int] = set()
 
 class Explicit(Rollbackable, Converting):
     __slots__ = ()
+    __copy__ = __deepcopy__ = copied
     _rb_has_attributes = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:

@@ -13,7 +13,8 @@ from speedpy.rollback import containers, functions, immutables, methods, refusal
 from speedpy.rollback.adoption import CUSTODY, SETTLED, Refusal, Rule, rule_of
 from speedpy.rollback.attributes import Attributes, InstanceRule
 from speedpy.rollback.base import Immutable, Rollbackable, is_ours
-from speedpy.rollback.immutables import derives, fields_of, has_attributes
+from speedpy.rollback.extras import EXTENDED
+from speedpy.rollback.immutables import derives, has_attributes
 from speedpy.rollback.sorted_sets import FrozensetRule
 from speedpy.rollback.twins import real_class
 
@@ -26,13 +27,6 @@ _PLAIN_BASES = {object, tuple, frozenset, types.SimpleNamespace, functools.parti
 
 HOLDING = Rule()
 INSTANCE = InstanceRule()
-
-
-class _Extended(InstanceRule):
-    """A user's subclass of one of speedpy's types, which sees to its own fields."""
-
-    def add_parts(self, value: Any, parts: list[Any]) -> None:
-        parts += fields_of(value).values()
 
 
 class _Caching(InstanceRule):
@@ -86,7 +80,6 @@ class _Manager(InstanceRule):
         )
 
 
-EXTENDED = _Extended()
 MANAGER = _Manager()
 UNKNOWN = Unknown()
 

@@ -10,6 +10,7 @@ from speedpy.rollback.admission import admit
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Structure
 from speedpy.rollback.explicit import show
+from speedpy.rollback.extras import copied
 from speedpy.rollback.ordering import sortable
 
 T = TypeVar("T")
@@ -22,6 +23,7 @@ class RB_priority_tree(Structure, Generic[T]):
     """Items by priority: the lowest first, and in order of insertion among equals."""
 
     __slots__ = ("_inserted", "_root")
+    __copy__ = __deepcopy__ = copied
 
     def __init__(self) -> None:
         self._fresh()

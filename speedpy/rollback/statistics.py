@@ -17,6 +17,7 @@ from speedpy.errors import ParameterError
 from speedpy.native import records
 from speedpy.rollback.base import Structure
 from speedpy.rollback.clock import CLOCK
+from speedpy.rollback.extras import copied
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.paths import locate
 
@@ -49,6 +50,7 @@ class Statistic(Structure):
     """What ``report()`` may return in place of plain data."""
 
     __slots__ = ()
+    __copy__ = __deepcopy__ = copied
 
     def reset(self) -> None:
         """Forgets what has been observed so far."""

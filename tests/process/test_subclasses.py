@@ -166,3 +166,20 @@ class Copier(sp.Object):
 def test_a_copy_keeps_the_attributes_of_the_model(kind):
     assert report_of(Copier, kind, False) == [[0, 1], [0, 1], False, False]
     assert report_of(Copier, kind, True) == [[0], [0, 1], True, False]
+
+
+@pytest.mark.parametrize(
+    ("base", "args"),
+    [
+        *[(base, ()) for base in (sp.Tally, sp.Level, sp.Series, sp.RB_dict, sp.RB_priority_tree)],
+        *[(base, ([3],)) for base in (sp.RB_list, sp.RB_set, sp.RB_deque, sp.RB_array)],
+        (sp.RB_int, (3,)),
+        (sp.RB_binary_tree, ({1: 2},)),
+    ],
+)
+def test_so_does_a_copy_of_a_statistic_or_an_rb_type(base, args):
+    original = type("Own", (base,), {})(*args)
+    original.marks = [0]
+    shallow, deep = copy.copy(original), copy.deepcopy(original)
+    assert shallow.marks is original.marks is not deep.marks == [0]
+    assert repr(shallow) == repr(deep) == repr(original)

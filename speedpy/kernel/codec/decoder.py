@@ -19,6 +19,7 @@ from speedpy.kernel.event import handle_at
 from speedpy.rollback import dicts, routing
 from speedpy.rollback.attributes import put_fields
 from speedpy.rollback.base import Immutable, Rollbackable
+from speedpy.rollback.extras import add_extras
 from speedpy.rollback.kinds import native_base
 from speedpy.rollback.sets import SetChanges
 from speedpy.rollback.sorted_sets import keep_sorted
@@ -135,7 +136,7 @@ class Decoder:
         if tag == tags.EXTRAS:
             value = self._build(tree[1])
             if tree[1][0] == tags.STATE or tree[1][0] == tags.BLANK:
-                instances.add_extras(value, self._fill_pairs({}, tree, 2))
+                add_extras(value, self._fill_pairs({}, tree, 2))
                 return value
         if tag == tags.SHELL:
             value = self._number(instances.make(self._class(tree[1], object)))

@@ -24,6 +24,7 @@ from speedpy.random.stream import Stream
 from speedpy.rollback import adoption
 from speedpy.rollback.attributes import Attributes
 from speedpy.rollback.base import Immutable, Rollbackable, Tracked
+from speedpy.rollback.extras import extras_of
 from speedpy.rollback.immutables import fields_of, is_a, is_global, is_named
 from speedpy.rollback.refusals import fix_for
 from speedpy.rollback.routing import attributes
@@ -335,7 +336,7 @@ class Encoder:
             tree = [BLANK, self._name_of(kind)]
         else:
             tree = [STATE, self._name_of(kind), self._walk(value.__getstate__(), depth + 1)]
-        extras = None if kind is Stream else instances.extras_of(value)
+        extras = None if kind is Stream else extras_of(value)
         if extras is not None:
             tree = self._pairs([EXTRAS, tree], extras, depth)
         return tree if has_dict else self._with_dict(value, tree, depth)

@@ -13,11 +13,11 @@ from typing import Any
 
 from speedpy.errors import StateError
 from speedpy.rollback import containers, dicts, places, sets, sorted_sets
-from speedpy.rollback.adoption import SETTLED, Rule, review_later, rule_of
+from speedpy.rollback.adoption import SETTLED, rule_of
 from speedpy.rollback.attributes import InstanceRule, put_fields
 from speedpy.rollback.base import Rollbackable, foreign_slots
 from speedpy.rollback.immutables import fields_of, has_attributes, never_changes
-from speedpy.rollback.kinds import EXTENDED, native_base
+from speedpy.rollback.kinds import native_base
 from speedpy.rollback.ordering import arrange, hash_varies
 from speedpy.rollback.routing import raw
 
@@ -114,34 +114,3 @@ def fill_plain_set(value: set[Any], members: list[Any]) -> None:
     else:
         _fill_set(value, members)
         sorted_sets.keep_sorted(value)
-
-
-def extras_of(value: Any) -> dict[str, Any] | None:
-    """What the model has added to one of speedpy's own types, beside its ``__getstate__``."""
-    kind = type(value)
-    if rule_of(kind) is EXTENDED:
-        return fields_of(value) | _tags(value) or None
-    return _tags(value) or None
-
-
-def _tags(value: Any) -> dict[str, Any]:
-    return dict(value._rb_tags() or ()) if hasattr(type(value), "_rb_tags") else {}
-
-
-class _Extras(Rule):
-    def review(self, value: Any, parts: list[Any]) -> None:
-        parts += (value, *fields_of(value).values())
-        if hasattr(type(value), "_rb_tags"):
-            parts.append(value._rb_tags())
-
-
-_EXTRAS = _Extras()
-
-
-def add_extras(value: Any, extras: dict[str, Any]) -> None:
-    for name, item in extras.items():
-        if type(value).__dictoffset__ or hasattr(type(value), name):
-            put_fields(value, {name: item})
-        else:
-            value._rb_tag(name, item)
-    review_later(_EXTRAS, value)

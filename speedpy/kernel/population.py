@@ -119,7 +119,8 @@ class Population:
         """Makes the actor of an object that is yet to be born."""
         block = block_of(ref)
         self._engine.codec.names.name_of(block.kind.cls)  # so that its name leads back to it
-        hook_class(block.kind.cls)
+        if self._engine.hosting is None or not self._engine.hosting.leaves_native(block.kind.cls):
+            hook_class(block.kind.cls)
         actor = self._living[block.name, block.kind] = Actor(block, block.first)
         actor.absent = UNBORN
         return actor

@@ -102,12 +102,25 @@ def simulus_phold(until: float, lookahead: float, work: int) -> Figures:
 
 
 def paired(model: str, size: float, engine: str) -> Figures:
-    """``engine`` is "simpy", "hosted" for that code under speedpy, or one of its modes."""
-    from benchmarks.paired import hosted, in_simpy, in_speedpy
+    """``engine`` is "simpy", or one of speedpy's modes."""
+    from benchmarks.paired import in_simpy, in_speedpy
 
-    if engine == "hosted":
-        return hosted(model, int(size))
     return in_simpy(model, int(size)) if engine == "simpy" else in_speedpy(model, int(size), engine)
+
+
+def hosted_by_turns(model: str, size: float) -> Figures:
+    """The turns are short, since the two differ by less than one second does from the next."""
+    from benchmarks.paired import hosted, in_simpy
+
+    hosted(model, 10)  # for the imports
+    turns = [(in_simpy(model, int(size)), hosted(model, int(size))) for _ in range(5)]
+    for theirs, ours in turns:
+        if ours["report"] != theirs["report"]:
+            raise SystemExit(f"Hosted, the {model} reports {ours}, and alone {theirs}.")
+    alone, within = (
+        sum(run["seconds"] for run in runs) for runs in zip(*turns, strict=True)
+    )
+    return {"ratio": alone / within}
 
 
 def large_state(container: str, rows: int, until: float) -> Figures:

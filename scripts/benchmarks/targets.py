@@ -105,18 +105,16 @@ def state(rounds: int) -> Iterator[Row]:
 
 def hosting(rounds: int) -> Iterator[Row]:
     for model in ("mm1", "breakdowns", "packets", "recorder"):
-        size = enough("paired", "size", 20_000, 2, model=model, engine="simpy")
-        ratios = []
-        for _ in range(rounds):
-            theirs, ours = (
-                start("paired", model=model, size=size, engine=e)() for e in ("simpy", "hosted")
-            )
-            if ours["report"] != theirs["report"]:
-                raise SystemExit(f"Hosted, the {model} reports {ours}, and alone {theirs}.")
-            ratios.append(theirs["seconds"] / ours["seconds"])
+        size = enough("paired", "size", 20_000, 0.4, model=model, engine="simpy")
+        ratios = [
+            start("hosted_by_turns", model=model, size=size)()["ratio"] for _ in range(rounds)
+        ]
         yield Row(f"Hosted and sequential, against SimPy alone: {model}", ratios, 0.9)
-    halves = str(Path(__file__).with_name("halves.py"))
-    case = {"model": halves, "params": {"work": turns_for(20)}, "until": 50}
+
+
+def halves(rounds: int) -> Iterator[Row]:
+    model = str(Path(__file__).with_name("halves.py"))
+    case = {"model": model, "params": {"work": turns_for(20)}, "until": 50}
     (ratios,) = _efficiency(rounds, case, ("timewarp",))
     yield Row("Two hosted halves, 20 µs for a SimPy event, parallel efficiency", ratios, 0.7)
 
@@ -264,7 +262,7 @@ def checkpoint(rounds: int) -> Iterator[Row]:
 
 
 MEASURES = (
-    *(phold, parallel, processes, state, hosting, watching, networks, chain, numba),
+    *(phold, parallel, processes, state, hosting, halves, watching, networks, chain, numba),
     *(replications, crowded, placement, airspace, reneging, size, memory, startup, draws),
     checkpoint,
 )

@@ -297,9 +297,8 @@ class Encoder:
             )
         if kind is frozenset:
             return self._kept(value, self._items([FROZENSET], self._sorted(value), depth))
-        is_table = self._exact and isinstance(value, set) and hasattr(value, "_rb_layout")
-        if is_table and (layout := value._rb_layout()) is not None:
-            return self._reduced(value, ("table", (kind,), layout), depth)
+        if self._exact and isinstance(value, set) and hasattr(value, "_rb_layout"):
+            return self._reduced(value, ("table", (kind,), value._rb_layout()), depth)
         is_deep = self._whole and depth > _DEFER_DEPTH and not (self._eager or self.is_basic)
         tree = None if is_deep and instances.is_shell(kind) else self._basic(value, kind, depth)
         if tree is not None:

@@ -108,7 +108,7 @@ def paired(model: str, size: float, engine: str) -> Figures:
     return in_simpy(model, int(size)) if engine == "simpy" else in_speedpy(model, int(size), engine)
 
 
-def hosted_by_turns(model: str, size: float) -> Figures:
+def hosted_turns(model: str, size: float) -> Figures:
     """The turns are short, since the two differ by less than one second does from the next."""
     from benchmarks.paired import hosted, in_simpy
 
@@ -117,9 +117,7 @@ def hosted_by_turns(model: str, size: float) -> Figures:
     for theirs, ours in turns:
         if ours["report"] != theirs["report"]:
             raise SystemExit(f"Hosted, the {model} reports {ours}, and alone {theirs}.")
-    alone, within = (
-        sum(run["seconds"] for run in runs) for runs in zip(*turns, strict=True)
-    )
+    alone, within = (sum(run["seconds"] for run in runs) for runs in zip(*turns, strict=True))
     return {"ratio": alone / within}
 
 

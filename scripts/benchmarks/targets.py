@@ -106,9 +106,7 @@ def state(rounds: int) -> Iterator[Row]:
 def hosting(rounds: int) -> Iterator[Row]:
     for model in ("mm1", "breakdowns", "packets", "recorder"):
         size = enough("paired", "size", 20_000, 0.4, model=model, engine="simpy")
-        ratios = [
-            start("hosted_by_turns", model=model, size=size)()["ratio"] for _ in range(rounds)
-        ]
+        ratios = [start("hosted_turns", model=model, size=size)()["ratio"] for _ in range(rounds)]
         yield Row(f"Hosted and sequential, against SimPy alone: {model}", ratios, 0.9)
 
 

@@ -17,9 +17,10 @@ from speedpy.balance.moves import Move
 from speedpy.checkpoint.transfer import Transfer
 from speedpy.kernel import relocation
 from speedpy.kernel.collector import no_collection
+from speedpy.kernel.engine import Engine
 from speedpy.kernel.placement import changed
 from speedpy.model.reach import Reach
-from speedpy.sync.gvt import OBJECTS
+from speedpy.sync.gvt import EVENTS, OBJECTS
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps
 from speedpy.transport.collectives import decide
@@ -27,14 +28,15 @@ from speedpy.transport.collectives import decide
 if TYPE_CHECKING:
     from speedpy.balance.planning import Outlook, Plan
 
-# Half a sample has this many events, or lasts this long if they are slow.
+# Half a sample has this many events. If they are slow, it lasts this long or this share of the run.
 _EVENTS_AN_OBJECT, _EVENTS_A_RANK, _MOST_EVENTS = 8, 4000, 200_000
-_HALF_SECONDS, _FEWEST_EVENTS_A_RANK = 0.25, 100
+_HALF_SECONDS, _HALF_SHARE, _FEWEST_EVENTS_A_RANK = 0.25, 0.1, 100
 _METER_SECONDS = 2e-7  # an event
 # The pause after a look, as a multiple of its cost. It grows while looks find nothing.
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 12, 100
+_SHORTEST_PAUSE, _USUAL_PAUSE, _LONGEST_PAUSE = 4, 12, 100
 # The first guesses at what a move costs, and how many times as long it takes as packing does.
-_HALT_SECONDS, _FARE_SECONDS, _FARE_OVER_PACKING = 0.002, 5e-5, 2
+_HALT_SECONDS, _FARE_SECONDS, _FARE_OVER_PACKING = 0.002, 2.5e-5, 2
+_LASTING = 3  # a placement that suits the run so far is taken to serve so many times as long
 _WEIGHED = 4  # objects that each rank packs on trial before the first move
 _NAMED = 5
 
@@ -61,9 +63,10 @@ class Balancer:
             self._planner = Planner()
         self._plan: Plan | None = None
         self._fare = _FARE_SECONDS
-        self._pause: float = _SHORTEST_PAUSE
+        self._pause: float = _USUAL_PAUSE
         self._began = perf_counter()
         self._next_look = self._placed_at = 0.0
+        self._shelf_life = math.inf  # of the last placement for the moment, behind a lasting one
         # The clock, the simulated time and the committed events as the sample and this half began.
         self._sample_began = self._half_began = (0.0, 0.0, 0)
 
@@ -80,12 +83,13 @@ class Balancer:
     def due(self) -> bool:
         if self._rank.transport.rank or self._destinations:
             return False
-        seconds, _, events = self._moment()
+        now, _, events = self._moment()
         if self._meter is None:
-            return seconds >= self._next_look
-        seconds, events = seconds - self._half_began[0], events - self._half_began[2]
+            return now >= self._next_look
+        events -= self._half_began[2]
+        is_long = now - self._half_began[0] > max(_HALF_SECONDS, _HALF_SHARE * now)
         fewest = _FEWEST_EVENTS_A_RANK * self._rank.transport.size
-        return events >= self._half or (seconds > _HALF_SECONDS and events >= fewest)
+        return events >= self._half or (is_long and events >= fewest)
 
     def attend(self) -> Steps[bool]:
         """Begins a sample, or its second half; or ends it, and says whether objects are to move."""
@@ -97,13 +101,16 @@ class Balancer:
             self._halves.append(self._meter.sample())
         if len(self._halves) < 2:
             self._meter = Meter(rank.engine, self._is_timed)
-            rank.advance = self._meter.advance
+            self._run_through(self._meter)
             return False
         halves, self._halves, self._meter = self._halves, [], None
-        rank.advance = rank.engine.advance
+        self._run_through(rank.engine)
         self.looks += 1
         self._destinations = yield from decide(rank.transport, halves, self._look)
         return bool(self._destinations)
+
+    def _run_through(self, runner: Meter | Engine) -> None:
+        self._rank.advance, self._rank.gvt.takers[EVENTS] = runner.advance, runner.receive
 
     def _look(self, samples: list[list[Sample]]) -> dict[int, int]:
         engine, planner = self._rank.engine, self._planner
@@ -116,7 +123,10 @@ class Balancer:
                 f"{planner.pinned[home]}",
                 topic="cannot move",
             )
-        self._pause = _SHORTEST_PAUSE if plan else min(1.5 * self._pause, _LONGEST_PAUSE)
+        if plan is None:
+            self._pause = min(3 * self._pause, _LONGEST_PAUSE)
+        else:  # the more the ranks had drifted apart, the sooner it pays to look again
+            self._pause = min(max(1.5 / plan.gain, _SHORTEST_PAUSE), _USUAL_PAUSE)
         now, metered = self._clock(), sum(len(half.homes) for half in samples[0])
         cost = now - self._half_began[0] + metered * _METER_SECONDS
         self._next_look = now + (0 if self._rank.tuning.sample else self._pause * cost)
@@ -130,8 +140,8 @@ class Balancer:
         left = self._rank.engine.until[0] - time
         left = (now - then) * left / (time - time_then) if time > time_then else math.inf
         is_first = not self.moves and left < math.inf
-        horizon = left if is_first else min(left, now - self._placed_at)
-        return Outlook(horizon, _HALT_SECONDS, self._fare)
+        horizon = left if is_first else min(left, now - self._placed_at, self._shelf_life)
+        return Outlook(horizon, min(left, _LASTING * now), _HALT_SECONDS, self._fare)
 
     # Moving
 
@@ -175,7 +185,7 @@ class Balancer:
 
     def _still_pays(self, packing: list[float]) -> bool:
         assert self._plan is not None
-        fare = _FARE_OVER_PACKING * max(packing) / len(self._plan.destinations)
+        fare = _FARE_OVER_PACKING * max(packing) / self._plan.bulk
         self._fare = max(self._fare, fare)
         return self._plan.pays(self._outlook())
 
@@ -192,6 +202,7 @@ class Balancer:
         why = plan.imbalance, plan.remote, plan.gain
         self.moves.append(Move(began, rank.committed[0], len(moved), busiest, *why, now - began))
         if self._is_timed:
-            self._fare = max(now - began - _HALT_SECONDS, (now - began) / 2) / len(moved)
+            self._fare = max(now - began - _HALT_SECONDS, (now - began) / 2) / plan.bulk
+        self._shelf_life = now - self._placed_at if plan.is_lasting else math.inf
         self._placed_at = now
         self._next_look += now - began

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,9 +12,13 @@ from numpy.typing import NDArray
 
 from speedpy.balance.meter import Sample
 from speedpy.kernel.event import CREATED
+from speedpy.kernel.placement import Placement
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+_MOST_PAIRS = 500_000
 
 
 class Traffic(NamedTuple):
@@ -26,8 +31,11 @@ class Traffic(NamedTuple):
         pairs, places = np.unique(np.concatenate([self.pairs, other.pairs]), return_inverse=True)
         return Traffic(pairs, _sums(places, np.concatenate([self.counts, weight * other.counts])))
 
-    def heaviest(self, most: int) -> Traffic:
-        kept = np.sort(np.argsort(-self.counts, kind="stable")[:most])
+    def heaviest(self) -> Traffic:
+        """As much as is worth keeping."""
+        if len(self.pairs) <= _MOST_PAIRS:
+            return self
+        kept = np.sort(np.argsort(-self.counts, kind="stable")[:_MOST_PAIRS])
         return Traffic(self.pairs[kept], self.counts[kept])
 
     def ends(self) -> tuple[Ints, Ints]:
@@ -41,19 +49,26 @@ def _sums(places: Ints, weights: Floats, size: int = 0) -> Floats:
     return np.bincount(places, weights, size).astype(np.float64)
 
 
+def ranks_of(numbers: Ints, placement: Placement) -> Ints:
+    return np.array([placement.rank_of(number) for number in numbers.tolist()])
+
+
 class Activity:
     """All ranks' samples of one span. ``work`` and ``waste`` are seconds, for each of ``homes``."""
 
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    def __init__(self, samples: Sequence[Sample], scales: Floats) -> None:
+        """Each rank's times are multiplied by its scale."""
         senders = np.concatenate([np.asarray(sample.senders, np.int64) for sample in samples])
         targets = np.concatenate([np.asarray(sample.homes, np.int64) for sample in samples])
         seconds = np.concatenate([np.asarray(sample.seconds) for sample in samples])
+        seconds *= np.repeat(scales, [len(sample.seconds) for sample in samples])
         self.homes, places, executed = np.unique(targets, return_inverse=True, return_counts=True)
         undone = {home: count for sample in samples for home, count in sample.undone.items()}
         wasted = np.minimum([undone.get(home, 0) for home in self.homes.tolist()] / executed, 1)
         spent = _sums(places, seconds)
         self.work: Floats = spent * (1 - wasted)
         self.waste: Floats = spent * wasted
+        self.receiving = sum(sample.receiving for sample in samples)
         self.events = float(executed @ (1 - wasted))
 
         created = {number: home for sample in samples for number, home in sample.created.items()}
@@ -63,6 +78,12 @@ class Activity:
         apart = (senders != targets) & (senders >= 0)
         pairs = np.minimum(senders, targets) << 32 | np.maximum(senders, targets)
         self.traffic = NO_TRAFFIC.plus(Traffic(pairs[apart], (1 - wasted)[places[apart]]))
+        self.messages = float(self.traffic.counts.sum())
+
+    def without_traffic(self) -> Activity:
+        slim = copy.copy(self)
+        slim.traffic = NO_TRAFFIC
+        return slim
 
 
 class Graph:
@@ -80,7 +101,7 @@ class Graph:
             self.waste[places] += span.waste
         self.events = sum(span.events for span in spans)
         self.one, self.other = (np.searchsorted(numbers, end) for end in traffic.ends())
-        total = sum(span.traffic.counts.sum() for span in spans)
+        total = sum(span.messages for span in spans)
         self.counts: Floats = traffic.counts * (total / (traffic.counts.sum() or 1.0))
 
     @cached_property
@@ -107,6 +128,10 @@ class Graph:
         """The busiest rank's work over the mean."""
         loads = self.loads(placement)
         return float(loads.max() / loads.mean())
+
+    def bulk(self, chosen: Flags) -> float:
+        """A guess at their size: 1 each, and 1 more for each object's worth of work."""
+        return float(chosen.sum() + self.work[chosen].sum() / self.work.mean())
 
     def remote_share(self, placement: Ints) -> float:
         return float(self.messages(placement).sum() / 2 / self.events)

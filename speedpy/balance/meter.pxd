@@ -7,6 +7,7 @@ from speedpy.kernel.event cimport Actor
 @cython.final
 cdef class Meter:
     cdef Engine _engine
+    cdef double _receiving
     cdef bint _is_timed
     cdef list _senders, _homes, _seconds
     cdef dict _created, _undone

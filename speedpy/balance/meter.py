@@ -1,7 +1,7 @@
 """Timing a rank's events one by one, and noting who sent each.
 
-It takes the place of ``Engine.advance`` for the length of a sample, so at other times, and under
-other placements, it costs nothing.
+It takes the place of ``Engine.advance`` and ``receive`` for the length of a sample, so at other
+times, and under other placements, it costs nothing.
 """
 
 from __future__ import annotations
@@ -25,6 +25,7 @@ class Sample(NamedTuple):
     seconds: array[float]
     undone: dict[int, int]  # by home, how many events were rolled back
     created: dict[int, int]  # by a created object's number, its home
+    receiving: float  # the seconds spent on taking in other ranks' events
 
 
 class Meter:
@@ -34,6 +35,7 @@ class Meter:
         self._senders: list[int] = []
         self._homes: list[int] = []
         self._seconds: list[float] = []
+        self._receiving = 0.0
         self._created = {actor.number: actor.home for actor in engine.population.known()}
         self._undone = dict(getattr(engine, "rolled_back_by_object", {}))
 
@@ -46,6 +48,12 @@ class Meter:
         if self._is_timed and len(self._seconds) > first:
             self._excuse(first, lost)
         return taken
+
+    def receive(self, batch: bytes) -> None:
+        began = thread_time()
+        self._engine.receive(batch)
+        if self._is_timed:
+            self._receiving += thread_time() - began
 
     def _time_each(self, count: int) -> int:
         engine = self._engine
@@ -86,4 +94,5 @@ class Meter:
             array("d", self._seconds),
             undone,
             self._created,
+            self._receiving,
         )

@@ -6,9 +6,8 @@ import heapq
 
 import kahip
 import numpy as np
-from numpy.typing import NDArray
 
-from speedpy.balance.graph import Floats, Graph, Ints
+from speedpy.balance.graph import Flags, Floats, Graph, Ints
 
 _TOTAL_WEIGHT = 2**26  # KaHIP takes whole numbers, and their sums must fit in 32 bits
 _TOLERANCE = 0.02  # of a rank's mean load
@@ -16,14 +15,17 @@ _TOLERANCE = 0.02  # of a rank's mean load
 
 def partition(graph: Graph, present: Ints) -> Ints:
     """Even work and little traffic between the ranks, each part on the rank that has most of it."""
+    return relabel(cut(graph, graph.ranks), present, graph.ranks)
+
+
+def cut(graph: Graph, count: int) -> Ints:
+    """Each vertex's part, of so many even ones."""
     first, second, counts = graph.adjacency
-    starts = np.searchsorted(first, np.arange(len(present) + 1)).tolist()
+    starts = np.searchsorted(first, np.arange(len(graph.work) + 1)).tolist()
     edges = starts, _whole(counts), second.tolist()
     # Not METIS, which takes over SIGTERM while it runs, and can hang if one comes.
-    _, parts = kahip.kaffpa(
-        _whole(graph.work), *edges, graph.ranks, _TOLERANCE, True, 1, kahip.FAST
-    )
-    return _relabel(np.array(parts), present, graph.ranks)
+    _, parts = kahip.kaffpa(_whole(graph.work), *edges, count, _TOLERANCE, True, 1, kahip.FAST)
+    return np.array(parts)
 
 
 def _whole(weights: Floats) -> list[int]:
@@ -31,7 +33,8 @@ def _whole(weights: Floats) -> list[int]:
     return [int(weight * scale) + 1 for weight in weights.tolist()]
 
 
-def _relabel(parts: Ints, present: Ints, ranks: int) -> Ints:
+def relabel(parts: Ints, present: Ints, ranks: int) -> Ints:
+    """Gives each part to the rank that has most of it."""
     pairs, overlaps = np.unique(parts * ranks + present, return_counts=True)
     labels: dict[int, int] = {}
     free = set(range(ranks))
@@ -43,13 +46,17 @@ def _relabel(parts: Ints, present: Ints, ranks: int) -> Ints:
     return np.array([labels[p] if p in labels else free.pop() for p in range(ranks)])[parts]
 
 
-def shift(graph: Graph, start: Ints, movable: NDArray[np.bool_], price: float, fare: float) -> Ints:
+def shift(
+    graph: Graph, start: Ints, movable: Flags, price: float, fare: float, lead: float
+) -> Ints:
     """Evens out the work, from the busiest rank to the idlest, again and again.
 
-    ``price`` is that of a message, and ``fare`` that of moving an object.
+    ``price`` is that of a message, and ``fare`` that of moving an object. For a load that is on the
+    move, it goes further than even, by up to ``lead`` of a rank's mean load.
     """
     placement, loads = start.copy(), graph.loads(start)
     mean = loads.mean()
+    loads += np.clip((loads - mean) / 2, -lead * mean, lead * mean)
     order = np.argsort(start, kind="stable")
     order = order[(movable & (graph.work > fare))[order]]
     residents = np.split(order, np.searchsorted(start[order], np.arange(1, graph.ranks)))

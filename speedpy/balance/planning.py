@@ -11,26 +11,27 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from speedpy.balance.graph import NO_TRAFFIC, Activity, Graph, Ints
+from speedpy.balance.graph import NO_TRAFFIC, Activity, Flags, Floats, Graph, Ints, ranks_of
 from speedpy.balance.meter import Sample
 from speedpy.balance.partitioning import partition, shift
+from speedpy.balance.seasons import Seasons
 from speedpy.kernel.placement import Placement
 
-_MESSAGE_SECONDS = 1e-6  # at each end, apart from the rollbacks that it causes
+_MESSAGE_SECONDS = 1e-6  # at the least, at each end
 _LEAST_GAIN = 0.06  # of the run's time; less is within the noise of a sample
 _NOTABLE_GAIN = 0.1
 _FADING = 0.5  # the weight of earlier samples' traffic
-_MOST_PAIRS = 500_000
+_LEAD = 0.15  # how far past even a shift goes, when the same rank is the busiest again
 
 
 class Outlook(NamedTuple):
     """In seconds."""
 
     horizon: float  # how long a new placement can be expected to serve
+    long_horizon: float  # and one that suits the whole run so far
     halt: float  # the cost of any move
-    fare: float  # and that of each object
+    fare: float  # and that of each unit of bulk
 
 
 class Plan(NamedTuple):
@@ -38,9 +39,12 @@ class Plan(NamedTuple):
     gain: float  # the share of the run's time that it should save
     imbalance: tuple[float, float]  # before and after
     remote: tuple[float, float]
+    bulk: float  # of what moves: see Graph.bulk
+    is_lasting: bool = False  # whether it is for all of the load's turns, or for the moment
 
     def pays(self, outlook: Outlook) -> bool:
-        return _worth(self.gain, len(self.destinations), outlook) > 0
+        horizon = outlook.long_horizon if self.is_lasting else outlook.horizon
+        return _worth(self.gain * horizon, self.bulk, outlook) > 0
 
 
 class _Verdict(NamedTuple):
@@ -49,8 +53,8 @@ class _Verdict(NamedTuple):
     worth: float  # seconds saved, less those of the move
 
 
-def _worth(gain: float, objects: int, outlook: Outlook) -> float:
-    return gain * outlook.horizon - outlook.halt - objects * outlook.fare
+def _worth(saving: float, bulk: float, outlook: Outlook) -> float:
+    return saving - outlook.halt - bulk * outlook.fare
 
 
 class Planner:
@@ -58,68 +62,130 @@ class Planner:
         self.pinned: dict[int, str] = {}  # the objects that cannot move, and why
         self.hindrance: int | None = None  # one of them, once they are seen to cost much
         self._history = NO_TRAFFIC
+        self._seasons = Seasons()
+        self._paces: Floats = np.ones(1)  # each rank's time for an event, over the mean
+        self._relieved = -1  # the rank that was the busiest, if the last look led to a shift
 
     def plan(
         self, halves: Sequence[Sequence[Sample]], placement: Placement, outlook: Outlook
     ) -> Plan | None:
-        first, second = map(Activity, halves)
+        scales = self._steadied(halves)
+        first, second = (Activity(half, scales) for half in halves)
         if not (first.work.any() and second.work.any()):
             return None
         earlier = first.traffic.plus(self._history, _FADING)
         whole = earlier.plus(second.traffic)
-        self._history = whole.heaviest(_MOST_PAIRS)
+        self._history = whole.heaviest()
         numbers = np.unique(np.concatenate([first.homes, second.homes, *whole.ends()]))
-        present = np.array([placement.rank_of(number) for number in numbers.tolist()])
+        present = ranks_of(numbers, placement)
         movable = ~np.isin(numbers, list(self.pinned))
         trial = Graph(numbers, [first], earlier, placement.ranks)
         test = Graph(numbers, [second], second.traffic, placement.ranks)
-        price = _price(test, present)
+        price, full_price = _prices(test, present, second.receiving)
         now = test.seconds(present, price)
-        if test.work.sum() / placement.ranks > now * (1 - _LEAST_GAIN):
-            return None  # not even a perfect placement would do
+        busiest = int(test.loads(present).argmax())
+        relieved, self._relieved = self._relieved, -1
+        self._seasons.note([first, second], test.imbalance(present))
+        if lasting := self._for_all_seasons(placement, full_price, outlook):
+            return lasting
+        perfect = 1 - test.work.sum() / placement.ranks / now
+        if perfect < _LEAST_GAIN:
+            return None
 
-        def by_shifting(graph: Graph, start: Ints, free: NDArray[np.bool_]) -> Ints:
+        def by_shifting(graph: Graph, start: Ints, free: Flags, lead: float = 0.0) -> Ints:
             fare = outlook.fare * graph.seconds(present, price) / max(outlook.horizon, 1e-9)
-            return shift(graph, start, free, price, fare)
+            return shift(graph, start, free, price, fare, lead)
 
-        def anew(graph: Graph, start: Ints, free: NDArray[np.bool_]) -> Ints:
+        def anew(graph: Graph, start: Ints, free: Flags) -> Ints:
             parts = np.where(free, partition(graph, start), start)
             evened = by_shifting(graph, parts, free)
             return min(parts, evened, key=lambda placed: graph.seconds(placed, price))
 
         def judge(placed: Ints) -> _Verdict:
             gain = 1 - test.seconds(placed, price) / now
-            return _Verdict(placed, gain, _worth(gain, int((placed != present).sum()), outlook))
+            bulk = test.bulk(placed != present)
+            return _Verdict(placed, gain, _worth(gain * outlook.horizon, bulk, outlook))
 
-        shifted, fresh = (judge(way(trial, present, movable)) for way in (by_shifting, anew))
+        verdict = shifted = fresh = judge(by_shifting(trial, present, movable))
+        # A partition takes long. It is tried where messages cost much, or a shift does little.
+        talk = price * test.messages(shifted.placed).max() / now
+        if talk > _LEAST_GAIN or perfect > 2 * max(shifted.gain, _LEAST_GAIN):
+            fresh = judge(anew(trial, present, movable))
+        # It moves about half of all objects, so a slight lead is not enough.
+        if fresh.worth > shifted.worth and fresh.gain > shifted.gain + _LEAST_GAIN / 2:
+            verdict = fresh
         if self.hindrance is None and not movable.all():
             ideal = judge(anew(trial, present, np.ones_like(movable)))
             held = np.flatnonzero((ideal.placed != present) & ~movable)
             if len(held) and ideal.gain > max(0, shifted.gain, fresh.gain) + _NOTABLE_GAIN:
                 self.hindrance = int(numbers[held[test.work[held].argmax()]])
-        # A new partition moves about half of all objects, so a slight lead is not enough.
-        is_ahead = fresh.worth > shifted.worth and fresh.gain > shifted.gain + _LEAST_GAIN / 2
-        way, verdict = (anew, fresh) if is_ahead else (by_shifting, shifted)
         if verdict.gain < _LEAST_GAIN or verdict.worth <= 0:
             return None
         graph = Graph(numbers, [first, second], whole, placement.ranks)
-        placed = way(graph, present, movable)
-        going = np.flatnonzero(placed != present)
-        going = going[np.argsort(-graph.work[going], kind="stable")]
+        if verdict is shifted:
+            self._relieved = busiest
+            placed = by_shifting(graph, present, movable, _LEAD * (busiest == relieved))
+        else:
+            placed = anew(graph, present, movable)
         plan = Plan(
-            dict(zip(numbers[going].tolist(), placed[going].tolist(), strict=True)),
+            _destinations(numbers, graph, present, placed),
             min(verdict.gain, judge(placed).gain),
             (test.imbalance(present), test.imbalance(verdict.placed)),
             (test.remote_share(present), test.remote_share(verdict.placed)),
+            graph.bulk(placed != present),
         )
         return plan if plan.pays(outlook) else None
 
+    def _steadied(self, halves: Sequence[Sequence[Sample]]) -> Floats:
+        """What to multiply each rank's times by. Its core may have been slow for the moment.
 
-def _price(graph: Graph, placement: Ints) -> float:
-    """Of a message, with its share of the work that is done and undone on the busiest rank.
+        So a rank's events count as slower or quicker than the others' only as far as two looks in
+        a row find them so.
+        """
+        ranks = list(zip(*halves, strict=True))
+        seconds = np.array([sum(np.sum(half.seconds) for half in rank) for rank in ranks]) + 1e-12
+        counts = np.array([sum(len(half.seconds) for half in rank) for rank in ranks]) + 1e-6
+        paces = seconds / counts / (seconds.sum() / counts.sum())
+        agreed = np.clip(paces, np.minimum(self._paces, 1), np.maximum(self._paces, 1))
+        self._paces = paces
+        scales: Floats = agreed / paces
+        return scales
 
-    The other ranks have time to spare, so what they waste costs nothing.
+    def _for_all_seasons(self, placement: Placement, price: float, outlook: Outlook) -> Plan | None:
+        proposal = self._seasons.propose(placement, _LEAST_GAIN)
+        if proposal is None:
+            return None
+        numbers, graph, present, placed, imbalance = proposal
+        placed = np.where(np.isin(numbers, list(self.pinned)), present, placed)
+        before, after = (
+            uneven * graph.work.sum() / graph.ranks + price * graph.messages(each).max()
+            for uneven, each in zip(imbalance, (present, placed), strict=True)
+        )
+        plan = Plan(
+            _destinations(numbers, graph, present, placed),
+            float(1 - after / before),
+            imbalance,
+            (graph.remote_share(present), graph.remote_share(placed)),
+            graph.bulk(placed != present),
+            is_lasting=True,
+        )
+        return plan if plan.gain >= _LEAST_GAIN and plan.pays(outlook) else None
+
+
+def _destinations(numbers: Ints, graph: Graph, present: Ints, placed: Ints) -> dict[int, int]:
+    going = np.flatnonzero(placed != present)
+    going = going[np.argsort(-graph.work[going], kind="stable")]
+    return dict(zip(numbers[going].tolist(), placed[going].tolist(), strict=True))
+
+
+def _prices(graph: Graph, placement: Ints, receiving: float) -> tuple[float, float]:
+    """Of a message at each end, with its share of the work that is done and undone.
+
+    The first counts only the waste of the busiest rank, since the others have time to spare. The
+    second counts all, as it would if they were even.
     """
-    busiest = graph.loads(placement).argmax()
+    messages, busiest = graph.messages(placement), graph.loads(placement).argmax()
+    ends = max(messages.sum(), 1.0)
+    bare = max(_MESSAGE_SECONDS, 2 * receiving / ends)
     waste = graph.waste[placement == busiest].sum()
-    return _MESSAGE_SECONDS + float(2 * waste / max(graph.messages(placement)[busiest], 1.0))
+    return bare + 2 * waste / max(messages[busiest], 1.0), bare + 2 * graph.waste.sum() / ends

@@ -29,7 +29,7 @@ _WIDTH = struct.calcsize(f"<{_KEY}")
 _LEAST, _LIMIT, _LATEST = (slice(place * _WIDTH, (place + 1) * _WIDTH) for place in range(3))
 # A message ends with one byte: its colour, and whether it has events, output or objects.
 _COLOURS = 4
-OUTPUT, OBJECTS = 4, 8
+EVENTS, OUTPUT, OBJECTS = 0, 4, 8
 _TRAILERS = [bytes([trailer]) for trailer in range(3 * _COLOURS)]
 
 
@@ -59,7 +59,7 @@ class Gvt:
         self._transport = transport
         self._engine = engine
         #: Who takes each kind of message.
-        self.takers: dict[int, Callable[[bytes], object]] = {0: engine.receive}
+        self.takers: dict[int, Callable[[bytes], object]] = {EVENTS: engine.receive}
         self._colour = 0
         self._sent: dict[int, int] = {}
         self._received = [0] * _COLOURS

@@ -17,7 +17,7 @@ def restless(seed):
         numbers = choose.sample(range(placement.total), choose.randint(1, placement.total))
         hops = {n: choose.randint(1, placement.ranks - 1) for n in numbers if n not in refused}
         going = {n: (placement.rank_of(n) + hop) % placement.ranks for n, hop in hops.items()}
-        return Plan(going, 1.0, (1.0, 1.0), (0.0, 0.0))
+        return Plan(going, 1.0, (1.0, 1.0), (0.0, 0.0), 1.0)
 
     with mock.patch.object(Planner, "plan", plan):
         yield refused

@@ -1,13 +1,17 @@
 """What automatic placement makes of a model, judged by counts: no clock is read."""
 
 import threading
+from array import array
 from functools import partial
 
 import numpy as np
 import pytest
 
 import speedpy as sp
+from speedpy.balance.meter import Sample
+from speedpy.balance.planning import Outlook, Planner
 from speedpy.experiment.store import encoding
+from speedpy.kernel.placement import Placement
 from speedpy.models import phold
 from speedpy.run.job import simulate
 from speedpy.run.result import diagnostics_of
@@ -69,6 +73,44 @@ def test_a_crowd_is_shared_out_by_moving_few():
     assert 5 <= sum(move.objects for move in diagnostics.moves) <= 12
     loads = [counts["committed"] for counts in diagnostics.ranks]
     assert max(loads) < 0.6 * sum(loads)
+
+
+class Resident(sp.Object):
+    """Talks within its street, and is busy for a quarter of each day. The towns take turns."""
+
+    def start(self):
+        self.street = self.find_group("resident")[self.index // 2 * 2 :][:2]
+        self.wake(self.index // 16 * 10)
+
+    def wake(self, delay=40):
+        self.schedule(delay, self, Resident.talk, self.now + delay + 10)
+        self.later(delay, self.wake)
+
+    def talk(self, end):
+        if self.now < end:
+            self.schedule(
+                self.rng.exponential(0.2), self.rng.choice(self.street), Resident.talk, end
+            )
+
+
+def test_a_load_that_comes_round_is_shared_out_once_for_all():
+    result = run(lambda sim: sim.add_group("resident", Resident, 64), sample=400, until=800)
+    diagnostics = diagnostics_of(result)
+    assert diagnostics.looks > 30 and diagnostics.moves[-1].time < 400
+    assert diagnostics.moves[-1].imbalance[0] > 1.2 > diagnostics.moves[-1].imbalance[1]
+
+
+def test_slow_events_move_objects_only_when_a_second_look_finds_them_so():
+    def sample(rank, seconds):
+        homes = array("q", range(20 * rank, 20 * rank + 20)) * 50
+        return Sample(homes, homes, array("d", [seconds]) * len(homes), {}, {}, 0.0)
+
+    def moved(*paces):
+        planner, outlook = Planner(), Outlook(100.0, 100.0, 0.0, 0.0)
+        looks = [[[sample(0, 1e-5), sample(1, pace * 1e-5)]] * 2 for pace in paces]
+        return [bool(planner.plan(look, Placement(40, 0, 2), outlook)) for look in looks]
+
+    assert moved(3, 1, 3, 0.3, 3, 3) == [False] * 5 + [True]
 
 
 def test_random_traffic_is_left_alone_however_well_a_sample_of_it_splits():

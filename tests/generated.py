@@ -444,7 +444,8 @@ def check_case(seed):
         return mode, ranks, None
     assert_same(result, expected)
     assert result.notices == expected.notices
-    assert all("too small to move the clock" in notice for notice in result.notices)  # of 1e-20
+    due = "too small to move the clock", "an object that has retired"  # of 1e-20, and of an ask
+    assert all(any(words in notice for words in due) for notice in result.notices)
     assert mode != "btb" or result.stats.antimessages == 0
     assert mode != "conservative" or result.stats.rolled_back == 0
     return mode, ranks, result.stats

@@ -19,6 +19,7 @@ _ROUNDS_IN_WINDOW = 5
 # not late, and that what it leaves in the journal is still in the cache when it is committed.
 _BATCH_SECONDS = 0.002
 _BATCH_EVENTS = 200
+_SHORTEST_BATCH_SECONDS = 0.0005  # while much is rolled back
 # A GVT round takes a few batches, and the window must last a rank for two rounds.
 _BATCHES_IN_WINDOW = 6
 _REPLY_SECONDS = 0.0001
@@ -111,6 +112,10 @@ class Optimism:
             self.window = max(_NARROWEST, self.window * 3 // 4)
         elif waste < 0.05 and (self._held_back or waste < 0.01) and self.window < useful:
             self.window = min(_WIDEST, self.window * 5 // 4 + 1)
+        if waste > 0.04:  # shorter batches send sooner, and so make fewer stragglers
+            self._pace.seconds = max(_SHORTEST_BATCH_SECONDS, self._pace.seconds * 0.8)
+        elif waste < 0.02:
+            self._pace.seconds = min(_BATCH_SECONDS, self._pace.seconds * 1.1)
         self._held_back = False
         self._rounds = 0
         self._processed = engine.processed

@@ -11,7 +11,7 @@ class Pace:
     def __init__(self, rank: Rank, seconds: float) -> None:
         fixed = rank.tuning.batch
         self._rank = rank
-        self._seconds = seconds
+        self.seconds = seconds
         self._fixed = fixed is not None
         self.batch = fixed or 1
 
@@ -20,7 +20,7 @@ class Pace:
         began = perf_counter()
         taken = self._rank.advance(most if most < self.batch else self.batch)
         if taken and not self._fixed:
-            fits = int(taken * self._seconds / (perf_counter() - began + 1e-9))
+            fits = int(taken * self.seconds / (perf_counter() - began + 1e-9))
             if fits < self.batch and 2 * taken > self.batch:
                 self.batch = max(fits, 1)
             elif taken == self.batch:

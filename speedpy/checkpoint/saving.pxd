@@ -1,8 +1,10 @@
 cimport cython
+from libc.stdint cimport int64_t
 from speedpy.kernel.engine cimport Engine
 from speedpy.kernel.event cimport Actor, Event
 
 cdef int _DEAD, _EVERYONE
+cdef int64_t _CREATED
 
 
 @cython.final
@@ -12,7 +14,7 @@ cdef class Saver:
     cdef dict _everywhere
     cdef readonly Actor current
 
-    @cython.locals(engine=Engine, pending=dict, event=Event, actor=Actor)
+    @cython.locals(engine=Engine, declared=list, created=dict, event=Event, actor=Actor, slot=Py_ssize_t)
     cpdef write(self)
     @cython.locals(saved=list, event=Event)
     cpdef tuple fields(self, Actor actor, pending)

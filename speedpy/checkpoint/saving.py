@@ -17,6 +17,7 @@ from speedpy.kernel.keys import Key
 CARRIERS = ("<deliver>", "<recur>", "<share>")
 _DEAD = events.DEAD
 _EVERYONE = events.EVERYONE
+_CREATED = events.CREATED
 
 
 class Saver:
@@ -33,22 +34,24 @@ class Saver:
 
     def write(self) -> None:
         engine = self._engine
-        pending: dict[Actor, list[Event]] = {}
+        declared: list[Any] = [[] for _ in engine.actors]  # a dict would miss the cache far more
+        created: dict[Actor, list[Event]] = {}
         number = 0
         for event in engine.queue.events():
             if event.state == _DEAD:
                 continue
-            if event.target != _EVERYONE:
-                if event.actor not in pending:
-                    pending[event.actor] = []
-                pending[event.actor].append(event)
+            if event.target >= _CREATED:
+                created.setdefault(event.actor, []).append(event)
+            elif event.target != _EVERYONE:
+                declared[engine.placement.slot(event.target)].append(event)
             elif self._everywhere[event.key()] == engine.placement.rank:
                 self._writer.add(PUBLICATIONS, (number, self._event(event)))
                 number += 1
-        for actor in engine.actors:
-            self._writer.add(OBJECTS, (actor.number, *self.fields(actor, pending.get(actor, ()))))
+        for slot, actor in enumerate(engine.actors):
+            self._writer.add(OBJECTS, (actor.number, *self.fields(actor, declared[slot])))
+            declared[slot] = None  # while its events are in the cache
         for actor in sorted(engine.population.known(), key=attrgetter("home")):
-            fields = self.fields(actor, pending.get(actor, ()))
+            fields = self.fields(actor, created.get(actor, ()))
             if actor.absent != events.RETIRED or fields[-1]:
                 address = self._packer.pack(actor.ref)
                 self._writer.add(CREATED, (actor.home, address, actor.absent, *fields))

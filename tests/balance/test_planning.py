@@ -168,3 +168,14 @@ def test_the_first_of_its_class_to_reach_a_rank_brings_no_notice():
     settings = Settings(lopsided, mode="conservative", placement="auto", tuning=tuning)
     result = run_with(settings, 2, Listener(None, False))
     assert diagnostics_of(result).moves and result.notices == []
+
+
+@pytest.mark.parametrize(("busy", "ranks"), [(1, 2), (2, 5), (3, 2), (17, 2)])
+def test_a_few_busy_objects_can_be_looked_at_for_long(busy, ranks):
+    """Past six looks they are cut into clusters, although those outnumber them."""
+
+    def build(sim):
+        sim.add_group("ticker", Ticker, busy)
+        sim.add_group("idler", Idler, 40)
+
+    assert diagnostics_of(run(build, ranks, sample=20, until=8000 // busy)).looks > 6

@@ -9,7 +9,6 @@ from unittest import mock
 
 import speedpy as sp
 from speedpy.checkpoint.folder import Folder
-from speedpy.model import reach
 from speedpy.run import checkpointing
 from speedpy.run import saved_model as model
 from speedpy.sync import sequential, timewarp
@@ -55,8 +54,7 @@ def run_through_checkpoints(build, folder):
     with (
         mock.patch.object(sequential, "run", protocol),
         mock.patch("os.fsync", lambda _: None),
-        # Reading the model's code again at each resume would take longer than all the rest.
-        mock.patch.object(reach, "of_objects", _only_once(reach.of_objects)),
+        # Reading the model's code twice at each resume would take as long as all the rest.
         mock.patch.object(checkpointing, "of_model", _only_once(checkpointing.of_model)),
         mock.patch.object(model, "saved_params", lambda *_: {}),
     ):

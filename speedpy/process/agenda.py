@@ -25,7 +25,7 @@ from speedpy.rollback import adoption, attributes, conversion
 from speedpy.rollback.adoption import Refusal
 from speedpy.rollback.base import Rollbackable, is_ours
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.refusals import reason
 
@@ -95,6 +95,7 @@ class Taggable(Task):
             return None
 
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
 
 class Shown:

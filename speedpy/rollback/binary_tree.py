@@ -19,7 +19,7 @@ from speedpy.rollback.admission import admit, admit_each
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Structure
 from speedpy.rollback.explicit import show
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.ordering import ordered, sortable
 from speedpy.rollback.views import ITEMS, KEYS, VALUES, Items, Keys, Values
 
@@ -35,6 +35,7 @@ class RB_binary_tree(Structure, MutableMapping[K, V]):
 
     __slots__ = ("_root",)
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
     def __init__(self, source: Mapping[K, V] | Iterable[tuple[K, V]] = (), /) -> None:
         self._fresh()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from speedpy.errors import StateError
 from speedpy.rollback.explicit import show
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.immutables import is_a
 from speedpy.rollback.paths import locate
 from speedpy.rollback.slot import Slot, unwrap
@@ -41,6 +41,7 @@ def _operators(function: Callable[[Any, Any], Any]) -> tuple[Callable[[Any, Any]
 class _Cell(Slot, Generic[T]):
     __slots__ = ()
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
     if TYPE_CHECKING:
         value: T

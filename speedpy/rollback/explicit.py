@@ -5,14 +5,13 @@ Each derives from its built-in and adds no field, so an adopted container can be
 
 from __future__ import annotations
 
-import copyreg
 from collections.abc import Callable
 from typing import Any
 
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.attributes import mark
 from speedpy.rollback.base import Converting, Rollbackable
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.immutables import has_attributes
 from speedpy.rollback.journal import JOURNAL
 
@@ -22,6 +21,7 @@ _SHOWING: set[int] = set()
 class Explicit(Rollbackable, Converting):
     __slots__ = ()
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
     _rb_has_attributes = False
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -44,9 +44,6 @@ class Explicit(Rollbackable, Converting):
         self._rb_begin()
         self._rb_fill(content)
         review_later(HOLDER, self)
-
-    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
 
 def show(container: Any, content: Callable[[Any], object]) -> str:

@@ -10,7 +10,7 @@ from speedpy.rollback.admission import admit
 from speedpy.rollback.adoption import HOLDER, review_later
 from speedpy.rollback.base import Structure
 from speedpy.rollback.explicit import show
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.ordering import sortable
 
 T = TypeVar("T")
@@ -24,6 +24,7 @@ class RB_priority_tree(Structure, Generic[T]):
 
     __slots__ = ("_inserted", "_root")
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
     def __init__(self) -> None:
         self._fresh()

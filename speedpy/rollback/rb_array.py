@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from speedpy.errors import StateError
 from speedpy.rollback import adoption
 from speedpy.rollback.base import Cell, Structure
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.ordering import ordered
 from speedpy.rollback.slot import unwrap
@@ -54,6 +54,7 @@ class RB_array(Structure, NDArrayOperatorsMixin):
     # has a _base and a _window on it, (offset, shape, strides), which outlasts the base's growth.
     __slots__ = ("_base", "_buffer", "_is_lent", "_live", "_saved_in", "_window")
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
     def __init__(self, data: ArrayLike = (), dtype: DTypeLike | None = None) -> None:
         array = np.array(ordered(data), dtype=dtype)  # type: ignore[arg-type]

@@ -17,7 +17,7 @@ from speedpy.errors import ParameterError
 from speedpy.native import records
 from speedpy.rollback.base import Structure
 from speedpy.rollback.clock import CLOCK
-from speedpy.rollback.extras import copied
+from speedpy.rollback.extras import copied, reduced
 from speedpy.rollback.journal import JOURNAL
 from speedpy.rollback.paths import locate
 
@@ -51,6 +51,7 @@ class Statistic(Structure):
 
     __slots__ = ()
     __copy__ = __deepcopy__ = copied
+    __reduce_ex__ = reduced
 
     def reset(self) -> None:
         """Forgets what has been observed so far."""

@@ -1,6 +1,7 @@
 """What models may do with the classes of resources, although their insides are compiled."""
 
 import copy
+import pickle
 import inspect
 from unittest import mock
 
@@ -183,3 +184,32 @@ def test_so_does_a_copy_of_a_statistic_or_an_rb_type(base, args):
     shallow, deep = copy.copy(original), copy.deepcopy(original)
     assert shallow.marks is original.marks is not deep.marks == [0]
     assert repr(shallow) == repr(deep) == repr(original)
+
+
+class Marked(sp.Tally):
+    pass
+
+
+class MarkedList(sp.RB_list):
+    pass
+
+
+class MarkedInt(sp.RB_int):
+    pass
+
+
+@pytest.mark.parametrize("make", [Marked, lambda: MarkedList([3]), lambda: MarkedInt(3)])
+def test_and_so_does_a_pickle(make):
+    original = make()
+    original.marks, original.itself = [0], original
+    twin = pickle.loads(pickle.dumps(original))
+    assert (twin.marks, repr(twin)) == ([0], repr(original))
+    assert twin.itself is twin
+
+
+@pytest.mark.parametrize("base", [sp.Tally, sp.RB_list, sp.RB_int])
+@pytest.mark.parametrize("name", ["__reduce__", "__reduce_ex__"])
+def test_a_subclass_may_say_for_itself_how_it_is_copied(base, name):
+    original = type("Own", (base,), {name: lambda *_: (str, ("its own",))})()
+    assert copy.copy(original) == copy.deepcopy(original) == "its own"
+    assert pickle.loads(pickle.dumps(original)) == "its own"

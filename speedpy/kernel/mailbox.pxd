@@ -3,7 +3,7 @@ cimport speedpy.native.primitives as native
 from libc.stdint cimport int64_t
 cimport speedpy.kernel.event as events
 from speedpy.kernel.codec.arguments cimport Codec
-from speedpy.kernel.directory cimport Ref
+from speedpy.kernel.directory cimport Block, Ref, block_of
 from speedpy.kernel.event cimport Event
 
 cdef int _WIDTH, _ANTI, _HAS_ARGS, _HAS_NAMES

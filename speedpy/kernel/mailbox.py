@@ -17,7 +17,7 @@ import msgpack
 
 from speedpy.kernel import event as events
 from speedpy.kernel.codec.arguments import Codec
-from speedpy.kernel.directory import Ref
+from speedpy.kernel.directory import Ref, block_of
 from speedpy.kernel.event import Event, marker
 from speedpy.kernel.keys import NEVER
 from speedpy.native import primitives as native
@@ -27,15 +27,21 @@ _ANTI = 1
 _HAS_ARGS = 2
 _HAS_NAMES = 4
 _CREATED = events.CREATED
+_UTF8 = ("utf-8", "surrogatepass")
 _REF = struct.Struct("<i")
+_CREATED_REF = struct.Struct("<qi")  # then its class's name, a null and its own name
 _HANDLE = struct.Struct("<diqqqi")
 
 
 def _pack_address(codec: Codec, value: Any) -> Any:
     if isinstance(value, Ref):
-        if value.number < _CREATED:
+        block = block_of(value)
+        if block.home < 0:
             return tuple.__new__(msgpack.ExtType, (0, _REF.pack(value.number)))
-    elif value._key()[5] < _CREATED:
+        names = f"{codec.names.name_of(block.kind.cls)}\0{block.name}".encode(*_UTF8)
+        data = _CREATED_REF.pack(block.first, block.home) + names
+        return tuple.__new__(msgpack.ExtType, (3, data))
+    if value._key()[5] < _CREATED:
         return msgpack.ExtType(1, _HANDLE.pack(*value._key()))
     return msgpack.ExtType(2, codec.encode(value))
 
@@ -133,6 +139,10 @@ class Inbox:
     def _unpack_address(self, code: int, data: bytes) -> Any:
         if code == 0:
             return self._codec.directory.ref(_REF.unpack(data)[0])
+        if code == 3:
+            number, home = _CREATED_REF.unpack_from(data)
+            cls, _, name = data[_CREATED_REF.size :].decode(*_UTF8).partition("\0")
+            return self._codec.directory.created(name, number, home, self._codec.names.find(cls))
         if code == 2:
             return self._codec.decode(data)
         return marker(_HANDLE.unpack(data)).handle()

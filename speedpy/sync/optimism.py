@@ -108,9 +108,12 @@ class Optimism:
         waste = (engine.rolled_back - self._rolled_back) / processed
         # A rank that waits for a slower one gains nothing by a longer lead, and pays in memory.
         useful = _ROUNDS_IN_WINDOW * processed / self._rounds + _FIRST
-        if waste > 0.15:
+        # Past this a window makes no batch longer, so it is worth far less waste.
+        is_ample = self.window > _BATCHES_IN_WINDOW * min(self._pace.batch, _BATCH_EVENTS) + _FIRST
+        too_much, little = (0.02, 0.005) if is_ample and self._is_timed else (0.15, 0.05)
+        if waste > too_much:
             self.window = max(_NARROWEST, self.window * 3 // 4)
-        elif waste < 0.05 and (self._held_back or waste < 0.01) and self.window < useful:
+        elif waste < little and (self._held_back or waste < 0.01) and self.window < useful:
             self.window = min(_WIDEST, self.window * 5 // 4 + 1)
         if waste > 0.04:  # shorter batches send sooner, and so make fewer stragglers
             self._pace.seconds = max(_SHORTEST_BATCH_SECONDS, self._pace.seconds * 0.8)

@@ -1,7 +1,7 @@
 """One rank's part in automatic placement. Rank 0 keeps the time and makes the plans.
 
 A *look* is a sample in two halves and a plan. Between looks the run goes on unmeasured, for many
-times as long as the last one cost.
+times as long as the last one cost, unless a rank sees its share of the events grow.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from itertools import islice
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
+from speedpy.balance.drift import Drift
 from speedpy.balance.meter import EVENT_SECONDS, Meter, Sample
 from speedpy.balance.moves import Move
 from speedpy.checkpoint.transfer import Transfer
@@ -65,7 +66,9 @@ class Balancer:
         self._fare = _FARE_SECONDS
         self._pause: float = _USUAL_PAUSE
         self._began = perf_counter()
-        self._next_look = self._placed_at = 0.0
+        self._next_look = math.inf if rank.transport.rank else 0.0
+        self._soonest_look = self._placed_at = 0.0
+        self._drift = Drift(self._half, rank.transport.size)
         self._shelf_life = math.inf  # of the last placement for the moment, behind a lasting one
         # The clock, the simulated time and the committed events as the sample and this half began.
         self._sample_began = self._half_began = (0.0, 0.0, 0)
@@ -81,11 +84,15 @@ class Balancer:
     # Looking
 
     def due(self) -> bool:
-        if self._rank.transport.rank or self._destinations:
+        if self._destinations:
             return False
         now, _, events = self._moment()
+        if self._meter is None and self._drift.has_grown(self._rank.engine.committed, events):
+            self._next_look = min(self._next_look, self._soonest_look)
         if self._meter is None:
             return now >= self._next_look
+        if self._rank.transport.rank:
+            return False
         events -= self._half_began[2]
         is_long = now - self._half_began[0] > max(_HALF_SECONDS, _HALF_SHARE * now)
         fewest = _FEWEST_EVENTS_A_RANK * self._rank.transport.size
@@ -107,6 +114,11 @@ class Balancer:
         self._run_through(rank.engine)
         self.looks += 1
         self._destinations = yield from decide(rank.transport, halves, self._look)
+        now, metered = self._clock(), sum(len(half.homes) for half in halves)
+        cost = 0 if rank.tuning.sample else now - self._half_began[0] + metered * _METER_SECONDS
+        self._soonest_look = now + _SHORTEST_PAUSE * cost
+        self._next_look = math.inf if rank.transport.rank else now + self._pause * cost
+        self._drift = Drift(self._half, rank.transport.size)
         return bool(self._destinations)
 
     def _run_through(self, runner: Meter | Engine) -> None:
@@ -123,13 +135,7 @@ class Balancer:
                 f"{planner.pinned[home]}",
                 topic="cannot move",
             )
-        if plan is None:
-            self._pause = min(3 * self._pause, _LONGEST_PAUSE)
-        else:  # the more the ranks had drifted apart, the sooner it pays to look again
-            self._pause = min(max(1.5 / plan.gain, _SHORTEST_PAUSE), _USUAL_PAUSE)
-        now, metered = self._clock(), sum(len(half.homes) for half in samples[0])
-        cost = now - self._half_began[0] + metered * _METER_SECONDS
-        self._next_look = now + (0 if self._rank.tuning.sample else self._pause * cost)
+        self._pause = min(3 * self._pause, _LONGEST_PAUSE) if plan is None else _USUAL_PAUSE
         return {} if plan is None else plan.destinations
 
     def _outlook(self) -> Outlook:

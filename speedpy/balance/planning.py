@@ -57,6 +57,53 @@ def _worth(saving: float, bulk: float, outlook: Outlook) -> float:
     return saving - outlook.halt - bulk * outlook.fare
 
 
+class _Contest:
+    """Between the ways of placing: each is tried on ``trial``, and judged on ``test``."""
+
+    def __init__(
+        self, trial: Graph, test: Graph, present: Ints, price: float, outlook: Outlook
+    ) -> None:
+        self._trial, self._test, self._present = trial, test, present
+        self._price, self._outlook = price, outlook
+        self._now = test.seconds(present, price)
+        #: The gain of even work and no messages.
+        self.perfect = 1 - test.work.sum() / test.ranks / self._now
+
+    def shifted(self, graph: Graph, start: Ints, free: Flags, lead: float = 0.0) -> Ints:
+        outlook, price = self._outlook, self._price
+        fare = outlook.fare * graph.seconds(self._present, price) / max(outlook.horizon, 1e-9)
+        return shift(graph, start, free, price, fare, lead)
+
+    def anew(self, graph: Graph, free: Flags) -> Ints:
+        parts = np.where(free, partition(graph, self._present), self._present)
+        evened = self.shifted(graph, parts, free)
+        return min(parts, evened, key=lambda placed: graph.seconds(placed, self._price))
+
+    def judge(self, placed: Ints) -> _Verdict:
+        gain = 1 - self._test.seconds(placed, self._price) / self._now
+        bulk = self._test.bulk(placed != self._present)
+        return _Verdict(placed, gain, _worth(gain * self._outlook.horizon, bulk, self._outlook))
+
+    def hold(self, movable: Flags) -> tuple[_Verdict, bool, float]:
+        """The winner, whether that is a fresh partition, and the greatest gain of any."""
+        shifted = fresh = self.judge(self.shifted(self._trial, self._present, movable))
+        # A partition takes long. It is tried where messages cost much, or a shift does little.
+        talk = self._price * self._test.messages(shifted.placed).max() / self._now
+        if talk > _LEAST_GAIN or self.perfect > 2 * max(shifted.gain, _LEAST_GAIN):
+            fresh = self.judge(self.anew(self._trial, movable))
+        # It moves about half of all objects, so a slight lead is not enough.
+        is_fresh = fresh.worth > shifted.worth and fresh.gain > shifted.gain + _LEAST_GAIN / 2
+        return fresh if is_fresh else shifted, is_fresh, max(0, shifted.gain, fresh.gain)
+
+    def hindrance(self, movable: Flags, gain: float) -> int | None:
+        """The busiest of the vertices that keep the gain from being much above this, if any."""
+        ideal = self.judge(self.anew(self._trial, np.ones_like(movable)))
+        held = np.flatnonzero((ideal.placed != self._present) & ~movable)
+        if len(held) and ideal.gain > gain + _NOTABLE_GAIN:
+            return int(held[self._test.work[held].argmax()])
+        return None
+
+
 class Planner:
     def __init__(self) -> None:
         self.pinned: dict[int, str] = {}  # the objects that cannot move, and why
@@ -81,55 +128,30 @@ class Planner:
         movable = ~np.isin(numbers, list(self.pinned))
         trial = Graph(numbers, [first], earlier, placement.ranks)
         test = Graph(numbers, [second], second.traffic, placement.ranks)
-        price, full_price = _prices(test, present, second.receiving)
-        now = test.seconds(present, price)
         busiest = int(test.loads(present).argmax())
+        price, full_price = _prices(test, present, busiest, second.receiving)
         relieved, self._relieved = self._relieved, -1
         self._seasons.note([first, second], test.imbalance(present))
         if lasting := self._for_all_seasons(placement, full_price, outlook):
             return lasting
-        perfect = 1 - test.work.sum() / placement.ranks / now
-        if perfect < _LEAST_GAIN:
+        contest = _Contest(trial, test, present, price, outlook)
+        if contest.perfect < _LEAST_GAIN:
             return None
-
-        def by_shifting(graph: Graph, start: Ints, free: Flags, lead: float = 0.0) -> Ints:
-            fare = outlook.fare * graph.seconds(present, price) / max(outlook.horizon, 1e-9)
-            return shift(graph, start, free, price, fare, lead)
-
-        def anew(graph: Graph, start: Ints, free: Flags) -> Ints:
-            parts = np.where(free, partition(graph, start), start)
-            evened = by_shifting(graph, parts, free)
-            return min(parts, evened, key=lambda placed: graph.seconds(placed, price))
-
-        def judge(placed: Ints) -> _Verdict:
-            gain = 1 - test.seconds(placed, price) / now
-            bulk = test.bulk(placed != present)
-            return _Verdict(placed, gain, _worth(gain * outlook.horizon, bulk, outlook))
-
-        verdict = shifted = fresh = judge(by_shifting(trial, present, movable))
-        # A partition takes long. It is tried where messages cost much, or a shift does little.
-        talk = price * test.messages(shifted.placed).max() / now
-        if talk > _LEAST_GAIN or perfect > 2 * max(shifted.gain, _LEAST_GAIN):
-            fresh = judge(anew(trial, present, movable))
-        # It moves about half of all objects, so a slight lead is not enough.
-        if fresh.worth > shifted.worth and fresh.gain > shifted.gain + _LEAST_GAIN / 2:
-            verdict = fresh
+        verdict, is_fresh, best = contest.hold(movable)
         if self.hindrance is None and not movable.all():
-            ideal = judge(anew(trial, present, np.ones_like(movable)))
-            held = np.flatnonzero((ideal.placed != present) & ~movable)
-            if len(held) and ideal.gain > max(0, shifted.gain, fresh.gain) + _NOTABLE_GAIN:
-                self.hindrance = int(numbers[held[test.work[held].argmax()]])
+            held = contest.hindrance(movable, best)
+            self.hindrance = None if held is None else int(numbers[held])
         if verdict.gain < _LEAST_GAIN or verdict.worth <= 0:
             return None
         graph = Graph(numbers, [first, second], whole, placement.ranks)
-        if verdict is shifted:
-            self._relieved = busiest
-            placed = by_shifting(graph, present, movable, _LEAD * (busiest == relieved))
+        if is_fresh:
+            placed = contest.anew(graph, movable)
         else:
-            placed = anew(graph, present, movable)
+            self._relieved = busiest
+            placed = contest.shifted(graph, present, movable, _LEAD * (busiest == relieved))
         plan = Plan(
             _destinations(numbers, graph, present, placed),
-            min(verdict.gain, judge(placed).gain),
+            min(verdict.gain, contest.judge(placed).gain),
             (test.imbalance(present), test.imbalance(verdict.placed)),
             (test.remote_share(present), test.remote_share(verdict.placed)),
             graph.bulk(placed != present),
@@ -178,13 +200,13 @@ def _destinations(numbers: Ints, graph: Graph, present: Ints, placed: Ints) -> d
     return dict(zip(numbers[going].tolist(), placed[going].tolist(), strict=True))
 
 
-def _prices(graph: Graph, placement: Ints, receiving: float) -> tuple[float, float]:
+def _prices(graph: Graph, placement: Ints, busiest: int, receiving: float) -> tuple[float, float]:
     """Of a message at each end, with its share of the work that is done and undone.
 
     The first counts only the waste of the busiest rank, since the others have time to spare. The
     second counts all, as it would if they were even.
     """
-    messages, busiest = graph.messages(placement), graph.loads(placement).argmax()
+    messages = graph.messages(placement)
     ends = max(messages.sum(), 1.0)
     bare = max(_MESSAGE_SECONDS, 2 * receiving / ends)
     waste = graph.waste[placement == busiest].sum()

@@ -43,6 +43,7 @@ _EXPORTS = {
     "experiment.ranking": "Ranking",
     "experiment.replicating": "compare replicate",
     "experiment.store.loading": "load_results",
+    "run.driving": "Run start",
     "run.result": "LogEntry Result Stats",
     "run.running": "run",
     "run.resuming": "resume",

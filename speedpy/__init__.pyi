@@ -68,6 +68,8 @@ from speedpy.rollback.rb_set import RB_set as RB_set
 from speedpy.rollback.statistics import Level as Level
 from speedpy.rollback.statistics import Series as Series
 from speedpy.rollback.statistics import Tally as Tally
+from speedpy.run.driving import Run as Run
+from speedpy.run.driving import start as start
 from speedpy.run.result import LogEntry as LogEntry
 from speedpy.run.result import Result as Result
 from speedpy.run.result import Stats as Stats

@@ -21,6 +21,8 @@ class Facility(sp.SimObject):
     ``recovery`` names the one that a place needs after each use.
     """
 
+    closed = 0  # places
+
     def __init__(
         self, capacity: int, durations: Mapping[str, Distribution], recovery: str | None = None
     ) -> None:
@@ -38,7 +40,7 @@ class Facility(sp.SimObject):
         self._admit()
 
     def request_if_free(self, client: sp.Ref, then: Step, otherwise: Step) -> None:
-        if self.taken.value < self.capacity:
+        if self._has_room():
             self.request(client, then)
         else:
             self.schedule(NOTICE, client, otherwise)
@@ -77,8 +79,20 @@ class Facility(sp.SimObject):
     def rest(self) -> None:
         self.working.add(-1)
 
+    def close(self, days: float) -> None:
+        """For a what-if: there is one place fewer for so long. Work that is under way goes on."""
+        self.closed += 1
+        self.schedule(days, self, Facility.reopen)
+
+    def reopen(self) -> None:
+        self.closed -= 1
+        self._admit()
+
+    def _has_room(self) -> bool:
+        return self.taken.value + self.closed < self.capacity
+
     def _admit(self) -> None:
-        if self.queue and self.taken.value < self.capacity:
+        if self.queue and self._has_room():
             since, client, then = self.queue.popleft()
             self.taken.add(1)
             self.waits.add(self.now - since)

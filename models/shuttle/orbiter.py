@@ -16,6 +16,8 @@ class Orbiter(sp.SimObject):
     (OPF, platform with its VAB bay, pad, launch date, orbit), so none can wait in a circle.
     """
 
+    returns = True  # from its next mission
+
     def __init__(
         self,
         scrub_chance: float,
@@ -90,7 +92,15 @@ class Orbiter(sp.SimObject):
         self._release(self.mlp)
         self._work("orbit", self.orbit, "mission_days", Orbiter.pick_site)
 
+    def lose(self) -> None:
+        """For a what-if: it does not come back from its next mission, or from this one."""
+        self.returns = False
+
     def pick_site(self) -> None:
+        if not self.returns:
+            self._release(self.orbit)
+            self._begin("lost")
+            return
         self._decide(self.orbit, "site", self.edwards_chance, Orbiter.divert, Orbiter.come_home)
 
     def divert(self) -> None:

@@ -216,6 +216,18 @@ def lopsided(until: float) -> Figures:
     return {"peak": max(r["peak"] for r in sp.run(build, until=until, ranks=2).reports.values())}
 
 
+def steering(ranks: int) -> Figures:
+    from benchmarks import driven
+
+    return {"events": driven.steering(ranks)}
+
+
+def forking() -> Figures:
+    from benchmarks import driven
+
+    return {"years": driven.forking()}
+
+
 def real_round() -> Figures:
     from benchmarks import many_ranks
 

@@ -259,8 +259,17 @@ def checkpoint(rounds: int) -> Iterator[Row]:
     yield Row("Their checkpoint, megabytes", [run["bytes"] / 1e6 for run in runs])
 
 
+def driving(rounds: int) -> Iterator[Row]:
+    for ranks, where, must in ((1, "one rank", 20), (2, "two ranks", 200)):
+        costs = [start("steering", ranks=ranks)()["events"] for _ in range(rounds)]
+        title = f"An advance and a call on {where}, in the time of the shuttle's events"
+        yield Row(title, costs, must, lower_is_better=True)
+    costs = [start("forking")()["years"] for _ in range(rounds)]
+    yield Row("A fork of the shuttle, against a year of its events", costs, 1, lower_is_better=True)
+
+
 MEASURES = (
     *(phold, parallel, processes, state, hosting, halves, watching, networks, chain, numba),
     *(replications, crowded, placement, airspace, reneging, size, memory, startup, draws),
-    checkpoint,
+    *(checkpoint, driving),
 )

@@ -16,6 +16,7 @@ from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.rollback import adoption, heaps, loops, paths, routing, sets
 from speedpy.rollback.adoption import ADOPT, COPY, CUSTODY, IN_PLACE, Host
 from speedpy.rollback.base import Converting
+from speedpy.rollback.clock import CLOCK
 from speedpy.rollback.mutability import changes_in_place
 
 # Looking for an argument among an object's attributes is rationed, in values looked at.
@@ -25,11 +26,14 @@ _LONGEST_SEARCH = 5_000
 
 
 class Custodian(Host):
-    """One serves all the engines of a process: virtual ranks take turns in it."""
+    """One serves a run's engines in this process: its virtual ranks, and its forks."""
 
     def __init__(self) -> None:
         self.users = 0
         self.served: list[Engine] = []
+        self.has_readers = False
+        #: How many of the process's hooks were there before it; None once others may have come.
+        self.floor: int | None = len(routing.AFTER_RUN)
         self.watch = Watch()
         self._credit: float = _OPENING_CREDIT
         self._costs = Costs()
@@ -48,6 +52,9 @@ class Custodian(Host):
 
     def undoes(self) -> bool:
         return isinstance(RUNNING.engine, OptimisticEngine)
+
+    def is_read(self) -> bool:
+        return self.has_readers
 
     def notice(self, text: str) -> None:
         if RUNNING.engine is not None:
@@ -107,6 +114,7 @@ def _enter() -> Custodian:
     if not isinstance(CUSTODY.host, Custodian):
         CUSTODY.host = Custodian()
         CUSTODY.in_run = True
+        _take_turn(None)
         heaps.route_heapq()
     CUSTODY.host.users += 1
     return CUSTODY.host
@@ -116,12 +124,55 @@ def _leave(custodian: Custodian) -> None:
     custodian.users -= 1
     adoption.forget_event()
     if not custodian.users:
-        CUSTODY.host = Host()
+        CUSTODY.host = _NOBODY
         CUSTODY.in_run = False
-        adoption.forget_foreign()
-        routing.end_run()
+        adoption.exchange_foreign()
+        _take_turn(None)
+        if not _parked:
+            routing.end_run()
+            loops.TURNS.clear()
+        elif custodian.floor is not None:
+            routing.end_run(custodian.floor)
         sets.park_orders()
-        loops.TURNS.clear()
+
+
+def _take_turn(berth: Berth | None) -> None:
+    if berth is None or berth is not _latest[0]:
+        adoption.forget_meetings()
+        _latest[0] = berth
+
+
+class Berth:
+    """Where a driven run waits between two orders, so that other runs can have the process.
+
+    Its hooks stay in place, which changes nothing for values that are not its state.
+    """
+
+    def __init__(self) -> None:
+        self._custodian: Custodian | None = None
+        self._tables: Any = None
+        self._warmup = 0.0
+
+    def park(self) -> None:
+        if isinstance(custodian := CUSTODY.host, Custodian):
+            custodian.floor = None
+            self._custodian, self._warmup = custodian, CLOCK.warmup
+            self._tables = adoption.exchange_foreign(self._tables)
+            CUSTODY.host, CUSTODY.in_run, RUNNING.engine = _NOBODY, False, None
+            _parked.add(self)
+
+    def leave(self) -> None:
+        if self._custodian is not None:
+            _parked.remove(self)
+            _take_turn(self)
+            self._tables = adoption.exchange_foreign(self._tables)
+            CUSTODY.host, CUSTODY.in_run, CLOCK.warmup = self._custodian, True, self._warmup
+            self._custodian = None
+
+
+_NOBODY = Host()
+_parked: set[Berth] = set()
+_latest: list[Berth | None] = [None]  # that has had the process
 
 
 @contextmanager
@@ -133,11 +184,17 @@ def custody() -> Iterator[None]:
         _leave(custodian)
 
 
-def serve(engine: Engine) -> None:
-    """Until the engine is closed."""
+def serve(engine: Engine, is_read: bool) -> None:
+    """Until the engine is closed. ``is_read`` if its objects may be read between events."""
+
+    def on_close() -> None:
+        custodian.served.remove(engine)
+        _leave(custodian)
+
     custodian = _enter()
     custodian.served.append(engine)
-    engine.on_close = lambda: _leave(custodian)
+    custodian.has_readers |= is_read
+    engine.on_close = on_close
     engine.notices.lookouts.append(lambda final: custodian.look_out(engine, final))
 
 

@@ -1,8 +1,8 @@
 """Watches a run for changes to what belongs to no object, and says what changed and the fix.
 
-An ``on_commit`` function may change what it likes. So a change counts only if none has been called
-since the last look; after a call, all is taken as it then is. Looking is rationed, but for the
-first and the last.
+An ``on_commit`` function may change what it likes, and so may a script that drives the run. So a
+change counts only if neither has run since the last look; after that, all is taken as it then is.
+Looking is rationed, but for the first and the last.
 """
 
 from __future__ import annotations
@@ -70,10 +70,17 @@ class Watch:
             notices.give(text, topic)
 
     def call_exempt(self, notices: Notices, function: Callable[..., object], args: Any) -> None:
+        self.look_away(notices)
+        function(*args)
+        self.look_back()
+
+    def look_away(self, notices: Notices) -> None:
+        """What changes from now until ``look_back`` is not the model's doing."""
         if self._is_clean:
             self._look(notices)
         self._is_clean = False
-        function(*args)
+
+    def look_back(self) -> None:
         if self._has_credit():
             self._look(None)
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from speedpy.checkpoint import parts
-from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Writer
-from speedpy.checkpoint.saving import CARRIERS, Saver
+from speedpy.checkpoint.parts import OBJECTS, PUBLICATIONS, VALUES, Reader, Shelf, Writer
+from speedpy.checkpoint.saving import CARRIERS, Saver, publications
 from speedpy.checkpoint.trust import Trusted
-from speedpy.checkpoint.values import Finder, Packer, Path, Unpacker
+from speedpy.checkpoint.values import Finder, Packer, Path, Pointer, Record, Unpacker
 from speedpy.errors import ScheduleError, StateError, UsageError
 from speedpy.kernel import lifecycle
 from speedpy.kernel.engine import RUNNING, Engine
@@ -46,13 +46,20 @@ def _name_of(actor: Actor | None) -> str:
 
 
 class Objects:
-    def __init__(self, engine: Engine, reach: Reach) -> None:
+    def __init__(self, engine: Engine, reach: Reach, names: Trusted | None = None) -> None:
         self._engine = engine
         self._reach = reach
-        self._finder = Finder(reach)
+        self.names = names or Trusted(reach)
+        #: Those that the run began with, from which constructors draw when they are run again.
+        self.first_streams = engine.streams
+        self._finder = Finder(reach, self.names)
         self._beginnings: dict[int, tuple[Any, Path]] = {}
         self._remade: dict[int, list[Any]] = {}
         self._current: Actor | None = None
+
+    def current_class(self) -> str | None:
+        """Of the object that is being restored, if any."""
+        return None if self._current is None else self._current.block.kind.cls.__name__
 
     def _name(self) -> str:
         return _name_of(self._current)
@@ -94,7 +101,7 @@ class Objects:
         """Runs an object's ``__init__`` and ``start`` on an engine that leads nowhere."""
         engine = self._engine
         stage = Engine(engine.sim, Placement(engine.directory.size, 1, 1), engine.until[0])
-        stage.streams, stage.hosting = engine.streams, engine.hosting
+        stage.streams, stage.hosting = self.first_streams, engine.hosting
         lifecycle.equip(stage)
         # A closure made there may capture the instance, so that must be the real one.
         actor = self._local(number)
@@ -127,33 +134,54 @@ class Objects:
 
     def write(self, writer: Writer, everywhere: dict[Key, int]) -> None:
         """``everywhere`` has the publications that are open on any rank, and who writes each."""
+        self._write(Packer, writer, everywhere, self._engine.placement.rank == 0)
+
+    def shelve(self) -> Shelf:
+        """All that this rank has, for another engine of this process and model."""
+        engine, shelf = self._engine, Shelf()
+        mine = dict.fromkeys(publications(engine), engine.placement.rank)
+        self._write(Pointer, shelf, mine, True)
+        return shelf
+
+    def _write(
+        self, kind: type[Packer], writer: Writer | Shelf, everywhere: dict[Key, int], shared: bool
+    ) -> None:
+        def add(key: int, record: Record) -> None:
+            writer.add(VALUES, (key, *record))
+
         engine = RUNNING.engine = self._engine
-        packer = Packer(
-            self._reach, self._beginnings, lambda key, record: writer.add(VALUES, (key, *record))
-        )
+        packer = kind(self._reach, self._beginnings, add, self.names)
         saver = Saver(engine, packer, writer, everywhere)
         with _about(lambda: _name_of(saver.current), "saved", StateError):
-            saver.write()
+            saver.write(shared)
 
     # Loading
 
-    def read(self, readers: list[Reader]) -> list[str]:
-        """Returns the paths of the values that the model now makes otherwise."""
-        engine, names = self._engine, Trusted(self._reach)
+    def read(
+        self,
+        readers: Sequence[Reader | Shelf],
+        mine: Sequence[Reader | Shelf],
+        visit: Callable[[list[Any]], object] | None = None,
+    ) -> list[str]:
+        """Returns the paths of the values that the model now makes otherwise.
+
+        It takes what the retired have left from ``mine`` alone. ``visit`` is the Unpacker's.
+        """
+        engine, names = self._engine, self.names
         changed: list[str] = []
         opened: list[Event] = []
         count = 0
         with _about(self._name, "restored", UsageError):
-            for place, reader in enumerate(readers):
+            for reader in readers:
                 read = partial(_record_of, reader)
                 unpacker = Unpacker(self._reach, names, engine.directory, read, self._remake)
-                self._current = None
+                unpacker.visit, self._current = visit, None
                 for _, saved in reader.records(PUBLICATIONS):
                     handler = internal_for(text_hash(saved[5]))
                     opened.append(self._revive(unpacker, saved, EVERYONE, handler))
                 for _, name, data in reader.records(parts.SHARED):
                     engine.proxies.restore(name, unpacker.unpack(data))
-                if place % engine.placement.ranks == engine.placement.rank:
+                if reader in mine:
                     self._read_retired(unpacker, reader)
                 for number, *fields in reader.records(OBJECTS, engine.placement.local()):
                     if (actor := self._local(number)) is not None:
@@ -171,7 +199,7 @@ class Objects:
         self._remade.clear()
         return changed
 
-    def _read_retired(self, unpacker: Unpacker, reader: Reader) -> None:
+    def _read_retired(self, unpacker: Unpacker, reader: Reader | Shelf) -> None:
         findings = self._engine.population.findings
         for _, data in reader.records(parts.RETIRED):
             digest, report = unpacker.unpack(data)
@@ -246,7 +274,7 @@ def _become(actor: Actor, attributes: dict[str, Any], fields: dict[str, Any], rn
         setattr(actor, name, value)
 
 
-def _record_of(reader: Reader, key: int) -> Any:
+def _record_of(reader: Reader | Shelf, key: int) -> Any:
     return reader.value(key)[1:]
 
 

@@ -55,14 +55,17 @@ class Writer:
         """Returns the index, for the manifest."""
         for kind in list(self._open):
             self._close(kind)
-        self._file.flush()
-        os.fsync(self._file.fileno())
         return [tuple(chunk) for chunk in self._chunks]
 
 
 class Reader:
-    def __init__(self, place: str, rank: int, index: Sequence[Sequence[Any]]) -> None:
+    """With ``content``, the file has been read already."""
+
+    def __init__(
+        self, place: str, rank: int, index: Sequence[Sequence[Any]], content: bytes | None = None
+    ) -> None:
         self._path = os.path.join(place, f"part-{rank}")
+        self._content = content
         self._chunks = [Chunk(*entry) for entry in index]
         self._values = [chunk for chunk in self._chunks if chunk.kind == VALUES]
         self._latest: tuple[Chunk, Any] | None = None
@@ -79,7 +82,16 @@ class Reader:
         except OSError as error:
             raise Damaged(f"{self._path} cannot be read: {error.strerror}") from None
 
+    def whole(self) -> bytes:
+        self.verify()
+        try:
+            return b"".join(map(self._read, self._chunks))
+        except OSError as error:
+            raise Damaged(f"{self._path} cannot be read: {error.strerror}") from None
+
     def _read(self, chunk: Chunk) -> bytes:
+        if self._content is not None:
+            return self._content[chunk.offset : chunk.offset + chunk.size]
         with open(self._path, "rb") as file:
             file.seek(chunk.offset)
             data = file.read(chunk.size)
@@ -101,3 +113,19 @@ class Reader:
         if self._latest is None or self._latest[0] is not chunk:
             self._latest = chunk, unpack(self._read(chunk))
         return self._latest[1][key - chunk.first]
+
+
+class Shelf:
+    """A part that stays in this process. It is its own Writer and Reader."""
+
+    def __init__(self) -> None:
+        self._records: dict[str, list[tuple[Any, ...]]] = {}
+
+    def add(self, kind: str, record: tuple[Any, ...]) -> None:
+        self._records.setdefault(kind, []).append(record)
+
+    def records(self, kind: str, wanted: Sequence[int] | None = None) -> Iterator[Any]:
+        return iter(self._records.get(kind, ()))
+
+    def value(self, key: int) -> Any:
+        return self._records[VALUES][key]

@@ -15,7 +15,7 @@ cdef class Saver:
     cdef readonly Actor current
 
     @cython.locals(engine=Engine, declared=list, created=dict, event=Event, actor=Actor, slot=Py_ssize_t)
-    cpdef write(self)
+    cpdef write(self, bint with_shared)
     @cython.locals(saved=list, event=Event)
     cpdef tuple fields(self, Actor actor, pending)
     cdef bint _is_delivery(self, Event event) except -1

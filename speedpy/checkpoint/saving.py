@@ -32,7 +32,7 @@ class Saver:
         self._everywhere = everywhere
         self.current: Actor | None = None
 
-    def write(self) -> None:
+    def write(self, with_shared: bool) -> None:
         engine = self._engine
         declared: list[Any] = [[] for _ in engine.actors]  # a dict would miss the cache far more
         created: dict[Actor, list[Event]] = {}
@@ -56,16 +56,16 @@ class Saver:
                 address = self._packer.pack(actor.ref)
                 self._writer.add(CREATED, (actor.home, address, actor.absent, *fields))
         self.current = None
-        self._write_leavings()
+        self._write_leavings(with_shared)
 
-    def _write_leavings(self) -> None:
+    def _write_leavings(self, with_shared: bool) -> None:
         engine, pack = self._engine, self._packer.pack
         findings = engine.population.findings
         if findings.digest:
             self._writer.add(RETIRED, (0, pack([findings.digest, None])))
         for number, report in enumerate(findings.reports, 1):
             self._writer.add(RETIRED, (number, pack([0, report])))
-        if engine.placement.rank == 0:
+        if with_shared:
             for number, (name, value) in enumerate(engine.proxies.final_values()):
                 self._writer.add(SHARED, (number, name, pack(value)))
 

@@ -15,7 +15,7 @@ from speedpy.checkpoint.folder import unpack
 from speedpy.checkpoint.objects import Objects
 from speedpy.checkpoint.saving import Saver, publications
 from speedpy.checkpoint.trust import Trusted
-from speedpy.checkpoint.values import Globals, Packer, Path, Unpacker
+from speedpy.checkpoint.values import Globals, Pointer, Unpacker
 from speedpy.errors import StateError
 from speedpy.kernel import keys, lifecycle, relocation
 from speedpy.kernel.directory import block_of
@@ -30,17 +30,9 @@ class _Exact(Trusted):
         raise StateError(f"It holds a {type(members).__name__} that would change its order.")
 
 
-class _Pointer(Packer):
-    """The other rank has built the same model, so what has a path there need not be sent."""
-
-    def encoding(self, value: Any, path: Path) -> bytes | None:
-        return super().encoding(value, path) if path is None else None
-
-
 class Transfer(Objects):
     def __init__(self, engine: Engine, reach: Reach) -> None:
-        super().__init__(engine, reach)
-        self._names = _Exact(reach)
+        super().__init__(engine, reach, _Exact(reach))
         self._within = Globals()
         self._kinds = {actor.block.kind for actor in engine.actors}
         #: By a declared object's number, why it cannot move. The caller empties it.
@@ -67,8 +59,8 @@ class Transfer(Objects):
         everywhere: dict[keys.Key, int],
     ) -> bytes:
         values: list[Any] = []
-        packer = _Pointer(
-            self._reach, {}, lambda _, record: values.append(record), self._names, self._within
+        packer = Pointer(
+            self._reach, {}, lambda _, record: values.append(record), self.names, self._within
         )
         saver, records = Saver(self._engine, packer, None, everywhere), []
         for first, *others in families:
@@ -106,7 +98,7 @@ class Transfer(Objects):
         for values, records in map(unpack, parcels):
             read = values.__getitem__
             unpacker = Unpacker(
-                self._reach, self._names, engine.directory, read, self._remake, self._within
+                self._reach, self.names, engine.directory, read, self._remake, self._within
             )
             for home, fields, created in records:
                 actor = Actor(block_of(engine.directory.ref(home)), home)

@@ -194,6 +194,13 @@ class Packer:
         )
 
 
+class Pointer(Packer):
+    """For a reader that has built the same model, so that what has a path need not be written."""
+
+    def encoding(self, value: Any, path: Path) -> bytes | None:
+        return super().encoding(value, path) if path is None else None
+
+
 class Globals:
     """Paths into what belongs to no object: the name of a root, and the steps from it."""
 
@@ -223,8 +230,8 @@ class Globals:
 class Finder(Packer):
     """Lists the values in an object's first state that cannot be saved, only made again."""
 
-    def __init__(self, reach: Reach) -> None:
-        super().__init__(reach, {}, lambda *_: None)
+    def __init__(self, reach: Reach, names: Trusted) -> None:
+        super().__init__(reach, {}, lambda *_: None, names)
         self._found: dict[int, Any] = {}
 
     def find(self, actor: Actor) -> list[Any]:
@@ -290,6 +297,8 @@ class Unpacker:
         self._within = within or Globals()
         #: The paths that lead to something other than what was saved.
         self.changed: list[str] = []
+        #: Sees the changeable parts of each value that is unpacked, but for what objects share.
+        self.visit: Callable[[list[Any]], object] | None = None
 
     def unpack(self, data: bytes, owner: Any = None) -> Any:
         def resolve(token: Any) -> Any:
@@ -299,7 +308,11 @@ class Unpacker:
                 self._values[token] = self._value(*self._read(token))
             return self._values[token]
 
-        return Decoder(self._names, self._directory, resolve).decode(data)
+        decoder = Decoder(self._names, self._directory, resolve)
+        value = decoder.decode(data)
+        if self.visit is not None:
+            self.visit(decoder.made())
+        return value
 
     def _is_saved_as(self, value: Any, data: bytes) -> bool:
         return is_same(self._names, self._directory, encode_alone(self._names, value), data)

@@ -15,7 +15,6 @@ from speedpy.kernel.failure import Failure
 from speedpy.model.parameters import split
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, execute
-from speedpy.run.settings import Build
 from speedpy.transport.base import Steps, Transport
 from speedpy.transport.collectives import broadcast
 from speedpy.transport.world import world_rank, world_size
@@ -60,11 +59,13 @@ def check_output(args: argparse.Namespace) -> None:
 
 
 def experiment(
-    build: Build,
+    build: Any,
     scenarios: Sequence[Scenario],
     args: argparse.Namespace,
     best: dict[str, str] | None = None,
+    start: str | None = None,
 ) -> Any:
+    """With ``start``, the directory gives the scenario, and the model unless there is one."""
     from speedpy.experiment.plan import make_plan
     from speedpy.experiment.replicating import carry_out
 
@@ -75,6 +76,10 @@ def experiment(
     targets = [options.pair("--precision", form, text, last=True) for text in args.precision or ()]
     names = ("replications", "max_replications", "until", "warmup", "seed", "policy", "antithetic")
     settings = options.given(args, *names, *options.EXECUTION)
+    if start is not None:
+        from speedpy.experiment.branching import futures
+
+        build, scenarios, settings = futures(start, build, None, settings)
     plan = make_plan(build, scenarios, precision=dict(targets) or None, best=best, **settings)
     team.first(lambda: check_output(args))
     return carry_out(plan, args.out, args.overwrite, command=args.command)
@@ -100,7 +105,9 @@ def _write_page(result: Any, args: argparse.Namespace) -> None:
     from speedpy.report.page import write_report
 
     charts, complaints = sift(result, [part for text in args.chart or () for part in split(text)])
-    write_report(result, args.report, args.overwrite, args.model, args.command, charts or None)
+    write_report(
+        result, args.report, args.overwrite, args.model or "", args.command, charts or None
+    )
     if complaints:
         raise UsageError(f"{' '.join(complaints)} The rest of {args.report} is written.")
 

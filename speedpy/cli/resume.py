@@ -32,11 +32,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="MODEL", help="where the model now is, if it was moved")
     add("--log", metavar="FILE", help="where the log now is, or a file for a log that had none")
     add("--trace", metavar="FILE", help="where the trace now is, if it was moved")
-    parser.set_defaults(report=None)
+    options.add_experiment(parser)
+    add("--seed", type=int, metavar="N", help="of the replications (default: the run's)")
+    options.add_output(parser)
+    parser.set_defaults(warmup=None, policy=None)
 
 
 def execute(args: argparse.Namespace) -> int:
-    if delivery.Team(alone=args.mode in ONE_RANK or args.ranks == 1).idle:
+    branches = bool(options.given(args, "replications", "precision", "max_replications"))
+    _vet(args, branches)
+    team = delivery.Team(alone=args.ranks == 1 or (args.mode in ONE_RANK and not branches))
+    if team.idle:
         return 0
     directory = path_of("DIR", args.directory)
     saved = Folder(directory).latest()
@@ -47,15 +53,32 @@ def execute(args: argparse.Namespace) -> int:
             build = _load_script(args.model or file, name)
         else:
             build = load_model(args.model) if args.model else None
-        with result_on_first_rank():
-            result = resume(
-                args.directory,
-                build=build,
-                log=args.log or (sys.stdout if to_terminal else None),
-                **options.given(args, *options.EXECUTION, "until", "trace", "checkpoint_every"),
-            )
+        if branches:
+            result = delivery.experiment(build, [], args, start=directory)
+        else:
+            if args.report is not None or args.chart:
+                team.first(lambda: delivery.check_output(args))
+            with result_on_first_rank():
+                result = resume(
+                    args.directory,
+                    build=build,
+                    log=args.log or (sys.stdout if to_terminal else None),
+                    **options.given(args, *options.EXECUTION, "until", "trace", "checkpoint_every"),
+                )
     delivery.deliver(result, args)
     return 0
+
+
+def _vet(args: argparse.Namespace, branches: bool) -> None:
+    if branches:
+        for name in options.given(args, "log", "trace", "checkpoint_every"):
+            raise UsageError(
+                f"--{name.replace('_', '-')} is for going on with the run itself. Replications "
+                "leave the checkpoint and its files as they are."
+            )
+        return
+    for name in [*options.given(args, "seed", "out"), *["antithetic"] * args.antithetic]:
+        raise UsageError(f"--{name} is for replications from the checkpoint. Add --replications N.")
 
 
 def _load_script(path: str, name: str) -> Any:

@@ -18,7 +18,7 @@ from speedpy.experiment.precision import Watch
 from speedpy.experiment.ranking import check_goals
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice, refusal
-from speedpy.run.job import Outcome
+from speedpy.run.conclusion import Outcome
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.result import Result, diagnostics_of, notices_of
@@ -155,7 +155,7 @@ class Ledger:
         met = self._met if plan.targets else None
         seconds = perf_counter() - self._began
         results = self._results(0)
-        own = imprecise(plan.most) if met is False else _if_alike(results, plan.width)
+        own = imprecise(plan.most) if met is False else _if_alike(results, plan)
         whole = assemble(plan.describe(), results, met, plan.ranks, seconds, own)
         if own is not None and not plan.strict:
             self.hear(own)
@@ -180,9 +180,11 @@ class Ledger:
             self._store.close()
 
 
-def _if_alike(results: list[Result], width: int) -> Notice | None:
-    """A script for SimPy mostly seeds itself."""
-    if len(results) <= width or not any(diagnostics_of(result).hosts for result in results):
+def _if_alike(results: list[Result], plan: Plan) -> Notice | None:
+    """A script for SimPy mostly seeds itself; and a branch may have drawn all beforehand."""
+    width, is_branched = plan.width, plan.settings[0].origin is not None
+    is_prone = is_branched or any(diagnostics_of(result).hosts for result in results)
+    if len(results) <= width or not is_prone:
         return None
     pairs = zip(results, results[width:], strict=False)
     return ALIKE if all(first.digest == second.digest for first, second in pairs) else None
@@ -206,6 +208,7 @@ def _named(failure: Failure, plan: Plan, number: int) -> Failure:
     error = failure.error()
     if isinstance(error, UsageError):  # the command line shows its message alone
         error.args = (f"{error} ({note})",)
-    note += f"; `speedpy run` repeats it with {options}"
+    if settings.origin is None:
+        note += f"; `speedpy run` repeats it with {options}"
     failure.add_note(note)
     return failure

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,8 +16,7 @@ from speedpy.experiment.scenarios import Scenario
 from speedpy.kernel.time_text import time_text
 from speedpy.kernel.timescale import Time
 from speedpy.model.parameters import written
-from speedpy.rollback.constant import constants
-from speedpy.run.inputs import all_params
+from speedpy.run.inputs import all_params, copied
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, whole
 from speedpy.sync import ONE_RANK
 from speedpy.sync.rank import Tuning
@@ -70,7 +68,7 @@ class Plan:
     def settings_of(self, number: int) -> Settings:
         run = self.run(number)
         settings = self.settings[run.scenario]
-        params = _copied(settings.params)
+        params = copied(settings.params)
         return replace(
             settings,
             params=params,
@@ -91,6 +89,7 @@ class Plan:
             "precision": {target.key: str(target) for target in self.targets} or None,
             "best": dict(self.best),
             "notices": list(self.notices),
+            "start": None if first.origin is None else first.origin.manifest["time"],
             "scenarios": [
                 {
                     "name": scenario.name,
@@ -146,8 +145,9 @@ def make_plan(
         try:
             end = scenario.options.get("until") if until is None else until
             start = scenario.options.get("warmup", 0.0) if warmup is None else warmup
-            params = _copied(scenario.params)
-            settings.append(Settings(build, params, until=end, warmup=start, **shared))
+            params = copied(scenario.params)
+            own: dict[str, Any] = {"until": end, "warmup": start, "origin": scenario.origin}
+            settings.append(Settings(build, params, **own, **shared))
         except UsageError as error:
             if len(scenarios) == 1:
                 raise
@@ -183,31 +183,6 @@ def _counts(replications: Any, most: Any, has_targets: bool) -> tuple[int, int]:
     if most > MOST_REPLICATIONS:
         raise UsageError(f"An experiment takes {MOST_REPLICATIONS:,} replications at most.")
     return least, most
-
-
-def _copied(params: Mapping[str, Any]) -> dict[str, Any]:
-    """A build that changes a parameter must not change it for the runs that follow on its rank."""
-    memo = {id(value): value for value in constants()}  # a copy would be no constant
-    copies = {}
-    for name, value in params.items():
-        _keep_read_only(value, memo, 3)
-        try:
-            copies[name] = copy.deepcopy(value, memo)
-        except Exception as error:
-            raise UsageError(
-                f"The parameter {name} cannot be copied for each replication ({error}). "
-                "Pass plain data, such as a file's name, and open it in build."
-            ) from None
-    return copies
-
-
-def _keep_read_only(value: Any, memo: dict[int, Any], depth: int) -> None:
-    """The copy of a read-only array would be writable, which the kernel refuses as state."""
-    if getattr(getattr(value, "flags", None), "writeable", True) is False:
-        memo[id(value)] = value
-    elif depth and isinstance(value, dict | list | tuple):
-        for part in value.values() if isinstance(value, dict) else value:
-            _keep_read_only(part, memo, depth - 1)
 
 
 def model_name(build: Any) -> str:

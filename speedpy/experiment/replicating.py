@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from speedpy.errors import UsageError
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.plan import Plan, make_plan
-from speedpy.experiment.scenarios import gather, read_scenario
+from speedpy.experiment.scenarios import Scenario, gather, read_scenario
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.timescale import Time
@@ -19,13 +20,22 @@ from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build, PlacementRule, path_of
 from speedpy.transport.world import world_rank, world_size
 
+if TYPE_CHECKING:
+    from speedpy.experiment.branching import Intervention, Start
+
 Path = str | os.PathLike[str]
+
+_OF_PLAN = (
+    *("replications", "until", "warmup", "seed", "policy", "antithetic", "precision"),
+    *("max_replications", "mode", "ranks", "placement", "n_risk", "n_gvt", "strict"),
+)
 
 
 def replicate(
-    build: Build,
+    build: Build | None = None,
     replications: int | None = None,
     *,
+    start: Start | None = None,
     params: Mapping[str, Any] | None = None,
     scenario: Path | None = None,
     until: Time | None = None,
@@ -51,6 +61,8 @@ def replicate(
 
     Args:
         replications: How many (default 10); with ``precision``, how many at least.
+        start: A ``Run`` or a checkpoint directory, in place of ``build``. Replication ``r`` is then
+            what ``fork(replication=r)`` gives from that moment.
         scenario: A TOML file of parameters and settings. The other arguments go before it.
         policy: By default ``fast``, or ``inversion`` for antithetic pairs.
         antithetic: Whether each replication is a pair of runs, on u and on 1 - u, and their mean.
@@ -62,33 +74,25 @@ def replicate(
         out: A directory for the results. An experiment that it already holds goes on.
         overwrite: Whether to discard the results that ``out`` holds, and start afresh.
     """
-    plan = make_plan(
-        build,
-        [read_scenario(build, scenario).with_params(params)],
-        replications=replications,
-        until=until,
-        warmup=warmup,
-        seed=seed,
-        policy=policy,
-        antithetic=antithetic,
-        precision=precision,
-        max_replications=max_replications,
-        mode=mode,
-        ranks=ranks,
-        placement=placement,
-        n_risk=n_risk,
-        n_gvt=n_gvt,
-        strict=strict,
-    )
+    options = _options(locals())
+    if start is None:
+        build = _needed(build)
+        found = [read_scenario(build, scenario).with_params(params)]
+    else:
+        build, found, options = _futures(
+            start, build, None, options, params=params, scenario=scenario
+        )
+    plan = make_plan(build, found, **options)
     experiment: Experiment = carry_out(plan, out, overwrite, progress)
     return experiment
 
 
 def compare(
-    build: Build,
-    scenarios: Mapping[str, Mapping[str, Any] | Path] | Iterable[Path] | None = None,
+    build: Build | None = None,
+    scenarios: Mapping[str, Mapping[str, Any] | Path | Intervention] | Iterable[Path] | None = None,
     replications: int | None = None,
     *,
+    start: Start | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     best: Mapping[str, str] | None = None,
     params: Mapping[str, Any] | None = None,
@@ -115,6 +119,7 @@ def compare(
 
     Args:
         scenarios: By name, the parameters or the TOML file of each; or a list of files.
+            With ``start``, each is None, or a function that takes the run and sends it events.
         replications: How many of each scenario (default 10).
         sweep: Values by parameter. Each scenario runs with every combination of them.
             Text such as ``"3..8"`` is a range with both its ends.
@@ -122,27 +127,32 @@ def compare(
         params: Parameters for all. They go before a file's, and a scenario's dict before them.
         precision: It applies to the differences, and a percentage is of the baseline's mean.
     """
-    plan = make_plan(
-        build,
-        gather(build, scenarios, params, sweep),
-        best=best,
-        replications=replications,
-        until=until,
-        warmup=warmup,
-        seed=seed,
-        policy=policy,
-        antithetic=antithetic,
-        precision=precision,
-        max_replications=max_replications,
-        mode=mode,
-        ranks=ranks,
-        placement=placement,
-        n_risk=n_risk,
-        n_gvt=n_gvt,
-        strict=strict,
-    )
+    options = _options(locals())
+    if start is None:
+        build = _needed(build)
+        found = gather(build, scenarios, params, sweep)
+    else:
+        named = {} if scenarios is None else scenarios
+        build, found, options = _futures(start, build, named, options, params=params, sweep=sweep)
+    plan = make_plan(build, found, best=best, **options)
     comparison: Comparison = carry_out(plan, out, overwrite, progress)
     return comparison
+
+
+def _options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: arguments[name] for name in _OF_PLAN}
+
+
+def _needed(build: Build | None) -> Build:
+    if build is None:
+        raise UsageError("Give the model's build function, or a run to start from, as start=.")
+    return build
+
+
+def _futures(*args: Any, **unwanted: Any) -> tuple[Build, list[Scenario], dict[str, Any]]:
+    from speedpy.experiment.branching import futures
+
+    return futures(*args, **unwanted)
 
 
 def carry_out(

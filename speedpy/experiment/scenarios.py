@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from speedpy._text import read_text
 from speedpy.errors import UsageError, suggest
@@ -16,6 +16,9 @@ from speedpy.kernel.timescale import is_date
 from speedpy.model.parameters import convert, convert_number, parameters_of
 from speedpy.run.settings import Build, point_in_time, whole
 from speedpy.transport.terminal import notify
+
+if TYPE_CHECKING:
+    from speedpy.run.origin import Origin
 
 _MOST_BYTES = 2**20
 _TIMES = ("until", "warmup")
@@ -33,6 +36,7 @@ class Scenario:
     stem: str = ""
     own: Mapping[str, Any] = field(default_factory=dict)
     swept: tuple[str, ...] = ()
+    origin: Origin | None = None  # where its runs start, if not at the beginning
 
     def with_params(self, params: Any) -> Scenario:
         """What the caller gives goes before what the scenario has."""
@@ -120,7 +124,7 @@ def gather(build: Build, scenarios: Any, params: Any, sweep: Any) -> list[Scenar
         if name in points[0]:
             raise UsageError(f"The parameter {name} is both set and swept. Keep one.")
     result = [_at(one, common, point) for one in found or [Scenario()] for point in points]
-    _check_names([scenario.name for scenario in result])
+    check_names([scenario.name for scenario in result])
     return result
 
 
@@ -148,7 +152,7 @@ def _named(build: Build, name: Any, content: Any) -> Scenario:
     )
 
 
-def _check_names(names: list[str]) -> None:
+def check_names(names: list[str]) -> None:
     if len(names) < 2:
         raise UsageError(
             "A comparison needs two scenarios or more. Give several, or sweep a parameter."

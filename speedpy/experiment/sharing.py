@@ -17,7 +17,8 @@ from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.ledger import Conclusion, Ledger
 from speedpy.experiment.plan import Plan
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.run.job import Outcome, simulate
+from speedpy.run.conclusion import Outcome
+from speedpy.run.job import simulate
 from speedpy.run.printed import Printed
 from speedpy.transport.base import Combine, Pending, Steps, Transport
 from speedpy.transport.collectives import broadcast, decide

@@ -94,7 +94,7 @@ def watch_files() -> None:
         return
 
     def open(file: Any, mode: str = "r", *args: Any, **options: Any) -> Any:
-        if _is_hosted() and not set(mode).isdisjoint("wax+"):
+        if _is_hosted() and CUSTODY.host.undoes() and not set(mode).isdisjoint("wax+"):
             CUSTODY.host.notice(
                 "hosted code writes a file in an event, which may run twice or be undone. Keep "
                 "the rows in the model and return them from report(), or use self.on_commit."

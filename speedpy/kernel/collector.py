@@ -15,3 +15,17 @@ def no_collection() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """Events come and go by the thousand, which at Python's threshold keeps the collector busy."""
+    thresholds = gc.get_threshold()
+    if not 0 < thresholds[0] < 20_000:
+        yield
+        return
+    gc.set_threshold(20_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

@@ -52,12 +52,19 @@ class Block:
         return group
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _detached, (self.name, self.first, self.count, self.grouped, self.home)
+        cls = self.kind.cls
+        title = self.arguments if cls is object else f"{cls.__module__}:{cls.__qualname__}"
+        return _detached, (self.name, self.first, self.count, self.grouped, self.home, title)
 
 
-def _detached(name: str, first: int, count: int, grouped: bool, home: int = -1) -> Block:
-    """For Refs in a pickle, as of an exception: they keep names and numbers, but take no events."""
-    block = Block(name, Kind(object), first, count, grouped, None)
+def _detached(
+    name: str, first: int, count: int, grouped: bool, home: int = -1, title: str | None = None
+) -> Block:
+    """For Refs in a pickle, as of an exception: they keep names and numbers, but take no events.
+
+    In place of arguments it has its class's name, so that the codec can bring it back to a run.
+    """
+    block = Block(name, Kind(object), first, count, grouped, title)
     block.home = home
     return block
 
@@ -223,6 +230,9 @@ class Directory:
             check_class(cls)
             self._kinds[cls] = Kind(cls)
         return self._kinds[cls]
+
+    def kinds(self) -> list[Kind]:
+        return list(self._kinds.values())
 
     def created(self, name: str, number: int, home: int, cls: type) -> Ref:
         """The address of an object made during the run. The directory keeps no record of it."""

@@ -41,7 +41,7 @@ cdef class Engine:
     cdef readonly dict effects, marks
     cdef int64_t _serial, _left
     cdef bint _executing
-    cdef readonly tuple until
+    cdef readonly tuple until, halt
     cdef tuple _window
     cdef Event _bound
     cdef public int64_t garbage, processed, rolled_back, antimessages, committed

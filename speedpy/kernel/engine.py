@@ -80,6 +80,7 @@ class Engine:
         self._left = 0  # of the events that `advance` may take
         self._executing = False
         self.until = keys.before(until)
+        self.halt = keys.NO_HALT  # where a driven run waits for its next order
         self._window = keys.NEVER
         self._bound = events.marker(self.until)
         self.garbage = 0  # about how many queued events are dead or cancelled
@@ -215,8 +216,8 @@ class Engine:
             self._bound = events.marker(limit)
 
     def limit(self) -> Key:
-        """Where the run ends, as far as this rank knows."""
-        least = self.until
+        """Where the run ends or halts, as far as this rank knows."""
+        least = min(self.until, self.halt)
         for mark in self.marks.values():
             least = min(least, mark[0])
         return least
@@ -225,6 +226,11 @@ class Engine:
         """Holds back the events at or above ``end``."""
         self._window = end
         self._bound = events.marker(min(end, self.limit()))
+
+    def set_course(self, halt: Key, until: Key) -> None:
+        self.halt = halt
+        self.until = until
+        self.set_window(self._window)
 
     # Executing
 

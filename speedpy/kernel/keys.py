@@ -23,3 +23,5 @@ def after(key: Key) -> Key:
 
 FIRST: Key = (0.0, CONSTRUCTING, 0, -1, -1, -1)
 NEVER = before(math.inf)
+#: Above every limit that a run can have.
+NO_HALT: Key = (math.inf, 1, 0, 0, 0, 0)

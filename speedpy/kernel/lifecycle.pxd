@@ -9,7 +9,7 @@ from speedpy.kernel.event cimport Actor, Event
 
 
 @cython.locals(number=int, end=int, block=Block, actor=Actor, kinds=set)
-cpdef populate(Engine engine)
+cpdef populate(Engine engine, bint is_first=*)
 @cython.locals(actor=Actor, event=Event)
 cdef _call_each(Engine engine, depth, str name)
 cdef _call(Engine engine, Actor actor, method, tuple args)

@@ -10,7 +10,7 @@ from speedpy.kernel.engine import RUNNING, Engine
 from speedpy.kernel.event import Actor, marker
 from speedpy.kernel.layout import reserve_attributes
 from speedpy.kernel.objects import own_methods
-from speedpy.kernel.population import Population
+from speedpy.kernel.population import Population, needs_hook
 from speedpy.kernel.proxies import Proxies
 from speedpy.kernel.topics import Topics
 from speedpy.native import primitives as native
@@ -25,8 +25,11 @@ def equip(engine: Engine) -> None:
     engine.population = Population(engine)
 
 
-def populate(engine: Engine) -> None:
-    """Makes this rank's objects, blank, so that each can take events before any is constructed."""
+def populate(engine: Engine, is_first: bool = True) -> None:
+    """Makes this rank's objects, blank, so that each can take events before any is constructed.
+
+    Unless it ``is_first``, an engine that is still open has prepared their classes.
+    """
     equip(engine)
     blocks = iter(engine.directory.blocks)
     kinds = set()
@@ -39,10 +42,9 @@ def populate(engine: Engine) -> None:
         actor = Actor(block, number)
         objects.incarnate(actor, stream_of(block.name_of(number)))
         engine.actors.append(actor)
-        if block.kind not in kinds:
+        if is_first and block.kind not in kinds:
             kinds.add(block.kind)
-            # A hook slows the assignments of every class that is defined during the run.
-            if engine.hosting is None or not engine.hosting.leaves_native(block.kind.cls):
+            if needs_hook(engine, block.kind.cls):
                 prepare_class(actor)
             own_methods(block.kind.cls)  # only now: later, the watch would take it for a change
 

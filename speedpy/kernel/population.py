@@ -55,6 +55,11 @@ class Population:
     def known(self) -> list[Actor]:
         return [*self._living.values(), *self._gone.values()]
 
+    def named(self, name: str) -> Actor | None:
+        """The created object of this name, if it is here and has not retired for good."""
+        found = (self._living.get((name, kind)) for kind in self._engine.directory.kinds())
+        return next(filter(None, found), None)
+
     def actor_for(self, block: Block) -> Actor:
         """The actor that takes the events for a created object of this rank."""
         address = block.name, block.kind
@@ -119,7 +124,7 @@ class Population:
         """Makes the actor of an object that is yet to be born."""
         block = block_of(ref)
         self._engine.codec.names.name_of(block.kind.cls)  # so that its name leads back to it
-        if self._engine.hosting is None or not self._engine.hosting.leaves_native(block.kind.cls):
+        if needs_hook(self._engine, block.kind.cls):
             hook_class(block.kind.cls)
         actor = self._living[block.name, block.kind] = Actor(block, block.first)
         actor.absent = UNBORN
@@ -243,6 +248,11 @@ class Population:
                 gone[address] = actor
                 idle.add(actor)
         self._gone, self._idle = gone, idle
+
+
+def needs_hook(engine: Engine, cls: type) -> bool:
+    """A hook slows the assignments of every class that is defined during the run."""
+    return engine.hosting is None or not engine.hosting.leaves_native(cls)
 
 
 def _policy(cls: type) -> Any:

@@ -56,6 +56,8 @@ def experiment_facts(whole: Experiment | Comparison) -> dict[str, str]:
     about, stats = about_of(whole), whole.stats
     count = f"{whole.replications:,}" + " antithetic pairs" * about["antithetic"]
     facts = {"replications": count + " of each scenario" * hasattr(whole, "baseline")}
+    if about.get("start") is not None:
+        facts["branched at"] = f"time {about['start']:,.10g}"
     if about["precision"]:
         targets = ", ".join(f"{key} ± {width}" for key, width in about["precision"].items())
         facts["precision"] = f"{'reached' if whole.precision_met else 'NOT reached'}: {targets}"

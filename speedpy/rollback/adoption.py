@@ -127,6 +127,10 @@ class Host:
         """Whether an event may be rolled back."""
         return False
 
+    def is_read(self) -> bool:
+        """Whether objects may be read between events, and what that changes be undone."""
+        return False
+
     def sent_to_self(self, handler: str, args: tuple[Any, ...]) -> None:
         """The running object is sending itself copies of these."""
 
@@ -255,13 +259,20 @@ def disown(root: Any, name: str) -> list[Any]:
     return list(found.values())
 
 
-def forget_foreign() -> None:
-    """For the end of a run."""
-    _CUSTODY.foreign.clear()
-    _CUSTODY.met.clear()
+def exchange_foreign(tables: Any = None) -> Any:
+    """Puts one run's record of what belongs to no object in place, or else an empty one.
+
+    Returns the record that was there.
+    """
+    old = _CUSTODY.foreign, _CUSTODY.roots, _CUSTODY.disowned, _CUSTODY.met
+    new: Any = ({}, {}, [], set()) if tables is None else tables
+    _CUSTODY.foreign, _CUSTODY.roots, _CUSTODY.disowned, _CUSTODY.met = new
+    return old
+
+
+def forget_meetings() -> None:
+    """Before another run's events."""
     _MET_LATELY[:] = [None] * len(_MET_LATELY)
-    _CUSTODY.roots.clear()
-    _CUSTODY.disowned.clear()
 
 
 def adopt(value: Any, owner: Any = None, attribute: str | None = None) -> Any:

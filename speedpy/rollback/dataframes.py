@@ -175,7 +175,7 @@ class _Hook(_Unadopted):
 
 def _hook() -> None:
     base = sys.modules["pandas.core.generic"].NDFrame
-    kind = _Hook if CUSTODY.host.undoes() else _Unadopted
+    kind = _Hook if CUSTODY.host.undoes() or CUSTODY.host.is_read() else _Unadopted
     if "_mgr" not in vars(base):
         for module, title, name in _WRITERS:
             cls = getattr(sys.modules[module], title)

@@ -122,6 +122,7 @@ def _binder(replacement: Callable[..., Any]) -> Callable[..., Any]:
     return bind
 
 
-def end_run() -> None:
-    while AFTER_RUN:
+def end_run(floor: int = 0) -> None:
+    """Leaves the first ``floor`` changes, which another run still needs."""
+    while len(AFTER_RUN) > floor:
         AFTER_RUN.pop()()

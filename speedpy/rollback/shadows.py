@@ -178,14 +178,18 @@ def is_watched(value: Any) -> bool:
 
 
 def watch(shadow: Shadow) -> None:
-    """For the running object, if this mode has a need to."""
+    """For the running object, if this mode has a need to.
+
+    Where only a reading is ever undone, it is known but not compared: see ``before_reading``.
+    """
     owner = CUSTODY.host.owner()
-    if owner is None or not (shadow.holds_values or CUSTODY.host.undoes()):
+    is_compared = shadow.holds_values or CUSTODY.host.undoes()
+    if owner is None or not (is_compared or CUSTODY.host.is_read()):
         return
     if owner.shadows is None:
         owner.shadows = Shadows()
     shadows = owner.shadows
-    if shadows.known.setdefault(id(shadow.value), shadow) is not shadow:
+    if shadows.known.setdefault(id(shadow.value), shadow) is not shadow or not is_compared:
         return
     shadow.keep(shadow.read())
     shadows.compared.append(shadow)
@@ -246,3 +250,17 @@ def break_off_event(shadows: Shadows | None) -> None:
     if shadows is not None:
         _compare(shadows)
     adoption.forget_event()
+
+
+def before_reading(shadows: Shadows) -> None:
+    if len(shadows.compared) < len(shadows.known):
+        for shadow in shadows.known.values():
+            if not shadow.holds_values:
+                shadow.keep(shadow.read())
+
+
+def after_reading(shadows: Shadows) -> None:
+    """Takes back what was changed since ``before_reading``."""
+    for shadow in shadows.known.values():
+        if shadow.has_changed():
+            _put_back(shadow, shadow.kept, None)

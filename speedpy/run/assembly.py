@@ -26,7 +26,7 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
     """An engine with this rank's objects, not yet constructed."""
     with custodian.custody():
         engine = _build(settings, rank, ranks)
-        custodian.serve(engine)
+        custodian.serve(engine, settings.is_driven)
     try:
         blocks = engine.directory.blocks
         engine.reach = reach.of_objects(blocks, engine.codec.names.known())
@@ -42,12 +42,23 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
     return engine
 
 
+def twin(parent: Engine) -> Engine:
+    """Another engine for a driven run's model, with the same objects, not yet constructed."""
+    engine = type(parent)(parent.sim, parent.placement, parent.until[0])
+    engine.streams, engine.least_delay = parent.streams, parent.least_delay
+    engine.reach, engine.hosting, engine.eager = parent.reach, parent.hosting, parent.eager
+    engine.notices.strict = parent.notices.strict
+    custodian.serve(engine, True)
+    lifecycle.populate(engine, is_first=False)
+    return engine
+
+
 def _host(engine: Engine, settings: Settings) -> None:
     from speedpy.hosting import serving
 
     is_final = settings.mode == "sequential"
     levels = None if is_final and os.getpid() == settings.caller else settings.log_levels
-    serving.serve(engine, settings.checkpoint is not None, is_final, levels)
+    serving.serve(engine, settings.is_saved, is_final, levels)
 
 
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:
@@ -70,11 +81,8 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     end = next(t for t in (settings.until, sim.until, math.inf) if t is not None)
     until = on_clock(scale, "until", end)
     warmup = CLOCK.warmup = on_clock(scale, "warmup", settings.warmup)
-    if warmup and warmup >= until:
-        raise UsageError(
-            f"The warm-up of {warmup:g} takes up the whole run, which ends at {until:g}. "
-            "Shorten it, or run for longer."
-        )
+    if not settings.is_driven:
+        insist_on_room(warmup, until)
     if settings.mode == "conservative" and not sim.lookahead:
         raise UsageError(
             "The conservative mode needs a lookahead, and this model declares none. In build, set "
@@ -90,6 +98,14 @@ def _build(settings: Settings, rank: int, ranks: int) -> Engine:
     if settings.trace_file is not None:
         engine.trace = effects.trace
     return engine
+
+
+def insist_on_room(warmup: float, until: float) -> None:
+    if warmup and warmup >= until:
+        raise UsageError(
+            f"The warm-up of {warmup:g} takes up the whole run, which ends at {until:g}. "
+            "Shorten it, or run for longer."
+        )
 
 
 def fingerprint(engine: Engine, settings: Settings) -> str:

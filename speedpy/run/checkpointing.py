@@ -11,31 +11,26 @@ from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
-from speedpy._version import VERSION
 from speedpy.checkpoint.folder import Damaged, Folder, Manifest
-from speedpy.checkpoint.objects import Objects
-from speedpy.checkpoint.parts import Reader, Writer
-from speedpy.checkpoint.saving import publications
+from speedpy.checkpoint.parts import Reader
 from speedpy.errors import RunError, UsageError
-from speedpy.kernel.collector import no_collection
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.keys import Key
-from speedpy.kernel.simulation import timescale_of
-from speedpy.model.reach import of_model
-from speedpy.run import saved_model
+from speedpy.kernel.outside import Sent
 from speedpy.run.agreement import Agreed, heed, together
+from speedpy.run.origin import fallen_back
 from speedpy.run.output import Output
+from speedpy.run.result import LogEntry
 from speedpy.run.saved_outputs import Outputs
 from speedpy.run.settings import Settings
+from speedpy.run.snapshots import Snapshots
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
-from speedpy.transport.collectives import decide
 
 T = TypeVar("T")
 
-_COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 _OPENING, _SAVING = "while opening the checkpoint", "while saving a checkpoint"
 
 
@@ -53,7 +48,7 @@ class Keeper:
         self._loaded: Manifest = {}
         self._latest: int | None = None  # the number of the latest sound checkpoint
         self._next = 1
-        self._saved: tuple[Key, float] | None = None  # its GVT and end time
+        self._saved: tuple[Key, float, Sent] | None = None  # its GVT, end, and outside events
         self._time = 0.0  # its simulated time
         self._due = -math.inf
         self._early: list[str] = []  # notices from before there is an engine
@@ -84,10 +79,7 @@ class Keeper:
             raise Agreed(Failure(self._folder.none_usable(causes), _OPENING))
         self._time = self._loaded["time"]
         if causes:
-            self._early.append(
-                f"{'; '.join(causes)}. Falling back to the previous checkpoint, at simulated time "
-                f"{self._time:.10g}."
-            )
+            self._early.append(fallen_back(causes, self._time))
 
     def _take_directory(self) -> tuple[list[int], int]:
         folder = self._folder
@@ -99,7 +91,7 @@ class Keeper:
             raise UsageError(
                 f"Checkpoints cannot be written to {folder.path}: {reason}. Give another directory."
             ) from None
-        if numbers and not self.resuming:
+        if numbers and numbers[0] != self._latest and not self.resuming:
             raise UsageError(
                 f"{folder.path} holds a checkpoint already. Go on from it with `speedpy resume "
                 f"{shlex.quote(folder.path)}`; or, for a new run, remove it or give another "
@@ -124,57 +116,28 @@ class Keeper:
         place, parts = self._folder.place(number), self._loaded["parts"]
         return [Reader(place, rank, part["chunks"]) for rank, part in enumerate(parts)]
 
-    def begin(self, engine: Engine) -> Steps[None]:
+    def begin(self, engine: Engine, snapshots: Snapshots) -> Steps[None]:
         """Follows ``build``. The output is touched only once nothing can be refused any more."""
+        self._snapshots = snapshots
         yield from together(self._transport, _OPENING, partial(self._prepare, engine), _nothing)
         yield from heed(self._transport, engine.notices)
         yield from self._first(_OPENING, self._outputs.open)
 
     def _prepare(self, engine: Engine) -> None:
-        reach = of_model(self._settings.build, engine.directory.blocks)
-        self._sources = reach.source_hashes()
-        self._objects = Objects(engine, reach)
-        if self._latest is None:
-            return
-        saved, until = self._loaded, engine.until[0]
-        saved_model.insist_on_same(engine, saved)
-        ran = any(part["committed"] for part in saved["parts"])
-        if until < self._time or (ran and until <= saved["last_time"]):
-            raise UsageError(
-                f"The checkpoint is at simulated time {self._time:.10g}, so the run cannot end at "
-                f"{until:.10g}. Give a later end."
-            )
-        with no_collection():
-            changed = self._objects.read(self._readers(self._latest))
-        engine.last_time = saved["last_time"]
-        if saved["stop"] is not None:
-            engine.add_mark(saved["stop"], None)
-        mine = saved["parts"][self._transport.rank :: self._transport.size]
-        for name in _COUNTS:
-            setattr(engine, name, sum(part[name] for part in mine))
-        self._saved = saved["gvt"], saved["until"]
-        for text, topic in saved.get("notices", ()):
-            engine.notices.give(text, topic)
-        for text in self._early + self._outputs.notices:
-            engine.notices.give(text)
-        if not set(saved["sources"]) <= set(self._sources):
-            engine.notices.give(
-                "the model's source has changed since the checkpoint. The run goes on with the "
-                "new code, so its result may be that of neither version."
-            )
-        for path in changed[:3]:
-            engine.notices.give(
-                f"{path} has changed since the checkpoint. The objects keep the old value."
-            )
+        if self._latest is not None:
+            saved = self._loaded
+            self._snapshots.restore(saved, self._readers(self._latest), False)
+            self._saved = saved["gvt"], saved["until"], self._snapshots.sent
+            for text in self._early + self._outputs.notices:
+                engine.notices.give(text)
 
-    def start_clock(self, rank: Rank) -> float:
-        """Returns when the run began, as if it had never been broken off."""
-        self._rank = rank
-        self._began = perf_counter() - float(self._loaded.get("seconds", 0))
-        rank.gvt.rounds = self._loaded.get("rounds", 0)
+    def start_clock(self, rank: Rank, clock: Callable[[], float]) -> float:
+        """``clock`` gives the run's seconds. Returns how many it had before it was broken off."""
+        self._rank, self._clock = rank, clock
         if self.resuming:
+            rank.gvt.rounds = self._loaded.get("rounds", 0)
             self._due = perf_counter() + self._plan.every
-        return self._began
+        return float(self._loaded.get("seconds", 0))
 
     # Saving
 
@@ -185,38 +148,24 @@ class Keeper:
 
     def save(self, rank: Rank) -> Steps[None]:
         engine = rank.engine
-        if self._saved == (rank.committed, engine.until[0]):
+        moment = rank.committed, engine.until[0], self._snapshots.sent
+        if self._saved == moment:
             return
-        seconds = perf_counter() - self._began
-        stops = [mark[0] for mark in engine.marks.values()]
-        mine = publications(engine), stops, engine.last_time
-        writers, stop, last_time = yield from decide(self._transport, mine, _survey)
-        time = rank.committed[0] if rank.committed[0] < math.inf else last_time
-        parts: list[dict[str, Any]] = []
-        manifest = {
-            "gvt": rank.committed,
-            "time": time,
-            "last_time": last_time,
-            "until": engine.until[0],
-            "stop": stop,
-            "seconds": seconds,
-            "rounds": rank.gvt.rounds,
-            "parts": parts,
-        }
+        manifest, writers = yield from self._snapshots.describe(rank, self._clock())
         try:
-            write = partial(self._on_disk, self._write_part, engine, writers)
+            write = partial(self._on_disk, self._write_part, writers)
             # Only rank 0 judges, and only it needs the parts.
-            yield from together(self._transport, _SAVING, write, parts.extend)
+            yield from together(self._transport, _SAVING, write, manifest["parts"].extend)
             yield from exchange(self._transport, rank.notices)  # writing may have given some
             manifest["notices"] = rank.notices.agreed.notices
-            yield from self._first(_SAVING, partial(self._on_disk, self._publish, engine, manifest))
+            yield from self._first(_SAVING, partial(self._on_disk, self._publish, manifest))
         except Agreed:
             if self._transport.rank == 0:
                 with suppress(OSError):
                     self._folder.clear_up()
             raise
         self._latest, self._next = self._next, self._next + 1
-        self._saved, self._time = (rank.committed, engine.until[0]), time
+        self._saved, self._time = moment, manifest["time"]
         self._due = perf_counter() + self._plan.every
 
     def save_last(self, rank: Rank) -> Steps[None]:
@@ -235,33 +184,20 @@ class Keeper:
                 f"Make room there, or mend the fault.{self.advice()}"
             ) from None
 
-    def _write_part(self, engine: Engine, writers: dict[Key, int]) -> dict[str, Any]:
+    def _write_part(self, writers: dict[Key, int]) -> dict[str, Any]:
         place = self._folder.place(self._next, partial=True)
         os.makedirs(place, exist_ok=True)
         with open(os.path.join(place, f"part-{self._transport.rank}"), "wb") as file:
-            writer = Writer(file)
-            with no_collection():
-                if self._latest is None:
-                    self._objects.note_beginnings()
-                self._objects.write(writer, writers)
-            return {"chunks": writer.finish()} | {name: getattr(engine, name) for name in _COUNTS}
+            entry = self._snapshots.write(file, writers)
+            file.flush()
+            os.fsync(file.fileno())
+        return entry
 
-    def _publish(self, engine: Engine, manifest: Manifest) -> None:
-        settings, scale = self._settings, timescale_of(engine.sim)
+    def _publish(self, manifest: Manifest) -> None:
         manifest = manifest | {
-            **scale.written(),
-            "speedpy": VERSION,
             "directory": self._folder.path,
             "model": self._plan.model,
             "every": self._plan.every,
-            "seed": hex(settings.seed),
-            "replication": hex(settings.replication),
-            "warmup": scale.point("warmup", settings.warmup),
-            "policy": settings.policy,
-            "antithetic": settings.antithetic,
-            "objects": saved_model.declared(engine),
-            "lookahead": engine.sim.lookahead,
-            "sources": self._sources,
             "files": self._outputs.marks(),
         }
         self._folder.publish(self._next, manifest, keep=self._latest)
@@ -279,18 +215,38 @@ class Keeper:
         )
 
 
+class Copy:
+    """Checkpoints that a driven run is asked for, in a directory that is not its own."""
+
+    def __init__(self, settings: Settings, transport: Transport) -> None:
+        self._transport = transport
+        self._output = Output(settings, transport)
+        self._keeper = Keeper(settings, transport, self._output)
+        self._logged: int | None = None  # how many entries of the log the directory has
+
+    def renew(
+        self, rank: Rank, snapshots: Snapshots, log: list[LogEntry], clock: Callable[[], float]
+    ) -> Steps[None]:
+        keeper = self._keeper
+        try:
+            yield from keeper.open()  # which refuses checkpoints other than its own
+            if self._logged is None:
+                yield from keeper.begin(rank.engine, snapshots)
+                keeper.start_clock(rank, clock)
+            entries, self._logged = log[self._logged or 0 :], len(log)
+            note = partial(self._output.keep_history, entries)
+            yield from together(self._transport, _SAVING, note, _nothing)
+            yield from keeper.save(rank)
+        finally:
+            keeper.close()
+
+    def close(self) -> None:
+        self._output.close()
+
+
 def _nothing(*_: object) -> Any:
     return None
 
 
 def _any_cause(causes: list[str | None]) -> str | None:
     return next(filter(None, causes), None)
-
-
-def _survey(
-    ranks: list[tuple[list[Key], list[Key], float]],
-) -> tuple[dict[Key, int], Key | None, float]:
-    """Who writes each open publication, the first stop, and the time of the last event."""
-    writers = {key: number for number, (keys, _, _) in enumerate(ranks) for key in keys}
-    stop = min([stop for _, stops, _ in ranks for stop in stops], default=None)
-    return writers, stop, max(time for _, _, time in ranks)

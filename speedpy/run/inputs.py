@@ -1,14 +1,17 @@
-"""What a run was given, for its page."""
+"""What a run was given: copies of it for further runs, and a summary for its page."""
 
 from __future__ import annotations
 
+import copy
 import gc
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from types import FunctionType, ModuleType
 from typing import Any
 
+from speedpy.errors import UsageError
 from speedpy.kernel.time_text import read_time, time_text
 from speedpy.model.parameters import parameters_of, written
+from speedpy.rollback.constant import constants
 from speedpy.run.result import Result, diagnostics_of, timescale_of
 from speedpy.run.settings import Settings
 
@@ -21,6 +24,31 @@ def all_params(settings: Settings) -> dict[str, Any]:
     """With the defaults, so that a stored experiment still says what it ran once they change."""
     parameters = parameters_of(settings.build).values()
     return {p.name: p.default for p in parameters if p.default is not p.empty} | {**settings.params}
+
+
+def copied(params: Mapping[str, Any]) -> dict[str, Any]:
+    """A build that changes a parameter must not change it for the runs that follow on its rank."""
+    memo = {id(value): value for value in constants()}  # a copy would be no constant
+    copies = {}
+    for name, value in params.items():
+        _keep_read_only(value, memo, 3)
+        try:
+            copies[name] = copy.deepcopy(value, memo)
+        except Exception as error:
+            raise UsageError(
+                f"The parameter {name} cannot be copied for each replication ({error}). "
+                "Pass plain data, such as a file's name, and open it in build."
+            ) from None
+    return copies
+
+
+def _keep_read_only(value: Any, memo: dict[int, Any], depth: int) -> None:
+    """The copy of a read-only array would be writable, which the kernel refuses as state."""
+    if getattr(getattr(value, "flags", None), "writeable", True) is False:
+        memo[id(value)] = value
+    elif depth and isinstance(value, dict | list | tuple):
+        for part in value.values() if isinstance(value, dict) else value:
+            _keep_read_only(part, memo, depth - 1)
 
 
 def inputs_of(settings: Settings) -> dict[str, Any]:

@@ -106,12 +106,15 @@ class Output:
             self.files["trace"].write("".join([f"{e[3]}\n" for e in effects if e[2] != LOG]))
         if not entries:
             return
-        if "history" in self.files:
-            self.files["history"].write(msgpack.packb(entries, unicode_errors="surrogatepass"))
+        self.keep_history(entries)
         if self._settings.log_to_caller:
             self._transport.tell(self._lines(entries))
         else:
             self.record(entries)
+
+    def keep_history(self, entries: list[LogEntry]) -> None:
+        if entries and "history" in self.files:
+            self.files["history"].write(msgpack.packb(entries, unicode_errors="surrogatepass"))
 
     def record(self, entries: list[LogEntry]) -> None:
         if "log" in self.files:

@@ -42,14 +42,24 @@ class Sampler:
 
     def __init__(self, output: Output) -> None:
         self.timeline: list[Progress] = []
-        self.began = perf_counter()
+        self.seconds = 0.0  # for which the protocol has run, until the last ``stop``
+        self._began: float | None = None
         self._output = output
         self._spacing = 0.002
         self._next_sample = 0.0
         self._next_tell = _TELL_SECONDS
 
+    def start(self) -> None:
+        self._began = perf_counter() - self.seconds
+
+    def stop(self) -> None:
+        self.seconds, self._began = self.clock(), None
+
+    def clock(self) -> float:
+        return self.seconds if self._began is None else perf_counter() - self._began
+
     def __call__(self, rank: Rank) -> None:
-        seconds = perf_counter() - self.began
+        seconds = self.clock()
         if seconds >= self._next_sample:
             self.timeline.append(progress_of(rank, seconds))
             if len(self.timeline) == _MOST_SAMPLES:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import sys
 import threading
@@ -13,15 +12,18 @@ from functools import partial
 from typing import Any, TextIO, TypeVar, cast
 
 from speedpy.errors import Interrupted, UsageError
+from speedpy.kernel.collector import rare_collections
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
 from speedpy.kernel.timescale import Time
+from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import attach, inputs_of
-from speedpy.run.job import interrupted, simulate
+from speedpy.run.job import simulate
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Bar
 from speedpy.run.result import Progress, Result
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
+from speedpy.run.turn import TURN
 from speedpy.sync.rank import Tuning
 from speedpy.transport.base import Job, Steps, Transport
 from speedpy.transport.local import run_local
@@ -29,6 +31,7 @@ from speedpy.transport.terminal import notify
 from speedpy.transport.world import world_rank, world_size
 
 T = TypeVar("T")
+_thread = threading.local()
 
 
 def run(
@@ -76,24 +79,39 @@ def run(
         progress: Whether a long run shows a bar; by default, if standard error is a terminal.
         strict: Whether the first notice ends the run with a ``ModelError``.
     """
+    return run_with(*prepare(**locals()))
+
+
+def prepare(
+    build: Build,
+    params: Mapping[str, Any] | None,
+    mode: str | None,
+    ranks: int | None,
+    antithetic: bool,
+    n_risk: int | None,
+    n_gvt: int | None,
+    log: Any,
+    trace: Any,
+    checkpoint: Any,
+    checkpoint_every: float | None,
+    progress: bool | None,
+    strict: bool,
+    **plain: Any,
+) -> tuple[Settings, int, Listener]:
+    """From all the arguments of ``run``: the settings, the number of ranks, and the listener."""
     mode, ranks = choose_mode(mode, ranks, world_size())
     stream: Any = log if hasattr(log, "write") else None
     settings = Settings(
         build,
         {} if params is None else params,
-        until=until,
-        seed=seed,
-        replication=replication,
-        warmup=warmup,
-        policy=policy,
         antithetic=bool(antithetic),
         mode=mode,
-        placement=placement,
         tuning=Tuning(n_risk, n_gvt),
         log_file=None if log is None or stream else _output_path("log", log, ranks),
         log_to_caller=stream is not None,
         trace_file=None if trace is None else _output_path("trace", trace, ranks),
         strict=bool(strict),
+        **plain,
     )
     if checkpoint is None and checkpoint_every is not None:
         raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
@@ -102,7 +120,7 @@ def run(
 
         plan = checkpointing(directory, checkpoint_every, build, settings.params)
         settings = replace(settings, checkpoint=plan)
-    return run_with(settings, ranks, Listener(stream, progress))
+    return settings, ranks, Listener(stream, progress)
 
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
@@ -187,7 +205,7 @@ def execute(
     """Runs a job on the ranks, and returns its value or raises what it ended with."""
     job = partial(_with_rare_collections, job)
     try:
-        with _one_run_at_a_time():
+        with TURN:
             if ranks == 1:
                 outcome = run_local(job, listener, defer_signals=saves_on_signal)
             else:
@@ -201,40 +219,20 @@ def execute(
     finally:
         listener.close()
     if isinstance(outcome, Failure | Interrupted):
-        error = outcome.error() if isinstance(outcome, Failure) else outcome
-        if ranks > 1 and world_rank():
-            _leave_unsaid(error)
-        raise error
+        raise error_of(outcome, ranks)
     return outcome
 
 
+def error_of(outcome: Failure | Interrupted, ranks: int) -> BaseException:
+    error = outcome.error() if isinstance(outcome, Failure) else outcome
+    if ranks > 1 and world_rank():
+        _leave_unsaid(error)
+    return error
+
+
 def _with_rare_collections(job: Job[T], transport: Transport) -> Steps[T]:
-    """Events come and go by the thousand, which at Python's threshold keeps the collector busy."""
-    thresholds = gc.get_threshold()
-    if not 0 < thresholds[0] < 20_000:
+    with rare_collections():
         return (yield from job(transport))
-    gc.set_threshold(20_000, *thresholds[1:])
-    try:
-        return (yield from job(transport))
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-_turn = threading.Lock()
-_thread = threading.local()
-
-
-@contextmanager
-def _one_run_at_a_time() -> Iterator[None]:
-    """A process has one journal and one clock. Threads take turns, and runs cannot nest."""
-    if getattr(_thread, "running", False):
-        raise UsageError("A run cannot start inside another. Call speedpy.run outside the model.")
-    with _turn:
-        _thread.running = True
-        try:
-            yield
-        finally:
-            _thread.running = False
 
 
 def _leave_unsaid(error: BaseException) -> None:

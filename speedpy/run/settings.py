@@ -7,7 +7,7 @@ import operator
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from speedpy.errors import ScheduleError, UsageError, suggest
 from speedpy.kernel.directory import Ref
@@ -17,6 +17,9 @@ from speedpy.model.parameters import check_parameters, is_whole_model
 from speedpy.run import printed
 from speedpy.sync import MODES, ONE_RANK
 from speedpy.sync.rank import Tuning
+
+if TYPE_CHECKING:
+    from speedpy.run.origin import Origin
 
 Build = Callable[..., object]
 PlacementRule = str | Callable[[Ref, int], int]
@@ -51,6 +54,8 @@ class Settings:
     log_to_caller: bool = False  # with neither of these, the result keeps the log
     trace_file: str | None = None
     checkpoint: Checkpointing | None = None
+    origin: Origin | None = None  # where the run starts, if not at the beginning
+    is_driven: bool = False  # whether its objects may be read, and it may be forked or saved
     strict: bool = False
     is_replicated: bool = False
     result_everywhere: bool = False  # or on rank 0 alone
@@ -85,6 +90,11 @@ class Settings:
                 raise UsageError(f"{path} looks like a program, so is not overwritten with output.")
         if self.log_file is not None and self.log_file == self.trace_file:
             raise UsageError(f"The log and the trace cannot both go to {self.log_file}.")
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether its objects may be written down, or have been."""
+        return self.checkpoint is not None or self.origin is not None or self.is_driven
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

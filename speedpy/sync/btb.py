@@ -14,7 +14,7 @@ _MOST_BATCHES = 32
 
 
 def run(rank: Rank) -> Steps[None]:
-    optimism = Optimism(rank)
+    optimism = Optimism.of(rank)
     optimism.engine.holding = True
     while not rank.finished:
         yield from rank.gvt.drain()  # what the last commit released

@@ -11,7 +11,7 @@ from speedpy.transport.base import Steps
 
 
 def run(rank: Rank) -> Steps[None]:
-    optimism = Optimism(rank)
+    optimism = Optimism.of(rank)
     engine, tuning = optimism.engine, rank.tuning
 
     def n_risk() -> int:

@@ -10,7 +10,10 @@ _EVENTS_A_ROUND = 64
 
 def run(rank: Rank) -> Steps[None]:
     assert isinstance(rank.engine, OptimisticEngine)
-    checker = Checker(rank.engine)
+    if (checker := rank.memory) is None:
+        checker = rank.memory = Checker(rank.engine)
+    else:
+        checker.resume(True)  # the script that drives the run may have changed anything
     while rank.engine.least()[1] < 0 and checker.step():  # the calls of __init__ and start
         pass
     while True:

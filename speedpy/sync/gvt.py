@@ -126,6 +126,11 @@ class Gvt:
         self.requests = fields[-1]
         self.rounds += 1
 
+    def next_time(self) -> float:
+        """Of the earliest event that waited anywhere in the last round, void or not."""
+        time: float = self._record[0]
+        return time
+
     def totals(self) -> Totals:
         """As of the last round."""
         return Totals(self._record[12:18], *self._record[18:21])

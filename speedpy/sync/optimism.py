@@ -64,6 +64,12 @@ class Optimism:
         self._processed = self.engine.processed
         self._rolled_back = self.engine.rolled_back
 
+    @staticmethod
+    def of(rank: Rank) -> "Optimism":
+        optimism: Optimism = rank.memory or Optimism(rank)
+        rank.memory = optimism
+        return optimism
+
     def _batch(self) -> int:
         return min(self.window // _BATCHES_IN_WINDOW + 8, _BATCH_EVENTS)
 
@@ -91,6 +97,7 @@ class Optimism:
             now = perf_counter()
             busy_at = now if busy else busy_at
             is_done = engine.processed >= enough or engine.ahead >= self.window
+            is_done = is_done or (not busy and engine.least() >= engine.halt)
             if is_done or now > min(end, busy_at + _REPLY_SECONDS) or not self._is_timed:
                 return
 

@@ -81,7 +81,8 @@ class Rank:
         self.committed = keys.FIRST  # everything below this key is final
         self.interrupt = 0  # the signal that is ending the run
         self._is_to_save = self._is_to_move = False
-        self.finished = False
+        self.finished = False  # or halted: the protocol then returns, and may be run again
+        self.memory: Any = None  # what the protocol keeps until then
         self._write = write
         self._observe = observe
         self._output: list[Effect] = []
@@ -90,6 +91,11 @@ class Rank:
     def pausing(self) -> bool:
         """Whether a checkpoint or a move waits for all ranks to stand at GVT."""
         return self._is_to_save or self._is_to_move
+
+    @property
+    def is_halted(self) -> bool:
+        """Whether GVT has come to the halt of a driven run, and nothing ends the run before it."""
+        return self.gvt.limit == self.engine.halt and self.gvt.value >= self.gvt.limit
 
     def gvt_round(self) -> Steps[None]:
         yield from self.gvt.drain()
@@ -116,7 +122,7 @@ class Rank:
         self._commit_notices()
         if gvt.requests & _NOTICES or (self.notices.fresh and self.transport.size == 1):
             yield from exchange(self.transport, self.notices)
-        if gvt.value >= gvt.limit:
+        if gvt.value >= gvt.limit and not self.is_halted:
             self.finished = True
             yield from self._quiesce()
             self._note_signal()  # a round has heard it, so nobody else will raise it
@@ -126,18 +132,21 @@ class Rank:
             self._is_to_save = True
         if gvt.requests & _BALANCE and self.balancing is not None:
             self._is_to_move = yield from self.balancing.attend()
-        if (consistent and self.pausing) or (self.interrupt and not self._is_to_save):
+        is_due = (consistent and self.pausing) or (self.interrupt and not self._is_to_save)
+        if is_due or self.is_halted:
             yield from self._pause()
 
     def _pause(self) -> Steps[None]:
         yield from self._quiesce()
-        if self.gvt.limit > self.committed:
+        if self.gvt.limit > self.committed or self.is_halted:
             if self.checkpoints is not None and self._is_to_save:
                 yield from self.checkpoints.save(self)
             if self.balancing is not None and self._is_to_move and not self.interrupt:
                 yield from self.balancing.move()
         self._is_to_save = self._is_to_move = False
-        self.finished = bool(self.interrupt)
+        self.finished = bool(self.interrupt) or self.committed >= self.gvt.limit
+        if self.finished:
+            self._note_signal()
 
     def _note_signal(self) -> None:
         if self.gvt.requests & (_SIGINT | _SIGTERM):

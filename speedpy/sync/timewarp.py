@@ -14,7 +14,7 @@ from speedpy.transport.base import Steps
 
 
 def run(rank: Rank) -> Steps[None]:
-    optimism = Optimism(rank)
+    optimism = Optimism.of(rank)
     while not rank.finished:
         yield from optimism.steps()
         for busy in rank.gvt_round():  # events go on running while GVT is worked out

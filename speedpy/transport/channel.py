@@ -5,14 +5,15 @@ from __future__ import annotations
 import socket
 import struct
 
-HELLO, JOB, TELL, DONE, FAILED = range(5)
+HELLO, JOB, TELL, DONE, FAILED, ORDER, ANSWER = range(7)
 
 _HEADER = struct.Struct("!BQ")
 
 
 def write(link: socket.socket, kind: int, data: bytes) -> None:
-    link.sendall(_HEADER.pack(kind, len(data)))
-    link.sendall(data)
+    header = _HEADER.pack(kind, len(data))
+    for part in (header + data,) if len(data) < 2**16 else (header, data):
+        link.sendall(part)
 
 
 def read(link: socket.socket) -> tuple[int, bytearray]:

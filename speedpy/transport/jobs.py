@@ -6,11 +6,15 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from speedpy.errors import RunError, SpeedpyError, UsageError
 from speedpy.transport.base import Job, Listener, T
 from speedpy.transport.signals import Interruptible, deferred
 from speedpy.transport.world import world_rank, world_size
+
+if TYPE_CHECKING:
+    from speedpy.transport.mpi import World
 
 __all__ = ["run_job", "world_rank", "world_size"]
 
@@ -32,16 +36,20 @@ def run_job(
     if (size := world_size()) is not None:
         with one_job_at_a_time():
             return _run_here(job, size, listener, grace)
+    insist_on_sane(ranks)
+    from speedpy.transport.local_ranks import launch
+
+    value: T = launch(job, ranks, listener, grace)
+    return value
+
+
+def insist_on_sane(ranks: int) -> None:
     limit = max(64, 4 * (os.cpu_count() or 1))
     if isinstance(ranks, bool) or not isinstance(ranks, int) or not 1 <= ranks <= limit:
         raise UsageError(
             f"ranks must be a whole number from 1 to {limit} on this machine, not {ranks!r}. "
             "One rank for each core is fastest; to use several machines, start with mpiexec."
         )
-    from speedpy.transport.local_ranks import launch
-
-    value: T = launch(job, ranks, listener, grace)
-    return value
 
 
 def _run_here(job: Job[T], size: int, listener: Listener | None, grace: float | None) -> T:
@@ -51,15 +59,22 @@ def _run_here(job: Job[T], size: int, listener: Listener | None, grace: float | 
 
         world = mpi.join(size)
         world.meet()
-        try:
+        with all_or_none(world):
             value = world.run(job, signals, listener)
-        except KeyboardInterrupt:
-            world.abort("Interrupted before the ranks could wind up.", 130)
-        except BaseException as error:
-            world.abort(f"RunError: {describe(world.rank, error)}", 1)
     if signals.missed:
         raise KeyboardInterrupt
     return value
+
+
+@contextmanager
+def all_or_none(world: World) -> Iterator[None]:
+    """An exception on one rank ends the whole program, or the others would wait for ever."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        world.abort("Interrupted before the ranks could wind up.", 130)
+    except BaseException as error:
+        world.abort(f"RunError: {describe(world.rank, error)}", 1)
 
 
 @contextmanager

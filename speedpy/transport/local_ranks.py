@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +25,7 @@ from typing import Any
 from speedpy.errors import RunError
 from speedpy.transport import channel, mpiexec
 from speedpy.transport.base import Listener
+from speedpy.transport.crews import Service, Unsent
 from speedpy.transport.shipping import Shipment
 from speedpy.transport.signals import deferred
 
@@ -36,14 +38,61 @@ def launch(job: object, ranks: int, listener: Listener | None, grace: float | No
     command = mpiexec.command(ranks)
     launcher = _Launcher(Shipment(job), ranks, listener)
     with deferred(launcher.interrupt, grace), launcher.cleanup:
-        try:
-            launcher.start(command)
-        except OSError as error:
-            raise RunError(f"The ranks could not be started: {error}") from None
+        launcher.start(command)
         launcher.attend()
     if launcher.signalled and not launcher.heeded:
         raise KeyboardInterrupt
     return launcher.value
+
+
+class LaunchedCrew:
+    """See crews.py. The ranks start with the first order."""
+
+    is_here = False
+
+    def __init__(
+        self, service: Service, ranks: int, listener: Listener | None, grace: float | None
+    ) -> None:
+        self._command: list[str] | None = mpiexec.command(ranks)
+        self._shipment = Shipment(service)
+        self._launcher = _Launcher(self._shipment, ranks, listener)
+        self._grace = grace
+        self._dropped: list[int] = []
+        self._is_waiting = False  # whether the ranks are known to wait for an order
+
+    def ask(self, order: Any) -> Any:
+        launcher, dropped = self._launcher, self._dropped[:]
+        try:
+            data = self._shipment.pack((dropped, order))
+        except Exception as error:
+            raise Unsent(
+                f"This cannot be sent to the ranks: {error}. A function, the global variables "
+                "that it uses, and the arguments must be picklable."
+            ) from None
+        del self._dropped[: len(dropped)]
+        self._is_waiting = False
+        with deferred(launcher.interrupt, self._grace):
+            if self._command is not None:
+                command, self._command = self._command, None
+                launcher.start(command)
+                launcher.attend(launcher.has_begun)
+            launcher.order(data)
+            launcher.attend(launcher.has_answer)
+        self._is_waiting = True
+        if launcher.signalled and not launcher.heeded:
+            raise KeyboardInterrupt
+        return launcher.value
+
+    def drop(self, name: int) -> None:
+        self._dropped.append(name)
+
+    def close(self) -> None:
+        """Ranks that only wait get to close their files and run their exit handlers."""
+        is_waiting, self._is_waiting = self._is_waiting, False
+        with self._launcher.cleanup, suppress(RunError):
+            if is_waiting:
+                self._launcher.order(b"")
+                self._launcher.attend()
 
 
 @dataclass
@@ -87,9 +136,16 @@ class _Launcher:
         self._listener = listener
         self._ranks: list[_Rank] = []
         self._notices = b""
+        self._is_answered = False
         self._deadline: float | None = time.monotonic() + _START_SECONDS
 
     def start(self, command: list[str]) -> None:
+        try:
+            self._start(command)
+        except OSError as error:
+            raise RunError(f"The ranks could not be started: {error}") from None
+
+    def _start(self, command: list[str]) -> None:
         parent = tempfile.gettempdir()
         self._folder = tempfile.mkdtemp(
             prefix="speedpy-", dir=parent if len(os.fsencode(parent)) <= _MAX_FOLDER else "/tmp"
@@ -126,8 +182,23 @@ class _Launcher:
         for output in self._outputs:
             self._selector.register(output.source, selectors.EVENT_READ, output.copy)
 
-    def attend(self) -> None:
-        while True:
+    def has_begun(self) -> bool:
+        return len(self._ranks) == self._size
+
+    def has_answer(self) -> bool:
+        return self._is_answered
+
+    def order(self, data: bytes) -> None:
+        self._is_answered = False
+        first = next(rank for rank in self._ranks if rank.number == 0)
+        try:
+            channel.write(first.link, channel.ORDER, data)
+        except ConnectionError:
+            raise self._failure(first) from None
+
+    def attend(self, is_enough: Callable[[], bool] = bool) -> None:
+        """Until the ranks are gone, or else it ``is_enough``."""
+        while not is_enough():
             ended = self._process.poll() is not None
             events = self._selector.select(0 if ended else 0.2)
             for key, _ in events:
@@ -194,7 +265,10 @@ class _Launcher:
         self._copy_output()  # what was printed before a message is shown before it
         if kind == channel.FAILED:
             raise RunError(data.decode())
-        if kind == channel.DONE:
+        if kind == channel.ANSWER:
+            self.heeded |= bool(data.pop(0))
+            self.value, self._is_answered = self._shipment.unpack(data), True
+        elif kind == channel.DONE:
             rank.done = True
             self.heeded |= bool(data.pop(0))
             if data:

@@ -121,6 +121,10 @@ class _MpiTransport:
         self.active = True
         return self.star.start_broadcast(data)
 
+    def sending(self) -> Steps[None]:
+        while self.mailbox.unsent or self.star.mailbox.unsent:
+            yield False
+
     def tell(self, message: Any) -> None:
         if self._listener is not None:
             self._listener(message)
@@ -196,6 +200,15 @@ class World:
         except MPI.Exception:
             time.sleep(_LAUNCHER_SECONDS)
             raise
+        return value
+
+    def transport(self, signals: Interruptible, listener: Listener | None) -> _MpiTransport:
+        """For steps that come now and then, each after a ``meet``, and leave nothing on the way."""
+        return _MpiTransport(self, signals, listener)
+
+    def drive(self, steps: Steps[T], transport: _MpiTransport) -> T:
+        value = _drive(steps, transport)
+        _drive(transport.sending(), transport)
         return value
 
     def _close(self, transport: _MpiTransport, signals: Interruptible) -> Steps[None]:

@@ -5,14 +5,22 @@ from __future__ import annotations
 import fcntl
 import io
 import os
+import select
 import signal
 import socket
 import sys
 import threading
 from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
 
 from speedpy.transport import channel, jobs, world
+from speedpy.transport.base import Steps, Transport, wait
+from speedpy.transport.crews import Service
 from speedpy.transport.signals import SIGNALS, Interruptible
+
+if TYPE_CHECKING:
+    from speedpy.transport.shipping import Delivery
 
 
 def main(address: str, size: int) -> None:
@@ -57,8 +65,41 @@ def _run(link: socket.socket, data: bytearray, size: int, signals: Interruptible
     def tell(message: object) -> None:
         channel.write(link, channel.TELL, delivery.pack(message))
 
-    value = ranks.run(delivery.job, signals, tell)
+    job = delivery.job
+    if isinstance(job, Service):
+        job = partial(_serve, job, link, delivery, signals)
+    value = ranks.run(job, signals, tell)
     return delivery.pack(value) if ranks.rank == 0 else b""
+
+
+def _serve(
+    service: Service,
+    link: socket.socket,
+    delivery: Delivery,
+    signals: Interruptible,
+    transport: Transport,
+) -> Steps[None]:
+    """Rank 0 passes on each order, and answers it. An empty one is the last."""
+    servant, is_first = service.hire(transport), transport.rank == 0
+    door = select.poll()
+    door.register(link, select.POLLIN)
+    try:
+        while True:
+            while is_first and not door.poll(0):
+                yield False
+            data = bytes(channel.read(link)[1]) if is_first else b""
+            if not (data := (yield from wait(transport.start_broadcast(data)))):
+                return
+            dropped, order = delivery.unpack(data)
+            for name in dropped:
+                servant.drop(name)
+            answer = yield from servant.obey(order)
+            _flush()
+            if is_first:
+                channel.write(link, channel.ANSWER, bytes([signals.heeded]) + delivery.pack(answer))
+            yield True
+    finally:
+        servant.drop(None)
 
 
 def _die_with_launcher(lifeline: int) -> None:

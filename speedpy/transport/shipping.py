@@ -52,6 +52,17 @@ class Shipment:
                 "connections inside the function that uses them, or start the script with mpiexec."
             ) from None
         self.data = file.getvalue()
+        self._numbers = {id(found): number for number, found in enumerate(self._definitions)}
+
+    def pack(self, value: object) -> bytes:
+        """A further value for the same ranks. The classes that it brings are sent only once."""
+        file = io.BytesIO()
+        packer = _Follower(file, self._numbers)
+        packer.dump(value)
+        if packer.classes:
+            packer.dump(packer.classes[:])
+            _number(packer.classes, self._definitions, self._numbers)
+        return file.getvalue()
 
     def unpack(self, data: bytes | bytearray) -> Any:
         """A value that a rank packed with ``Delivery.pack``."""
@@ -76,11 +87,25 @@ class Delivery:
             main["__file__"] = script
         unpickler = pickle.Unpickler(file)
         self.job = unpickler.load()
-        self._definitions = unpickler.load()
+        self._definitions: list[Any] = []
+        self._numbers: dict[int, int] = {}
+        self._define(unpickler.load())
         for value in unpickler.load():
             constant(value)
-        self._numbers = {id(found): number for number, found in enumerate(self._definitions)}
-        for found in self._definitions:
+
+    def unpack(self, data: bytes) -> Any:
+        """A value from ``Shipment.pack``."""
+        file = io.BytesIO(data)
+        unpacker = _Unpacker(file, self._definitions)
+        value = unpacker.load()
+        if file.tell() < len(data):
+            self._define(unpacker.load())
+        return value
+
+    def _define(self, new: list[Any]) -> None:
+        _number(new, self._definitions, self._numbers)
+        main = vars(sys.modules["__main__"])
+        for found in new:
             if found.__module__ == "__main__" and found.__qualname__.isidentifier():
                 main.setdefault(found.__qualname__, found)
 
@@ -88,6 +113,12 @@ class Delivery:
         file = io.BytesIO()
         _Returner(file, self._numbers).dump(value)
         return file.getvalue()
+
+
+def _number(new: list[Any], definitions: list[Any], numbers: dict[int, int]) -> None:
+    for found in new:
+        numbers[id(found)] = len(definitions)
+        definitions.append(found)
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -126,12 +157,17 @@ class _Packer(_Pickler):
     def reducer_override(self, value: object) -> Any:
         recipe = super().reducer_override(value)
         if isinstance(value, type | FunctionType | _CACHED) and hasattr(value, "__qualname__"):
-            if recipe is not NotImplemented:
-                self.definitions.append(value)
-            elif str(value.__module__).partition(".")[0] not in sys.modules:
-                # Loaded by path under a dotted name: pickle would try to import its package.
-                return _look_up, (value.__module__, value.__qualname__)
+            if recipe is NotImplemented:
+                return _by_name(value)
+            self.definitions.append(value)
         return recipe
+
+
+def _by_name(value: Any) -> Any:
+    if str(value.__module__).partition(".")[0] not in sys.modules:
+        # Loaded by path under a dotted name: pickle would try to import its package.
+        return _look_up, (value.__module__, value.__qualname__)
+    return NotImplemented
 
 
 def _look_up(module: str, name: str) -> Any:
@@ -153,6 +189,21 @@ class _Returner(_Pickler):
         if id(value) in self._numbers:
             return _definition, (self._numbers[id(value)],)
         return super().reducer_override(value)
+
+
+class _Follower(_Returner):
+    def __init__(self, file: io.BytesIO, numbers: dict[int, int]) -> None:
+        super().__init__(file, numbers)
+        self.classes: list[type] = []
+
+    def reducer_override(self, value: object) -> Any:
+        recipe = super().reducer_override(value)
+        if id(value) not in self._numbers and isinstance(value, type | FunctionType):
+            if recipe is NotImplemented:
+                return _by_name(value)
+            if isinstance(value, type):
+                self.classes.append(value)
+        return recipe
 
 
 def _definition(number: int) -> object:

@@ -1,8 +1,8 @@
 """What models may do with the classes of resources, although their insides are compiled."""
 
 import copy
-import pickle
 import inspect
+import pickle
 from unittest import mock
 
 import pytest

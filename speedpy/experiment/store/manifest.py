@@ -21,7 +21,9 @@ FORMAT_VERSION = 1
 
 #: The keys that ``Plan.describe()`` gives; and those that older directories lack.
 DESCRIPTION = ("version", "model", "seed", "policy", "antithetic", "precision", "scenarios")
-LATER: dict[str, Any] = {"best": {}, "notices": []}
+LATER: dict[str, Any] = {"best": {}, "notices": [], "start": None}
+
+_START = "<start>"  # among the hashes of the parameters
 
 Manifest = dict[str, Any]
 
@@ -34,6 +36,8 @@ def make(plan: Plan, command: Sequence[str] | None) -> tuple[Manifest, dict[str,
         # The caller's own values: a copy no longer shares what they share with a library.
         values = all_params(settings) | {**scenario.params}
         params.append({name: fingerprint.of(value) for name, value in values.items()})
+        if scenario.origin is not None:
+            params[-1][_START] = scenario.origin.identity()
     paths = fingerprint.files()
     manifest = {
         "format": FORMAT,
@@ -97,6 +101,8 @@ def difference(old: Manifest, new: Manifest) -> str | None:
     for place, (was, now) in enumerate(zip(old["scenarios"], new["scenarios"], strict=True)):
         hashes = (manifest["fingerprint"]["params"][place] for manifest in (old, new))
         if name := _changed(*hashes):
+            if name == _START:
+                return "made from another start, or with another intervention"
             before, after = (repr(s["params"].get(name))[:60] for s in (was, now))
             if before == after:
                 return f"made with another value of {name}"

@@ -53,6 +53,10 @@ class Decoder:
             fill(container, content)
         return value
 
+    def made(self) -> list[Any]:
+        """After ``decode``: among them is every part of the value that can change."""
+        return self._met
+
     def _restore(self, value: Any, content: Any) -> None:
         if not isinstance(value, (Rollbackable, Immutable)):
             self._hash_in(

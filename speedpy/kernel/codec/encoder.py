@@ -194,7 +194,8 @@ class Encoder:
             block = block_of(value)
             if block.home < 0:
                 return [REF, value.number]
-            return [CREATED, block.name, block.first, block.home, self._name_of(block.kind.cls)]
+            title = block.arguments if block.kind.cls is object else self._name_of(block.kind.cls)
+            return [CREATED, block.name, block.first, block.home, title]
         if self._external is not None and not self._is_everyday(value):
             token = self._external(value)
             if token is not None:

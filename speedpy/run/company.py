@@ -1,0 +1,129 @@
+"""The caller's side of a driven run and its forks: their crew, and whose turn it is."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+from speedpy.check.custodian import Berth
+from speedpy.errors import Interrupted, UsageError
+from speedpy.kernel.failure import Failure
+from speedpy.model.fingerprint import Fingerprint
+from speedpy.run.conclusion import interrupted
+from speedpy.run.inputs import copied, inputs_of
+from speedpy.run.running import Listener, error_of
+from speedpy.run.settings import Settings
+from speedpy.run.stage import Ended, Order, Stage
+from speedpy.run.turn import TURN
+from speedpy.transport.crews import Crew, LocalCrew, Service, Unsent
+from speedpy.transport.world import world_size
+
+_SHARE = 0.01  # of the time, at most, goes into looking for what the script has changed
+
+
+class Company:
+    def __init__(self, settings: Settings, ranks: int, listener: Listener) -> None:
+        if world_size() is not None:
+            settings = replace(settings, result_everywhere=True)
+        self.inputs = inputs_of(settings)
+        try:
+            #: As it was given: in this process, build may change a parameter.
+            self.settings = replace(settings, params=copied(settings.params))
+        except UsageError:
+            self.settings = settings
+        self.ranks = ranks
+        self.numbers: set[int] = set()  # of the runs that are open
+        self._count = itertools.count()
+        self._listener = listener
+        self._berth = Berth()
+        self._crew = self._muster(settings)
+        self._model = {} if self._crew.is_here else _parts_of(settings)
+        self._next_look = 0.0
+
+    def _muster(self, settings: Settings) -> Crew:
+        service, saves = Service(partial(Stage, settings)), settings.checkpoint is not None
+        if self.ranks == 1:
+            return LocalCrew(service, self._listener, saves)
+        from speedpy.transport.mpi_crews import muster
+
+        return muster(service, self.ranks, self._listener, None if saves else 5.0, _gist)
+
+    def new_number(self) -> int:
+        number = next(self._count)
+        self.numbers.add(number)
+        return number
+
+    def ask(self, verb: str, number: int, *args: Any) -> Any:
+        """The answer, or the outcome of a run that has ended. A failure is raised."""
+        with TURN:
+            self._berth.leave()
+            try:
+                answer = self._crew.ask((verb, number, args))
+                if type(answer) is Ended:
+                    answer = answer.outcome
+                    self._drop(None if isinstance(answer, Interrupted) else number)
+            except Unsent as error:
+                raise UsageError(str(error)) from None
+            except KeyboardInterrupt:
+                self._drop(None)
+                latest = self._listener.latest
+                answer = interrupted(*((latest.time, latest.committed) if latest else (0.0, 0)), 2)
+            except BaseException:
+                self._drop(None)
+                raise
+            finally:
+                self._berth.park()
+                self._listener.close()
+        if isinstance(answer, (Failure, Interrupted)):
+            raise error_of(answer, self.ranks)
+        return answer
+
+    def close(self, number: int | None) -> None:
+        """One run, or all. The ranks go with the last."""
+
+        def chore() -> None:
+            self._berth.leave()
+            try:
+                self._drop(number)
+            finally:
+                self._berth.park()
+
+        if self.numbers if number is None else number in self.numbers:
+            TURN.soon(chore)
+
+    def _drop(self, number: int | None) -> None:
+        if number is None or self.numbers <= {number}:
+            self.numbers.clear()
+            self._crew.close()
+        else:
+            self.numbers.discard(number)
+            self._crew.drop(number)
+
+    def mind_the_script(self, number: int, surely: bool) -> None:
+        """Launched ranks have their own copies of the model's globals, which the script's miss."""
+        if not self._model or not (surely or perf_counter() > self._next_look):
+            return
+        began, now = perf_counter(), _parts_of(self.settings)
+        self._next_look = perf_counter() + (perf_counter() - began) / _SHARE
+        changed = [name for name, mark in self._model.items() if now.get(name, mark) != mark]
+        if changed:
+            what = min(changed, key=lambda name: not name.startswith("the global"))
+            text = (
+                f"the script has changed {what} since the run began. The ranks still have it as "
+                "it was, so the result may differ from that on one rank. Give the model news "
+                "with run.send."
+            )
+            self.ask("notify", number, text, "changed by the script")
+
+
+def _parts_of(settings: Settings) -> dict[str, str]:
+    parts = Fingerprint(settings.build).parts
+    return {name: mark for name, mark in parts.items() if not name.startswith("the file")}
+
+
+def _gist(order: Order) -> str:
+    verb, number, args = order
+    return ascii([verb, number, *(arg for arg in args if isinstance(arg, int | float | str))])

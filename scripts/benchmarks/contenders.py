@@ -222,10 +222,10 @@ def steering(ranks: int) -> Figures:
     return {"events": driven.steering(ranks)}
 
 
-def forking() -> Figures:
+def forking(draws_anew: bool) -> Figures:
     from benchmarks import driven
 
-    return {"years": driven.forking()}
+    return {"years": driven.forking(draws_anew)}
 
 
 def real_round() -> Figures:

@@ -35,14 +35,14 @@ def steering(ranks: int) -> float:
     return median(ratios)
 
 
-def forking() -> float:
-    """From the end of year 5, with new draws, and with closing the fork."""
+def forking(draws_anew: bool) -> float:
+    """From the end of year 5, with closing the fork."""
     ratios = []
     with sp.start(shuttle.build) as run:
         run.advance(5 * YEAR)
         for _ in range(_TURNS):
             year, began = _seconds_for()[1], perf_counter()
             for replication in range(_FORKS):
-                run.fork(replication=replication).close()
+                run.fork(replication=replication if draws_anew else None).close()
             ratios.append((perf_counter() - began) / _FORKS / year)
     return median(ratios)

@@ -264,8 +264,9 @@ def driving(rounds: int) -> Iterator[Row]:
         costs = [start("steering", ranks=ranks)()["events"] for _ in range(rounds)]
         title = f"An advance and a call on {where}, in the time of the shuttle's events"
         yield Row(title, costs, must, lower_is_better=True)
-    costs = [start("forking")()["years"] for _ in range(rounds)]
-    yield Row("A fork of the shuttle, against a year of its events", costs, 1, lower_is_better=True)
+    for anew, title in ((False, "A fork of the shuttle"), (True, "One that draws anew")):
+        costs = [start("forking", draws_anew=anew)()["years"] for _ in range(rounds)]
+        yield Row(f"{title}, against a year of its events", costs, 1, lower_is_better=True)
 
 
 MEASURES = (

@@ -7,6 +7,7 @@ is the same on any rank, and two that the model has seeded alike stay alike.
 from __future__ import annotations
 
 import _random
+import functools
 import random
 from collections.abc import Callable
 from hashlib import blake2b
@@ -14,7 +15,7 @@ from typing import Any
 
 from speedpy.kernel.streams import Streams
 from speedpy.random.source import Source
-from speedpy.random.stream import Stream, object_stream
+from speedpy.random.stream import Stream, reseed
 from speedpy.rollback import generators, routing
 from speedpy.rollback.adoption import is_foreign
 from speedpy.rollback.immutables import is_a
@@ -29,6 +30,11 @@ def branch(streams: Streams, seed: int, replication: int, mirrored: bool) -> Str
     """They share no numbers with the run so far, even if that was the same replication."""
     number = _number("branch", hex(streams.seed), hex(streams.replication), hex(seed))
     return Streams(number, replication, streams.policy, streams.antithetic != mirrored)
+
+
+@functools.lru_cache(maxsize=1024)
+def _draws(cls: type) -> bool:
+    return issubclass(cls, Source) or generators.is_generator_class(cls)
 
 
 def _plain(state: Any) -> Any:
@@ -47,15 +53,15 @@ class Reseeder:
 
     def __call__(self, values: list[Any]) -> None:
         """For the parts of one value, before they are adopted."""
-        found = {}
-        for value in values:  # it grows
-            if id(value) in found or is_foreign(value):
-                continue
-            if isinstance(value, Source):
+        kinds = set(filter(_draws, set(map(type, values))))
+        todo, found = [value for value in values if type(value) in kinds], {}
+        for value in todo:  # it grows
+            if type(value) is Stream and not is_foreign(value):
                 found[id(value)] = value
-            elif generators.is_generator_class(type(value)) and not generators.global_name(value):
+            elif not (id(value) in found or is_foreign(value) or generators.global_name(value)):
                 found[id(value)] = value
-                values += [getattr(value, name, None) for name in ("_bit_generator", "_seed_seq")]
+                parts = [getattr(value, name, None) for name in ("_bit_generator", "_seed_seq")]
+                todo += [part for part in parts if _draws(type(part))]
         for value in found.values():
             try:
                 self._reseed(value)
@@ -67,10 +73,7 @@ class Reseeder:
 
     def _reseed(self, value: Any) -> None:
         if isinstance(value, Stream):
-            new, mirrored = self._new, value.antithetic != self._mirrors
-            name = " ".join(map(str, value.state))
-            state = object_stream(new.seed, new.replication, "fast", False, name, "").state
-            Stream.__setstate__(value, (state, value.draws, value.policy, mirrored))
+            reseed(value, self._new.seed, self._new.replication, self._mirrors)
         elif isinstance(value, Source):
             self._give_up(value)
         elif isinstance(value, _random.Random):

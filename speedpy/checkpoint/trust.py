@@ -52,6 +52,7 @@ _REBUILDERS = re.compile(
     r"|pandas[\w.]*\.offsets:\w+|pandas[\w.]*:(\w+Dtype|IntervalTree)|pyarrow\.lib:(_restore_array|py_buffer|type_for_alias|chunked_array)"
     r"|pytz:_(p|UTC)|dateutil[\w.]*:tz(utc|offset)"
 )
+_MOST_TEXTS = 10_000
 CODE = (FunctionType, BuiltinFunctionType, MethodType, ModuleType, type)
 
 
@@ -65,6 +66,18 @@ def label_of(value: Any) -> str:
     return f"{type(value).__name__} {value.__name__ if isinstance(value, CODE) else ''}".strip()
 
 
+class _Texts(dict[str, str]):
+    """The model's own string, so that ``state is IDLE`` holds; or as a literal would be."""
+
+    def __missing__(self, text: str) -> str:
+        if len(text) > 64:
+            return text
+        found = sys.intern(text) if text.isidentifier() else text
+        if len(self) < _MOST_TEXTS:
+            self[text] = found
+        return found
+
+
 class Trusted(Names):
     """Finds the model's own classes and functions, those that its code mentions, speedpy's values,
     and enums, named tuples and exceptions. It imports nothing but speedpy's own modules."""
@@ -74,6 +87,7 @@ class Trusted(Names):
     def __init__(self, reach: Reach) -> None:
         super().__init__(may_import=False)
         self._reach = reach
+        self.text = _Texts(reach.texts).__getitem__  # type: ignore[assignment, method-assign]
         self._homes = {
             thing.__module__
             for thing in reach.by_path.values()
@@ -216,11 +230,6 @@ class Trusted(Names):
                 return True  # a distribution holds some of its own
             return ours or value.__name__ in reach.mentioned
         return True
-
-    def text(self, text: str) -> str:
-        """The model's own string, so that ``state is IDLE`` holds; or as a literal would be."""
-        known = self._reach.texts.get(text)
-        return known or (sys.intern(text) if len(text) <= 64 and text.isidentifier() else text)
 
     def vet(self, value: Any) -> Any:
         if not self.allows(value):

@@ -34,13 +34,18 @@ def _then(first: Jump, second: Jump) -> Jump:
     return _product(first[:9], second[:9], m1()) + _product(first[9:], second[9:], m2())
 
 
+@functools.cache
+def _by_power_of_two(power: int) -> Jump:
+    return _then(half := _by_power_of_two(power - 1), half) if power else _STEP
+
+
 def by(steps: int) -> Jump:
     """The jump over this many draws; backwards if negative."""
-    jump = _STAY
-    for bit in f"{steps % PERIOD:b}":
-        jump = _then(jump, jump)
-        if bit == "1":
-            jump = _then(jump, _STEP)
+    jump, bits = _STAY, steps % PERIOD
+    for power in range(bits.bit_length()):
+        unit = _by_power_of_two(power)  # in rising order, so it never recurses far
+        if bits >> power & 1:
+            jump = _then(jump, unit)
     return jump
 
 

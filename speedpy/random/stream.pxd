@@ -43,3 +43,4 @@ cdef uint32_t _next_32(Stream stream) noexcept
 cdef double _next_double(Stream stream) noexcept
 @cython.locals(stream=Stream)
 cpdef Stream object_stream(seed, replication, policy, antithetic, stream_name, object_name)
+cpdef reseed(Stream stream, seed, replication, bint mirror)

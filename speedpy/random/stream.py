@@ -30,6 +30,11 @@ def _integer(value: Any, label: str) -> int:
         raise refusal(label, "an integer", value) from None
 
 
+def _word_below(end: int, value: Any, label: str) -> int:
+    """A fork restores many streams, and ``whole`` is slow."""
+    return value if type(value) is int and 0 <= value < end else whole(value, label, 0, end - 1)
+
+
 def _row(jump: Sequence[int], at: int, a: int, b: int, c: int, m: int) -> int:
     p = jump[at]
     q = jump[at + 1]
@@ -108,8 +113,8 @@ class Stream(Sampler):
         state, draws, policy, antithetic = content
         if len(state) != 6:
             raise refusal("A stream's state", "six integers", state)
-        x = [whole(n, "Each of a state's first three", 0, native.m1() - 1) for n in state[:3]]
-        y = [whole(n, "Each of a state's last three", 0, native.m2() - 1) for n in state[3:]]
+        x = [_word_below(native.m1(), n, "Each of a state's first three") for n in state[:3]]
+        y = [_word_below(native.m2(), n, "Each of a state's last three") for n in state[3:]]
         if not (any(x) and any(y)):
             raise refusal("A stream's state", "two triples, neither all zero", state)
         self._configure(policy, antithetic)
@@ -264,3 +269,11 @@ def object_stream(
     stream._configure(policy, antithetic)
     stream._seed(seed, object_name, stream_name, replication)
     return stream
+
+
+def reseed(stream: Stream, seed: int, replication: int, mirror: bool) -> None:
+    """Past the journal. The new state depends on the old one, which takes the place of a name."""
+    draws = stream._draws
+    stream._seed(seed, "", str(stream.state), replication)
+    stream._draws = draws
+    stream._antithetic = stream._antithetic != mirror

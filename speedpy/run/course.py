@@ -137,8 +137,6 @@ class Course:
         from speedpy.run import snapshots
 
         settings, transport = self.settings, self.transport
-        if replication is not None:
-            settings = replace(settings, replication=replication, antithetic=False)
         if settings.checkpoint or settings.log_to_caller or self.output.paths():
             settings = replace(settings, **_NO_FILES, checkpoint=None)
         other = Course(settings, transport)
@@ -149,7 +147,8 @@ class Course:
             shelf = self.snapshots.shelve()
             other.engine = assembly.twin(self.engine)
             other.snapshots = snapshots.Snapshots(other.settings, other.engine, self.snapshots)
-            other.snapshots.take_over(self.snapshots, shelf, replication is not None)
+            choice = None if replication is None else (settings.seed, replication, False)
+            other.snapshots.take_over(self.snapshots, shelf, choice)
             for notice in self.engine.notices.fresh:  # writing may have given some
                 other.engine.notices.give(*notice)
 
@@ -204,7 +203,8 @@ class Course:
         finally:
             self.sampler.stop()
         self.output.flush()
-        yield from exchange(self.transport, rank.notices)  # they may explain a failure
+        if rank.interrupt or not rank.is_halted:  # at a halt, whoever drives the run sees to them
+            yield from exchange(self.transport, rank.notices)  # they may explain a failure
         if rank.interrupt and rank.is_halted and self.keeper is not None:
             yield from self.keeper.save(rank)  # the halt's last round may have heard the signal
         is_at_end = rank.committed >= rank.gvt.limit and not rank.is_halted

@@ -34,6 +34,9 @@ from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps
 from speedpy.transport.collectives import decide, gather
 
+#: Of a branch: the seed, the replication, and whether it is mirrored.
+Choice = tuple[int, int, bool]
+
 _COUNTS = ("committed", "processed", "rolled_back", "antimessages")
 
 
@@ -148,7 +151,9 @@ class Snapshots:
             seed, replication, antithetic = saved["streams"]
             streams = Streams(int(seed, 16), int(replication, 16), first.policy, antithetic)
         mine = slice(engine.placement.rank, None, engine.placement.ranks)
-        changed = self._read(readers, readers[mine], first, streams, is_branched)
+        own = self._settings
+        choice = (own.seed, own.replication, own.antithetic) if is_branched else None
+        changed = self._read(readers, readers[mine], first, streams, choice)
         engine.last_time = saved["last_time"]
         if saved["stop"] is not None:
             engine.add_mark(saved["stop"], None)
@@ -167,11 +172,11 @@ class Snapshots:
                 f"{path} has changed since the checkpoint. The objects keep the old value."
             )
 
-    def take_over(self, parent: Snapshots, shelf: Shelf, is_branched: bool) -> None:
+    def take_over(self, parent: Snapshots, shelf: Shelf, choice: Choice | None) -> None:
         """Makes this rank's engine, which is blank, a copy of the parent's."""
         engine, old = self._engine, parent._engine
         engine.notices.agree(old.notices.agreed.notices)
-        self._read([shelf], [shelf], parent._objects.first_streams, old.streams, is_branched)
+        self._read([shelf], [shelf], parent._objects.first_streams, old.streams, choice)
         engine.last_time = old.last_time
         for key, _ in old.marks.values():
             engine.add_mark(key, None)
@@ -185,12 +190,11 @@ class Snapshots:
         mine: Sequence[Reader | Shelf],
         first: Streams,
         streams: Streams,
-        is_branched: bool,
+        choice: Choice | None,
     ) -> list[str]:
-        engine, settings, reseeder = self._engine, self._settings, None
+        engine, reseeder = self._engine, None
         self._objects.first_streams, engine.streams = first, streams
-        if is_branched:
-            choice = settings.seed, settings.replication, settings.antithetic
+        if choice is not None:
             engine.streams = reseeding.branch(streams, *choice)
             reseeder = reseeding.Reseeder(streams, engine.streams, self._give_up)
         self._has_beginnings = True

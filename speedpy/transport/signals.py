@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _signal  # type: ignore[import-not-found, unused-ignore]  # without signal's slow enums
 import signal
 import threading
 import time
@@ -70,9 +71,9 @@ def deferred(ask: Callable[[int], None], grace: float | None) -> Iterator[None]:
             raise KeyboardInterrupt
 
     previous = {
-        number: signal.signal(number, handle)
+        number: _signal.signal(number, handle)
         for number in SIGNALS
-        if signal.getsignal(number) not in (signal.SIG_IGN, None)
+        if _signal.getsignal(number) not in (_signal.SIG_IGN, None)
     }
     try:
         yield
@@ -82,4 +83,4 @@ def deferred(ask: Callable[[int], None], grace: float | None) -> Iterator[None]:
             timer.cancel()
             timer.join()
         for number, handler in previous.items():
-            signal.signal(number, handler)
+            _signal.signal(number, handler)

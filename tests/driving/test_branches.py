@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import speedpy as sp
+from speedpy.checkpoint.folder import Folder
 from speedpy.random.classic import LCG
 from tests.driving.support import MODES, Depot, depots, start_in
 from tests.support import OPTIMISTIC, assert_same, speedpy
@@ -149,11 +150,15 @@ def test_a_saved_fork_resumes_with_its_log_its_draws_and_its_outside_events(mode
 def test_a_driven_run_may_have_checkpoints_of_its_own(tmp_path):
     with sp.start(depots, checkpoint=tmp_path, checkpoint_every=0) as run:
         run.send(1, "depot[2]", Depot.add_docks, 2)
-        run.advance(6)
+        for time in (2, 4, 6):
+            run.advance(time)
+        assert Folder(str(tmp_path)).latest()["time"] >= 4
+        run.send(0, "depot[3]", Depot.add_docks, 2)
+        run.save(tmp_path)
         expected = run.fork().finish()
     assert_same(sp.resume(tmp_path), expected)
     with pytest.raises(sp.UsageError, match="is over"):
-        expected = run.fork()
+        run.fork()
 
 
 def test_replications_from_a_run_or_a_directory_are_its_forks(tmp_path):

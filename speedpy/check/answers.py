@@ -138,6 +138,4 @@ class Taps:
             return
         self._tapped[id(subject)] = subject
         kind = _Written if isinstance(cache, Cache) else _Lru if is_lru_cache(cache) else _Property
-        tap = kind(cache, self._listener)
-        tap.turn(True)
-        routing.AFTER_RUN.append(functools.partial(tap.turn, False))
+        routing.while_active(kind(cache, self._listener).turn)

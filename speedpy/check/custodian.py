@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,8 +32,6 @@ class Custodian(Host):
         self.users = 0
         self.served: list[Engine] = []
         self.has_readers = False
-        #: How many of the process's hooks were there before it; None once others may have come.
-        self.floor: int | None = len(routing.AFTER_RUN)
         self.watch = Watch()
         self._credit: float = _OPENING_CREDIT
         self._costs = Costs()
@@ -128,12 +126,18 @@ def _leave(custodian: Custodian) -> None:
         CUSTODY.in_run = False
         adoption.exchange_foreign()
         _take_turn(None)
+        _switch_off()
         if not _parked:
             routing.end_run()
             loops.TURNS.clear()
-        elif custodian.floor is not None:
-            routing.end_run(custodian.floor)
         sets.park_orders()
+
+
+def _switch_off() -> list[Callable[[bool], object]]:
+    switches, routing.SWITCHES[:] = routing.SWITCHES[:], ()
+    for switch in reversed(switches):
+        switch(False)
+    return switches
 
 
 def _take_turn(berth: Berth | None) -> None:
@@ -151,11 +155,12 @@ class Berth:
     def __init__(self) -> None:
         self._custodian: Custodian | None = None
         self._tables: Any = None
+        self._switches: list[Callable[[bool], object]] = []
         self._warmup = 0.0
 
     def park(self) -> None:
         if isinstance(custodian := CUSTODY.host, Custodian):
-            custodian.floor = None
+            self._switches = _switch_off() if routing.SWITCHES else []
             self._custodian, self._warmup = custodian, CLOCK.warmup
             self._tables = adoption.exchange_foreign(self._tables)
             CUSTODY.host, CUSTODY.in_run, RUNNING.engine = _NOBODY, False, None
@@ -168,6 +173,8 @@ class Berth:
             self._tables = adoption.exchange_foreign(self._tables)
             CUSTODY.host, CUSTODY.in_run, CLOCK.warmup = self._custodian, True, self._warmup
             self._custodian = None
+            for switch in self._switches:
+                routing.while_active(switch)
 
 
 _NOBODY = Host()

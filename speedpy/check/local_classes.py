@@ -38,8 +38,8 @@ class LocalClasses(Rule):
         if not self._is_listening:
             self._is_listening = True
             usual = builtins.__build_class__
-            routing.AFTER_RUN.append(partial(setattr, builtins, "__build_class__", usual))
-            builtins.__build_class__ = partial(self._build, usual, own)
+            ways = usual, partial(self._build, usual, own)
+            routing.while_active(lambda on: setattr(builtins, "__build_class__", ways[on]))
 
     def _build(self, usual: Any, own: OwnCode, /, *args: Any, **options: Any) -> Any:
         cls = usual(*args, **options)

@@ -14,10 +14,12 @@ from speedpy.experiment.scenarios import Scenario, gather, read_scenario
 from speedpy.experiment.sharing import conduct
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.timescale import Time
+from speedpy.rollback.routing import as_written
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
 from speedpy.run.running import Listener, execute
 from speedpy.run.settings import Build, PlacementRule, path_of
+from speedpy.run.turn import TURN
 from speedpy.transport.world import world_rank, world_size
 
 if TYPE_CHECKING:
@@ -167,7 +169,8 @@ def carry_out(
     if folder is not None and not world_rank():
         from speedpy.experiment.store.directory import Store
 
-        store = Store(folder, plan, bool(overwrite), command)
+        with TURN, as_written():
+            store = Store(folder, plan, bool(overwrite), command)
     job = partial(conduct, plan, store, world_size() is not None)
     return execute(job, plan.ranks, _Listener(None, progress))
 

@@ -34,9 +34,9 @@ def serve(engine: Engine, is_saved: bool, is_final: bool, levels: Mapping[str, i
 def _shorten_way_to_heapq(undoes: bool) -> None:
     """A routed call is slow. And where SimPy's queue is no state, it needs no journal at all."""
     if (core := sys.modules.get("simpy.core")) is not None:
-        for name in ("heappush", "heappop"):
-            routing.AFTER_RUN.append(partial(setattr, core, name, getattr(core, name)))
-            setattr(core, name, getattr(heaps, name) if undoes else heaps.unrouted(name))
+        usual = {name: getattr(core, name) for name in ("heappush", "heappop")}
+        short = {name: getattr(heaps, name) if undoes else heaps.unrouted(name) for name in usual}
+        routing.while_active(lambda on: vars(core).update(short if on else usual))
 
 
 def _look_for_draws(engine: Engine, final: bool) -> None:

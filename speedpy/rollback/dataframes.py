@@ -180,7 +180,7 @@ def _hook() -> None:
         for module, title, name in _WRITERS:
             cls = getattr(sys.modules[module], title)
             routing.put_in_class(cls, name, _writing(getattr(cls, name), title.endswith("Indexer")))
-    if type(vars(base).get("_mgr")) is not kind:
+    if not isinstance(vars(base).get("_mgr"), kind):  # a parked run may need more
         routing.put_in_class(base, "_mgr", kind("_mgr"))
         for name in base._internal_names_set.intersection(_HOOKED[1:]):
             routing.put_in_class(base, name, _Hook(name))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import MethodType
 from typing import Any
 
@@ -12,6 +13,10 @@ from speedpy.native import classes as types
 _BASE_TYPE = 1 << 10
 #: What to call when the last run in this process ends; the latest first.
 AFTER_RUN: list[Callable[[], object]] = []
+#: Those of the run that has the process: see ``while_active``.
+SWITCHES: list[Callable[[bool], object]] = []
+_ABSENT = object()
+_PATCHES: list[list[Any]] = []  # a namespace, a name, what it does not hold just now, its class
 _CLASSES: dict[tuple[int, Any], type] = {}
 _ROUTED: dict[int, Any] = {}
 #: By the id of a replacement, which lives for good: the name of what it replaces.
@@ -72,19 +77,43 @@ def share_reads(cls: type, builtin: type) -> None:
 
 def put_in_class(cls: type, name: str, member: Any) -> None:
     """``setattr`` for any class and name, until the run ends."""
-    (namespace,) = gc.get_referents(cls.__dict__)
-    old = namespace.get(name, _ROUTED)
+    put_in(gc.get_referents(cls.__dict__)[0], name, member, cls)
 
-    def restore() -> None:
-        if old is _ROUTED:
-            del namespace[name]
-        else:
-            namespace[name] = old
+
+def put_in(namespace: dict[str, Any], name: str, member: Any, cls: type | None = None) -> None:
+    """Until the run ends."""
+    _PATCHES.append([namespace, name, member, cls])
+    _exchange(_PATCHES[-1])
+    AFTER_RUN.append(lambda: _exchange(_PATCHES.pop()))
+
+
+def _exchange(patch: list[Any]) -> None:
+    namespace, name, member, cls = patch
+    patch[2] = namespace.get(name, _ABSENT)
+    if member is _ABSENT:
+        namespace.pop(name, None)
+    else:
+        namespace[name] = member
+    if cls is not None:
         types.type_changed(cls)
 
-    namespace[name] = member
-    types.type_changed(cls)
-    AFTER_RUN.append(restore)
+
+@contextmanager
+def as_written() -> Iterator[None]:
+    """Shows classes and modules without what parked runs have put in them. No run may go on."""
+    for patch in reversed(_PATCHES):
+        _exchange(patch)
+    try:
+        yield
+    finally:
+        for patch in _PATCHES:
+            _exchange(patch)
+
+
+def while_active(switch: Callable[[bool], object]) -> None:
+    """For a change that would not suit other runs: it is on only while this one has the process."""
+    switch(True)
+    SWITCHES.append(switch)
 
 
 def route(function: Any, replacement: Callable[..., Any]) -> None:
@@ -122,7 +151,6 @@ def _binder(replacement: Callable[..., Any]) -> Callable[..., Any]:
     return bind
 
 
-def end_run(floor: int = 0) -> None:
-    """Leaves the first ``floor`` changes, which another run still needs."""
-    while len(AFTER_RUN) > floor:
+def end_run() -> None:
+    while AFTER_RUN:
         AFTER_RUN.pop()()

@@ -170,5 +170,4 @@ def route_type(function: FunctionType) -> None:
         ("isinstance", _asks_for_sets, _is_instance),
     ):
         if name not in scope and is_needed(function.__code__):
-            scope[name] = stand_in
-            routing.AFTER_RUN.append(functools.partial(scope.pop, name, None))
+            routing.put_in(scope, name, stand_in)

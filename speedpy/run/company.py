@@ -12,6 +12,7 @@ from speedpy.check.custodian import Berth
 from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.model.fingerprint import Fingerprint
+from speedpy.rollback.routing import as_written
 from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import copied, inputs_of
 from speedpy.run.running import Listener, error_of
@@ -39,7 +40,8 @@ class Company:
         self._count = itertools.count()
         self._listener = listener
         self._berth = Berth()
-        self._crew = self._muster(settings)
+        with TURN:
+            self._crew = self._muster(settings)
         self._model = {} if self._crew.is_here else _parts_of(settings)
         self._next_look = 0.0
 
@@ -120,7 +122,8 @@ class Company:
 
 
 def _parts_of(settings: Settings) -> dict[str, str]:
-    parts = Fingerprint(settings.build).parts
+    with TURN, as_written():
+        parts = Fingerprint(settings.build).parts
     return {name: mark for name, mark in parts.items() if not name.startswith("the file")}
 
 

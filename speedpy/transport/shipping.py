@@ -21,6 +21,7 @@ import cloudpickle
 from speedpy.errors import RunError
 from speedpy.rollback.constant import constant, constants
 from speedpy.rollback.immutables import is_global
+from speedpy.rollback.routing import as_written
 from speedpy.transport import modules
 
 _CACHED = functools._lru_cache_wrapper
@@ -29,6 +30,7 @@ _CACHED = functools._lru_cache_wrapper
 class Shipment:
     """The caller's side: the packed job, and the definitions that went with it by value."""
 
+    @as_written()
     def __init__(self, job: object) -> None:
         file = io.BytesIO()
         # Entries without a time stamp have no file behind them: they are notebook cells.
@@ -54,6 +56,7 @@ class Shipment:
         self.data = file.getvalue()
         self._numbers = {id(found): number for number, found in enumerate(self._definitions)}
 
+    @as_written()
     def pack(self, value: object) -> bytes:
         """A further value for the same ranks. The classes that it brings are sent only once."""
         file = io.BytesIO()

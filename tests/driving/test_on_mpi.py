@@ -124,3 +124,45 @@ sys.stdout.write(f"{{verdicts}}\\n")
     with started([*under_mpiexec(2), *script(tmp_path, text)], tmp_path) as program:
         assert program.finish() == 0, program.stderr
         assert program.stdout == "[True, 2, True, True]\n" * 2
+
+
+HOOKED = """
+import functools
+import speedpy as sp
+
+@functools.cache
+def cost(n):
+    return [n]
+
+class Bag(list):
+    push = list.append
+
+class Shop(sp.Object):
+    def start(self):
+        self.bag = Bag()
+        self.schedule(1, self, Shop.tick)
+
+    def tick(self):
+        self.bag.push(self.rng.random() + cost(2)[0] + (type(self.bag) is Bag))
+        self.schedule(1, self, Shop.tick)
+
+    def report(self):
+        return sum(self.bag)
+
+def build(sim):
+    sim.until = 9
+    sim.add_group("shop", Shop, 2)
+
+sp.replicate(build, 2, out="out")
+with sp.start(build) as run:
+    run.advance(3)
+    sp.replicate(build, 3, out="out")
+    print(sp.replicate(start=run, ranks=2) == sp.replicate(start=run))
+print("type" in globals())
+"""
+
+
+def test_a_model_is_shipped_and_recognised_as_written_while_a_run_of_it_waits(tmp_path):
+    with started(script(tmp_path, HOOKED), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+        assert program.stdout == "True\nFalse\n"

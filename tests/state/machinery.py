@@ -9,8 +9,8 @@ from unittest import mock
 
 import speedpy as sp
 from speedpy.checkpoint.folder import Folder
-from speedpy.run import checkpointing
 from speedpy.run import saved_model as model
+from speedpy.run import snapshots
 from speedpy.sync import sequential, timewarp
 
 
@@ -55,7 +55,7 @@ def run_through_checkpoints(build, folder):
         mock.patch.object(sequential, "run", protocol),
         mock.patch("os.fsync", lambda _: None),
         # Reading the model's code twice at each resume would take as long as all the rest.
-        mock.patch.object(checkpointing, "of_model", _only_once(checkpointing.of_model)),
+        mock.patch.object(snapshots, "of_model", _only_once(snapshots.of_model)),
         mock.patch.object(model, "saved_params", lambda *_: {}),
     ):
         for resumed in itertools.count():

@@ -33,7 +33,8 @@ _FIXES = {
 class Costs:
     def __init__(self) -> None:
         self._began = perf_counter()
-        self._seconds = 0.0
+        # In all, but for the longest: the process may have been held up in the middle of that.
+        self._seconds = self._longest = 0.0
         #: By object, and whether it is for shadows: the seconds in all, the most at once, for what.
         self._accounts: dict[tuple[Actor, bool], list[Any]] = {}
         self._room = _LEAST_ROOM
@@ -41,7 +42,8 @@ class Costs:
 
     def charge(self, actor: Actor, value: Any, seconds: float) -> None:
         """``value`` is a frame, or the object's shadows."""
-        self._seconds += seconds
+        self._seconds += min(seconds, self._longest)
+        self._longest = max(seconds, self._longest)
         if len(self._accounts) > self._room:  # those of the retired would hold their values
             self._accounts = {k: v for k, v in self._accounts.items() if not k[0].absent}
             self._room = 2 * len(self._accounts) + _LEAST_ROOM

@@ -130,3 +130,12 @@ def test_a_variable_that_is_deleted_rolls_back():
             return self.seen
 
     assert report_of(Lamp) == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("slow", [1, 2])
+def test_one_slow_copy_is_taken_for_a_stall(slow, monkeypatch):
+    monkeypatch.setattr(costs, "_text", lambda *_: "it dominates")
+    account = costs.Costs()
+    for seconds in (1e-5, *[1000.0] * slow, 1e-5):
+        account.charge("an object", "a frame", seconds)
+    assert account.notice() == (None if slow == 1 else "it dominates")

@@ -88,7 +88,7 @@ if __name__ == "__main__":
             *(f"speedpy.{name}" for name in find_packages(include=["models", "models.*"])),
         ],
         package_dir={"speedpy": "speedpy", "speedpy.models": "models"},
-        package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.toml"]},
+        package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.toml", "assets/*"]},
         ext_modules=extensions(),
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

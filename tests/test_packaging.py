@@ -51,6 +51,8 @@ def pip(*words, **env):
 def run_installed(site, compiled):
     assert (site / "speedpy/models/shuttle/__init__.py").exists()
     assert (site / "speedpy/py.typed").exists()
+    assets = "speedpy/watch/assets"
+    assert set(os.listdir(site / assets)) == set(os.listdir(ROOT / assets))
     assert bool(list(site.glob("speedpy/kernel/engine.*.so"))) == compiled
     options = {"cwd": site.parent, "env": {**os.environ, "PYTHONPATH": str(site)}, "timeout": 120}
     where = [sys.executable, "-c", "import speedpy; print(speedpy.__file__)"]

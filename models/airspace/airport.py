@@ -164,6 +164,18 @@ class Airport(sp.Object):
             causes = " ".join(f"{cause}={getattr(trip, cause):.2f}" for cause in CAUSES)
             self.log(f"arrival tail={trip.aircraft.tail} delay={delay:.2f} {causes}")
 
+    def view(self) -> dict[str, object]:
+        plan, delay = self.plan.airports[self.index], self.departure_delay.mean
+        is_late = delay is not None and delay > assumed.ON_TIME
+        return {
+            "lat_lon": plan.place.location.rounded(),
+            "label": plan.place.name,
+            "size": 1.2 if plan.runways == 1 else 2.5,
+            "state": "late airport" if is_late else "airport",
+            "colour": "#c8443c" if is_late else "#98a2ad",
+            "values": {"aircraft": self.aircraft, "departure_delay": delay and round(delay, 1)},
+        }
+
     def report(self) -> dict[str, object]:
         place = self.plan.airports[self.index].place
         return {

@@ -5,7 +5,7 @@ from typing import Any
 
 import speedpy as sp
 
-from .assumptions import RADIO
+from .assumptions import ON_TIME, RADIO
 from .sector import Sector
 from .trip import Trip
 
@@ -33,6 +33,20 @@ class Flight(sp.Object):
         self.trip.sector_hold += held
         self.crossed += 1
         self._go_on()
+
+    def view(self) -> dict[str, object]:
+        """It does not know when it entered its sector, and is taken to be half way through."""
+        minutes = [minutes for _, minutes in self.route]
+        left = self.now - sum(minutes[: self.crossed]) - minutes[self.crossed] / 2
+        is_late = sum(self.trip.causes()) > ON_TIME
+        return {
+            "at": self.name.rpartition("/")[0],  # the airport that created it
+            "to": self.destination.name,
+            "during": (round(left), round(left + sum(minutes))),
+            "size": 3,
+            "state": "late flight" if is_late else "flight",
+            "colour": "#e0782d" if is_late else "#2f6fb5",
+        }
 
     def _go_on(self) -> None:
         if self.crossed < len(self.route):

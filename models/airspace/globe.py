@@ -70,6 +70,11 @@ def centre_of(cell: Cell) -> Point:
     return Point((band + 0.5) * BAND - 90, (column + 0.5) * 360 / _COLUMNS[band] - 180)
 
 
+def extent_of(cell: Cell) -> tuple[float, float]:
+    """Its width and height, in degrees."""
+    return round(360 / _COLUMNS[cell[0]], 2), BAND
+
+
 def track(start: Point, end: Point) -> list[tuple[Cell, float]]:
     """The sectors on the way, each with its share of the distance.
 

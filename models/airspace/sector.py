@@ -8,7 +8,7 @@ import speedpy as sp
 
 from .assumptions import DAY, RADIO, Rules
 from .forecast import Weather
-from .globe import centre_of
+from .globe import centre_of, extent_of
 from .plan import Plan
 
 Crossed = Callable[[Any, float], None]  # a handler that takes the minutes of waiting
@@ -64,6 +64,17 @@ class Sector(sp.Object):
             self.schedule(minutes, self, Sector.leave)
             # The flight calls ahead, so that its next request comes just as it leaves.
             self.schedule(minutes - RADIO, flight, then, self.now - since)
+
+    def view(self) -> dict[str, object] | None:
+        if not self.stormy.value:
+            return None
+        return {
+            "lat_lon": centre_of(self.cell).rounded(),
+            "size": extent_of(self.cell),
+            "state": "storm",
+            "colour": "#8461b8",
+            "values": {"inside": self.inside.value, "waiting": len(self.waiting)},
+        }
 
     def report(self) -> dict[str, object]:
         return {

@@ -37,6 +37,10 @@ class World(sp.Object):
         self.hourly.add(self.this_hour)
         self.this_hour = 0
 
+    def view(self) -> dict[str, object]:
+        figures = {"arrivals": self.delay.count, "on_time": self.on_time.mean}
+        return {"values": figures | {"delay.mean": self.delay.mean}}
+
     def report(self) -> dict[str, object]:
         return {
             **self.facts,

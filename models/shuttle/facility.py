@@ -7,6 +7,7 @@ import speedpy as sp
 from speedpy.random import Distribution
 
 from .inputs import negative_duration
+from .picture import box
 
 #: Days that a message between two objects takes (assumed): the model's lookahead.
 NOTICE = 0.01
@@ -104,6 +105,15 @@ class Facility(sp.SimObject):
         if days < 0:  # build cannot tell the least value of every expression
             raise negative_duration(activity, days)
         return days
+
+    def view(self) -> dict[str, object]:
+        taken = self.taken.mean
+        return box(
+            self.name,
+            utilisation=None if taken is None else taken / self.capacity,
+            queue=len(self.queue),
+            mean_wait=self.waits.mean,
+        )
 
     def report(self) -> dict[str, float | None]:
         taken, working = self.taken.mean, self.working.mean

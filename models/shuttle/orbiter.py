@@ -3,6 +3,7 @@
 import speedpy as sp
 
 from .facility import NOTICE, Facility, Step
+from .picture import WHEREABOUTS
 from .program import Program
 
 # A request granted at once, and a decision after it, take four messages: too short for a stage.
@@ -173,6 +174,23 @@ class Orbiter(sp.SimObject):
         self.waiting.set(stage.startswith("wait"))
         if self.verbose:
             self.log(stage)
+
+    def view(self) -> dict[str, object]:
+        state, colour = "in work", "#2f6fb5"
+        if self.stage.startswith("wait") or self.stage == "scrub":
+            state, colour = "waiting", "#e0782d"
+        elif self.stage == "orbit":
+            state, colour = "flying", "#3c9a5f"
+        elif self.stage == "lost":
+            state, colour = "lost", "#c8443c"
+        return {
+            "at": WHEREABOUTS.get(self.stage),
+            "size": 10,
+            "label": self.index,
+            "state": state,
+            "colour": colour,
+            "values": {"stage": self.stage, "flights": self.flights.count},
+        }
 
     def report(self) -> dict[str, object]:
         return {

@@ -3,6 +3,7 @@
 import speedpy as sp
 
 from .facility import NOTICE, Step
+from .picture import box
 
 YEAR = 365.25
 
@@ -62,6 +63,11 @@ class Program(sp.SimObject):
             self.range_open = False
             orbiter, then = self.ready.popleft()
             self.schedule(NOTICE, orbiter, then)
+
+    def view(self) -> dict[str, object]:
+        return box(
+            self.name, flights=self.late.count, mean_days_late=self.late.mean, due=len(self.dates)
+        )
 
     def report(self) -> dict[str, object]:
         return {

@@ -228,6 +228,12 @@ def forking(draws_anew: bool) -> Figures:
     return {"years": driven.forking(draws_anew)}
 
 
+def live_page(model: str, until: float) -> Figures:
+    from benchmarks.live_page import cost
+
+    return {"percent": 100 * cost(model, until)}
+
+
 def real_round() -> Figures:
     from benchmarks import many_ranks
 

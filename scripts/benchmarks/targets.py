@@ -267,6 +267,9 @@ def driving(rounds: int) -> Iterator[Row]:
     for anew, title in ((False, "A fork of the shuttle"), (True, "One that draws anew")):
         costs = [start("forking", draws_anew=anew)()["years"] for _ in range(rounds)]
         yield Row(f"{title}, against a year of its events", costs, 1, lower_is_better=True)
+    for model, until in (("phold", 1000), ("airspace", 720)):
+        costs = [start("live_page", model=model, until=until)()["percent"] for _ in range(rounds)]
+        yield Row(f"What --watch adds to a run of {model}, in %", costs, 10, lower_is_better=True)
 
 
 MEASURES = (

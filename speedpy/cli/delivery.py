@@ -12,7 +12,6 @@ from speedpy.cli import options, summary
 from speedpy.errors import UsageError
 from speedpy.experiment.scenarios import Scenario
 from speedpy.kernel.failure import Failure
-from speedpy.model.parameters import split
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, execute
 from speedpy.transport.base import Steps, Transport
@@ -50,7 +49,7 @@ def check_output(args: argparse.Namespace) -> None:
     for name in ("out", "report"):
         if getattr(args, name) == "":
             raise UsageError(f"--{name} needs a path; got an empty one.")
-    if args.chart and args.report is None:
+    if args.chart and args.report is None and not getattr(args, "watch", False):
         raise UsageError("--chart chooses the charts of a page. Add --report FILE.html.")
     if args.report is not None:
         from speedpy.report.page import check_path
@@ -104,7 +103,7 @@ def _write_page(result: Any, args: argparse.Namespace) -> None:
     from speedpy.report.choice import sift
     from speedpy.report.page import write_report
 
-    charts, complaints = sift(result, [part for text in args.chart or () for part in split(text)])
+    charts, complaints = sift(result, options.charts(args))
     write_report(
         result, args.report, args.overwrite, args.model or "", args.command, charts or None
     )

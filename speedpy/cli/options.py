@@ -12,7 +12,7 @@ from typing import Any
 from speedpy.errors import UsageError
 from speedpy.kernel.time_text import read_time
 from speedpy.model.loading import BUNDLED
-from speedpy.model.parameters import convert
+from speedpy.model.parameters import convert, split
 from speedpy.sync import MODES
 
 EXECUTION = ("ranks", "mode", "placement", "n_risk", "n_gvt", "strict")
@@ -63,6 +63,34 @@ def add_experiment(parser: argparse.ArgumentParser) -> None:
     add("--antithetic", action="store_true", help="pair each replication with its mirror image")
 
 
+def add_watching(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--watch", action="store_true", help="open a live page of the run in the browser")
+    add("--pace", type=time, metavar="T", help="simulated time for each second: a number, or 1h")
+    add("--replay", action="store_true", help="record the run for the player in --report")
+
+
+def watching(args: argparse.Namespace) -> dict[str, Any]:
+    """As keywords of ``run``."""
+    if args.replay and args.report is None:
+        raise UsageError("--replay records the run for its report. Add --report FILE.html.")
+    return {"watch": args.watch and charts(args), "pace": args.pace, "replay": args.replay}
+
+
+def refuse_watching(args: argparse.Namespace, fix: str) -> None:
+    for name, is_given in (
+        ("watch", args.watch),
+        ("pace", args.pace is not None),
+        ("replay", args.replay),
+    ):
+        if is_given:
+            raise UsageError(f"--{name} is for a single run, not for replications. {fix}")
+
+
+def charts(args: argparse.Namespace) -> list[str]:
+    return [part for text in args.chart or () for part in split(text)]
+
+
 def add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", metavar="DIR", help="write CSV and JSON to DIR, and go on from what is there")
@@ -71,7 +99,7 @@ def add_output(parser: argparse.ArgumentParser) -> None:
         "--chart",
         action="append",
         metavar="KEY",
-        help="a result that gets charts in the report, such as desk.wait or '*.utilisation'",
+        help="a result that gets charts in the page, such as desk.wait or '*.utilisation'",
     )
     add("--overwrite", action="store_true", help="replace the report, and start --out afresh")
     parser.set_defaults(command=["speedpy", *sys.argv[1:]])

@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_experiment(parser)
     add("--seed", type=int, metavar="N", help="of the replications (default: the run's)")
     options.add_output(parser)
+    options.add_watching(parser)
     parser.set_defaults(warmup=None, policy=None)
 
 
@@ -64,6 +65,7 @@ def execute(args: argparse.Namespace) -> int:
                     build=build,
                     log=args.log or (sys.stdout if to_terminal else None),
                     **options.given(args, *options.EXECUTION, "until", "trace", "checkpoint_every"),
+                    **options.watching(args),
                 )
     delivery.deliver(result, args)
     return 0
@@ -71,6 +73,7 @@ def execute(args: argparse.Namespace) -> int:
 
 def _vet(args: argparse.Namespace, branches: bool) -> None:
     if branches:
+        options.refuse_watching(args, "Leave it out, or go on with the run itself.")
         for name in options.given(args, "log", "trace", "checkpoint_every"):
             raise UsageError(
                 f"--{name.replace('_', '-')} is for going on with the run itself. Replications "

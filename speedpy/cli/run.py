@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_experiment(parser)
     options.add_execution(parser)
     options.add_output(parser)
+    options.add_watching(parser)
     add("--log", metavar="FILE", help="write the log to FILE (default: standard output)")
     add("--trace", metavar="FILE", help="write the committed events to FILE, as JSON Lines")
     add("--checkpoint", metavar="DIR", help="save the run in DIR, for `speedpy resume`")
@@ -55,6 +56,7 @@ def execute(args: argparse.Namespace) -> int:
                 raise UsageError(
                     f"{option} is for a single run, not for replications. {_SINGLE_ONLY[name]}"
                 )
+            options.refuse_watching(args, _ALONE)
             result = delivery.experiment(build, [scenario], args)
         else:
             result = _once(build, scenario, args)
@@ -63,6 +65,7 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _once(build: Build, scenario: Scenario, args: argparse.Namespace) -> Result | None:
+    watching = options.watching(args)
     team = delivery.Team(alone=args.mode in ONE_RANK or args.ranks == 1)
     if team.idle:
         return None
@@ -79,6 +82,7 @@ def _once(build: Build, scenario: Scenario, args: argparse.Namespace) -> Result 
             **settings,
             **options.given(args, *options.EXECUTION, "replication", "trace"),
             **options.given(args, "checkpoint", "checkpoint_every"),
+            **watching,
         )
         if keep is not None:
             keep(result)

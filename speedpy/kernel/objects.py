@@ -324,7 +324,8 @@ def _engine_of(instance: Object) -> Engine:
     if engine is None or engine.actor is not _actor_of(instance):
         raise ModelError(
             f"{instance.name} can act only in its own __init__, start, handlers and processes: "
-            "not in report, in an on_commit function or in another object's event."
+            "not in report, view, a call from outside, an on_commit function or another "
+            "object's event."
         )
     return engine
 

@@ -85,6 +85,13 @@ class Legend(Block):
     entries: Sequence[tuple[str, str]]
 
 
+@dataclass
+class Player(Block):
+    """The one block with markup, which speedpy.watch has made."""
+
+    markup: str
+
+
 def grid(figures: Sequence[Block]) -> Grid | None:
     return Grid(figures) if figures else None
 

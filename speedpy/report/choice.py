@@ -11,7 +11,7 @@ from speedpy.errors import UsageError, suggest
 from speedpy.experiment.estimates import observe
 from speedpy.experiment.shapes import is_series, is_tally, paths_in
 from speedpy.report.blocks import Note
-from speedpy.report.drawable import runs_of, stages_in
+from speedpy.report.drawable import film_of, runs_of, stages_in
 from speedpy.report.wording import foremost, is_detail, keys_of
 from speedpy.run.result import Result
 
@@ -76,4 +76,6 @@ def _chartable(whole: Any) -> list[str]:
     numbers = observe([whole.reports]) if isinstance(whole, Result) else keys_of(whole)
     reports = (pair for result in firsts for pair in result.reports.items())
     timelines = [f"{name}.timeline" for name, report in reports if stages_in(report)]
-    return [*numbers, *paths_in(firsts, is_tally), *paths_in(firsts, is_series), *timelines]
+    shapes = [*paths_in(firsts, is_tally), *paths_in(firsts, is_series), *timelines]
+    film = film_of(whole)
+    return [*numbers, *shapes, *([] if film is None else film.keys())]

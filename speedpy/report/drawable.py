@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from speedpy.experiment.estimates import Estimate
 from speedpy.experiment.experiments import Comparison, Experiment
 from speedpy.experiment.shapes import is_moderate
 from speedpy.kernel.timescale import Timescale
-from speedpy.run.result import Result, timescale_of
+from speedpy.run.result import Result, diagnostics_of, timescale_of
+
+if TYPE_CHECKING:
+    from speedpy.watch.film import Film
 
 #: The runs of each scenario, by its name.
 Runs = Mapping[str, Sequence[Result]]
@@ -24,6 +27,10 @@ def runs_of(whole: Result | Experiment | Comparison) -> Runs:
         return {"": [whole]}
     parts = whole.experiments if isinstance(whole, Comparison) else {"": whole}
     return {name: part.results + part.mirrored for name, part in parts.items()}
+
+
+def film_of(whole: Result | Experiment | Comparison) -> Film | None:
+    return diagnostics_of(whole).film if isinstance(whole, Result) else None
 
 
 def shared_timescale(runs: Runs) -> Timescale:

@@ -9,15 +9,17 @@ import tempfile
 from collections.abc import Sequence
 from typing import Any
 
+from markupsafe import Markup
+
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
 from speedpy.experiment.experiments import Comparison, about_of
 from speedpy.experiment.files import write_whole
 from speedpy.kernel.notices import printable
 from speedpy.report import summaries
-from speedpy.report.blocks import Blocks, Facts, Items, Section, left_out
+from speedpy.report.blocks import Blocks, Facts, Items, Player, Section, left_out
 from speedpy.report.choice import Choice, sift
-from speedpy.report.drawable import runs_of
+from speedpy.report.drawable import film_of, runs_of
 from speedpy.report.rankings import in_full
 from speedpy.report.templates import ENVIRONMENT
 from speedpy.report.wording import experiment_facts, run_facts, shortened, tabulated, watched
@@ -88,14 +90,25 @@ def page(
             name = about_of(whole)["name"]
             kind = "Replications" + f" of the scenario {name}" * bool(name)
             body = sections.of_experiment(whole, choice)
+    replay, policy = _replay(whole, charts)
     return ENVIRONMENT.get_template("page.html").render(
+        policy=Markup(policy),
         title=title,
         kind=kind,
         command=shlex.join(command),
         facts=Facts(_facts(whole)),
-        sections=[Section("Notices", *_notices(whole)), *body],
+        sections=[Section("Notices", *_notices(whole)), Section("Replay", replay), *body],
         version=VERSION,
     )
+
+
+def _replay(whole: Any, charts: Sequence[str] | None) -> tuple[Player | None, str]:
+    """The player, if there are frames; and what the page is allowed to do."""
+    if (film := film_of(whole)) is None:
+        return None, "default-src 'none'; style-src 'unsafe-inline'"
+    from speedpy.watch import player
+
+    return Player(Markup(player.replay(film, charts))), player.policy()
 
 
 def fragment(whole: Any) -> str:
@@ -108,7 +121,12 @@ def fragment(whole: Any) -> str:
     else:
         body = summaries.estimates(whole, on_page=False)
     template = ENVIRONMENT.get_template("notebook.html")
-    html = template.render(notices=_notices(whole), blocks=body, facts=_facts(whole))
+    replay = None
+    if (film := film_of(whole)) is not None:
+        from speedpy.watch.player import replay_page
+
+        replay = replay_page(film)
+    html = template.render(notices=_notices(whole), blocks=body, facts=_facts(whole), replay=replay)
     return html.encode("utf-8", "backslashreplace").decode()
 
 

@@ -26,7 +26,7 @@ def assemble(settings: Settings, rank: int, ranks: int) -> Engine:
     """An engine with this rank's objects, not yet constructed."""
     with custodian.custody():
         engine = _build(settings, rank, ranks)
-        custodian.serve(engine, settings.is_driven)
+        custodian.serve(engine, settings.is_driven or settings.has_frames)
     try:
         blocks = engine.directory.blocks
         engine.reach = reach.of_objects(blocks, engine.codec.names.known())
@@ -58,7 +58,17 @@ def _host(engine: Engine, settings: Settings) -> None:
 
     is_final = settings.mode == "sequential"
     levels = None if is_final and os.getpid() == settings.caller else settings.log_levels
-    serving.serve(engine, settings.is_saved, is_final, levels)
+    is_compiled = settings.is_saved or (settings.has_frames and _has_hosted_view(engine))
+    serving.serve(engine, is_compiled, is_final, levels)
+
+
+def _has_hosted_view(engine: Engine) -> bool:
+    """What a view changes must be undone, which native hosted code does not allow."""
+    from speedpy.watch.views import view_of
+
+    classes = [kind.cls for kind in engine.directory.kinds()]
+    classes += [value for value in engine.reach.by_path.values() if isinstance(value, type)]
+    return any(hasattr(cls, "_sp_hosts") and view_of(cls) for cls in classes)
 
 
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:

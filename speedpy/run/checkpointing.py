@@ -53,6 +53,11 @@ class Keeper:
         self._due = -math.inf
         self._early: list[str] = []  # notices from before there is an engine
 
+    @property
+    def time(self) -> float:
+        """That of the latest checkpoint."""
+        return self._time
+
     def close(self) -> None:
         self._folder.unlock()
 

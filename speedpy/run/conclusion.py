@@ -63,6 +63,18 @@ def _joint(endings: list[_Ending]) -> _Ending:
     )
 
 
+def ending_of(rank: Rank) -> Steps[tuple[str, float] | Failure]:
+    """Why the run has ended, and when."""
+    engine = rank.engine
+    mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
+    mark, pending, last_time = yield from decide(rank.transport, mine, _joint)
+    if mark is not None and mark[1] is not None:
+        return mark[1]
+    if mark is not None and mark[0] <= engine.until:
+        return "stopped", mark[0][0]
+    return ("until", engine.until[0]) if pending else ("exhausted", last_time)
+
+
 class _Part(NamedTuple):
     findings: reporting.Findings
     counts: dict[str, int]
@@ -73,20 +85,14 @@ def conclude(
     settings: Settings, rank: Rank, output: Output, timeline: list[Progress], keeper: Keeper | None
 ) -> Steps[Outcome | None]:
     engine, transport = rank.engine, rank.transport
-    mine = _Ending(_first(engine.marks.values()), reporting.has_pending(engine), engine.last_time)
-    mark, pending, last_time = yield from decide(transport, mine, _joint)
-    if mark is not None and mark[1] is not None:
-        return mark[1]
+    ending = yield from ending_of(rank)
+    if isinstance(ending, Failure):
+        return ending
+    reason, end_time = ending
     rank.look_out(True)
     yield from heed(transport, rank.notices)
     if keeper is not None:
         yield from keeper.save_last(rank)  # before report(), which may change the state
-    if mark is not None and mark[0] <= engine.until:
-        reason, end_time = "stopped", mark[0][0]
-    elif pending:
-        reason, end_time = "until", engine.until[0]
-    else:
-        reason, end_time = "exhausted", last_time
     yield from _look_for_deadlock(transport, engine, reason == "exhausted", end_time)
 
     counts = {"objects": len(engine.actors)} | {name: getattr(engine, name) for name in _COUNTS}

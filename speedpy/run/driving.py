@@ -6,7 +6,7 @@ import math
 import operator
 import os
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn, Self, TextIO, TypeVar, TypeVarTuple, Unpack
 
@@ -62,6 +62,9 @@ def start(
     checkpoint_every: float | None = None,
     progress: bool = False,
     strict: bool = False,
+    watch: bool | Sequence[str] = False,
+    pace: Delay | None = None,
+    replay: bool = False,
 ) -> Run:
     """Builds and starts a model, and leaves it at time 0 for you to drive.
 

@@ -11,8 +11,16 @@ from speedpy.run.settings import Settings
 from speedpy.transport.base import Steps, Transport
 
 
+def course_for(settings: Settings, transport: Transport) -> Course:
+    if settings.watching is None:
+        return Course(settings, transport)
+    from speedpy.run.watching import WatchedCourse
+
+    return WatchedCourse(settings, transport)
+
+
 def simulate(settings: Settings, transport: Transport) -> Steps[Outcome | None]:
-    with closing(Course(settings, transport)) as course:
+    with closing(course_for(settings, transport)) as course:
         try:
             yield from course.open()
             return (yield from course.finish())

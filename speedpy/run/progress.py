@@ -26,9 +26,15 @@ class Headway(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """A line about the results directory. Unlike a notice, it says nothing of the result."""
+    """A line about the results directory or the page. Unlike a notice, it is not in the result."""
 
     text: str
+
+
+class Invitation(NamedTuple):
+    """The live page is there."""
+
+    url: str
 
 
 def progress_of(rank: Rank, seconds: float) -> Progress:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from speedpy._presenters import presenter
 from speedpy._text import escaped
@@ -15,6 +15,9 @@ from speedpy.balance.moves import Move
 from speedpy.kernel.notices import Notice
 from speedpy.kernel.plain_data import to_json
 from speedpy.kernel.timescale import Timescale
+
+if TYPE_CHECKING:
+    from speedpy.watch.film import Film
 
 
 class LogEntry(NamedTuple):
@@ -86,6 +89,7 @@ class Diagnostics:
     #: How often automatic placement looked for a better one, and what it did.
     looks: int = 0
     moves: list[Move] = field(default_factory=list)
+    film: Film | None = field(default=None, compare=False)  # of a watched or recorded run
 
 
 class Presentable:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 from speedpy.checkpoint import moving
 from speedpy.checkpoint.folder import Folder
 from speedpy.errors import UsageError
-from speedpy.kernel.timescale import Time
+from speedpy.kernel.timescale import Delay, Time
 from speedpy.model.parameters import parameters_of
 from speedpy.run import saved_model
 from speedpy.run.result import Result
@@ -22,6 +22,7 @@ from speedpy.run.settings import (
     choose_mode,
     path_of,
     time_span,
+    watching,
 )
 from speedpy.sync.rank import Tuning
 from speedpy.transport.terminal import notify
@@ -44,11 +45,15 @@ def resume(
     checkpoint_every: float | None = None,
     progress: bool | None = None,
     strict: bool = False,
+    watch: bool | Sequence[str] = False,
+    pace: Delay | None = None,
+    replay: bool = False,
 ) -> Result:
     """Goes on from a run's latest checkpoint, and gives the result of the whole run.
 
-    ``mode``, ``ranks``, ``placement``, ``n_risk``, ``n_gvt``, ``progress`` and ``strict`` are as in
-    ``run``, with the same defaults: they need not be what the run began with.
+    ``mode``, ``ranks``, ``placement``, ``n_risk``, ``n_gvt``, ``progress``, ``strict``, ``watch``,
+    ``pace`` and ``replay`` are as in ``run``, with the same defaults: they need not be what the run
+    began with.
 
     Args:
         directory: What ``run`` was given as ``checkpoint``. Further checkpoints go there too.
@@ -74,6 +79,7 @@ def resume(
         placement=placement,
         tuning=Tuning(n_risk, n_gvt),
         strict=bool(strict),
+        watching=watching(watch, pace, replay),
     )
     return run_with(settings, ranks, Listener(stream, progress))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -15,14 +15,14 @@ from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.collector import rare_collections
 from speedpy.kernel.failure import Failure
 from speedpy.kernel.notices import Distinct, Notice
-from speedpy.kernel.timescale import Time
+from speedpy.kernel.timescale import Delay, Time
 from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import attach, inputs_of
 from speedpy.run.job import simulate
 from speedpy.run.printed import Printed
-from speedpy.run.progress import Bar
+from speedpy.run.progress import Bar, Invitation, Remark
 from speedpy.run.result import Progress, Result
-from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
+from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of, watching
 from speedpy.run.turn import TURN
 from speedpy.sync.rank import Tuning
 from speedpy.transport.base import Job, Steps, Transport
@@ -55,6 +55,9 @@ def run(
     checkpoint_every: float | None = None,
     progress: bool | None = None,
     strict: bool = False,
+    watch: bool | Sequence[str] = False,
+    pace: Delay | None = None,
+    replay: bool = False,
 ) -> Result:
     """Runs a model once. An exception in the model is raised here, in every mode.
 
@@ -78,6 +81,9 @@ def run(
         checkpoint_every: The seconds of wall time between two checkpoints; 600 by default.
         progress: Whether a long run shows a bar; by default, if standard error is a terminal.
         strict: Whether the first notice ends the run with a ``ModelError``.
+        watch: Whether a live page opens in the browser; or the keys of the numbers that it charts.
+        pace: The simulated time that passes in each second of the wall clock.
+        replay: Whether frames are recorded for the result's report, as they are with ``watch``.
     """
     return run_with(*prepare(**locals()))
 
@@ -96,6 +102,9 @@ def prepare(
     checkpoint_every: float | None,
     progress: bool | None,
     strict: bool,
+    watch: Any,
+    pace: Any,
+    replay: bool,
     **plain: Any,
 ) -> tuple[Settings, int, Listener]:
     """From all the arguments of ``run``: the settings, the number of ranks, and the listener."""
@@ -111,6 +120,7 @@ def prepare(
         log_to_caller=stream is not None,
         trace_file=None if trace is None else _output_path("trace", trace, ranks),
         strict=bool(strict),
+        watching=watching(watch, pace, replay, has_page=ranks > 1 or not world_rank()),
         **plain,
     )
     if checkpoint is None and checkpoint_every is not None:
@@ -169,6 +179,13 @@ class Listener:
         elif isinstance(message, Notice):
             if self._told.add(message):
                 self._say(f"speedpy: {message.text}")
+        elif isinstance(message, Remark):
+            self._say(f"speedpy: {message.text}")
+        elif isinstance(message, Invitation):
+            from speedpy.watch.browser import open_page
+
+            self._say(f"speedpy: watch the run at {message.url}")
+            open_page(message.url)
         elif isinstance(message, Printed):
             if self._bar is not None:
                 self._bar.hide()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +36,34 @@ class Checkpointing:
 
 
 @dataclass(frozen=True)
+class Watching:
+    is_live: bool = False  # whether it has a page
+    has_frames: bool = False
+    pace: Any = None  # a number or a timedelta, for each second
+    charts: tuple[str, ...] = ()
+
+
+def watching(watch: Any, pace: Any, replay: Any, has_page: bool = True) -> Watching | None:
+    """From the keywords of ``run``."""
+    charts = [watch] if isinstance(watch, str) else watch if isinstance(watch, Iterable) else ()
+    charts = tuple(charts)
+    if not all(isinstance(key, str) for key in charts):
+        raise UsageError(f'watch is True, or keys to chart, as in ["desk.queue"]; got {watch!r}.')
+    if pace is not None:
+        length = length_of(pace) if is_duration(pace) else pace if is_number(pace) else 0
+        if not 0 < length < math.inf:
+            raise UsageError(
+                "pace is the simulated time for each second, a number or a duration above 0; "
+                f"got {pace!r}."
+            )
+        pace = pace if is_duration(pace) else float(pace)
+    is_watched = isinstance(watch, Iterable) or bool(watch)
+    if not (is_watched or replay or pace is not None):
+        return None
+    return Watching(is_watched and has_page, is_watched or bool(replay), pace, charts)
+
+
+@dataclass(frozen=True)
 class Settings:
     """It travels to the ranks, so it holds no open files."""
 
@@ -56,6 +84,7 @@ class Settings:
     checkpoint: Checkpointing | None = None
     origin: Origin | None = None  # where the run starts, if not at the beginning
     is_driven: bool = False  # whether its objects may be read, and it may be forked or saved
+    watching: Watching | None = None
     strict: bool = False
     is_replicated: bool = False
     result_everywhere: bool = False  # or on rank 0 alone
@@ -70,6 +99,11 @@ class Settings:
             raise UsageError(
                 "This model runs its own environment, so until and warmup cannot reach it. Make "
                 "them parameters of the function, and give those, as with --set until=100."
+            )
+        if self.watching is not None and is_whole_model(self.build):
+            raise UsageError(
+                "This model runs its own environment from start to end, so it cannot be watched, "
+                "paced or replayed. Host the environment in a speedpy.SimPyObject."
             )
         if self.until is not None:
             self._set("until", point_in_time("until", self.until))
@@ -95,6 +129,10 @@ class Settings:
     def is_saved(self) -> bool:
         """Whether its objects may be written down, or have been."""
         return self.checkpoint is not None or self.origin is not None or self.is_driven
+
+    @property
+    def has_frames(self) -> bool:
+        return self.watching is not None and self.watching.has_frames
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

@@ -23,6 +23,7 @@ from speedpy.run import assembly, visits
 from speedpy.run.agreement import Agreed, heed
 from speedpy.run.conclusion import Outcome, first_mark
 from speedpy.run.course import Course
+from speedpy.run.job import course_for
 from speedpy.run.origin import Origin, has_run_at
 from speedpy.run.settings import Checkpointing, Settings
 from speedpy.transport.base import Steps, Transport
@@ -56,7 +57,7 @@ class Stage:
     def obey(self, order: Order) -> Steps[Any]:
         verb, number, args = order
         if verb == "open":
-            self._runs[number] = Halted(Course(self._settings, self._transport))
+            self._runs[number] = Halted(course_for(self._settings, self._transport))
         run = self._runs[number]
         try:
             answer = yield from getattr(run, verb)(*args)
@@ -106,7 +107,11 @@ class Halted:
     def advance(self, time: float) -> Steps[Standing | Ended]:
         course = self.course
         custodian.watch().look_back()
-        if course.settings.mode == "sequential" and course.keeper is None:
+        if (
+            course.settings.mode == "sequential"
+            and course.keeper is None
+            and type(course) is Course
+        ):
             try:
                 if (standing := self._hop(time)) is not None:
                     return standing

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ _SIGTERM = 2
 _CHECKPOINT = 4
 _NOTICES = 8
 _BALANCE = 16
+_HALT = 32
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,9 @@ class Rank:
         self._is_to_save = self._is_to_move = False
         self.finished = False  # or halted: the protocol then returns, and may be run again
         self.memory: Any = None  # what the protocol keeps until then
+        #: Of a watched run. It is asked in every round whether to halt as soon as all can.
+        self.wants_halt: Callable[[], bool] | None = None
+        self._lead = self._looks = 0.0  # a sum over some rounds, and their number
         self._write = write
         self._observe = observe
         self._output: list[Effect] = []
@@ -110,6 +115,8 @@ class Rank:
             requests |= _NOTICES
         if self.balancing is not None and self.balancing.due():
             requests |= _BALANCE
+        if self.wants_halt is not None and self.wants_halt():
+            requests |= _HALT
         return self.gvt.agree(requests)
 
     def commit(self, consistent: bool = True) -> Steps[None]:
@@ -130,11 +137,24 @@ class Rank:
         self._note_signal()
         if gvt.requests & (_SIGINT | _SIGTERM | _CHECKPOINT) and self.checkpoints is not None:
             self._is_to_save = True
+        if gvt.requests & _HALT:
+            self._halt_after(gvt.value if consistent else gvt.totals().latest)
         if gvt.requests & _BALANCE and self.balancing is not None:
             self._is_to_move = yield from self.balancing.attend()
         is_due = (consistent and self.pausing) or (self.interrupt and not self._is_to_save)
         if is_due or self.is_halted:
             yield from self._pause()
+
+    def _halt_after(self, key: keys.Key) -> None:
+        """Every rank has the same key, and none has run a later event that it cannot undo."""
+        engine, halt = self.engine, keys.before(math.nextafter(key[0], math.inf))
+        if halt < min(engine.halt, engine.until):
+            engine.set_course(halt, engine.until)
+
+    def take_lead(self) -> float:
+        """How far its latest event has been past GVT, on average, since the last call."""
+        lead, self._lead, self._looks = self._lead / (self._looks or 1), 0.0, 0.0
+        return lead
 
     def _pause(self) -> Steps[None]:
         yield from self._quiesce()
@@ -157,6 +177,9 @@ class Rank:
         # end also lets a failed on_commit function cut the output off where it would sequentially.
         self._write_below(min(self.committed, self.gvt.limit))
         self.committed = self.gvt.value
+        if self.wants_halt is not None and self.committed < self.gvt.limit:
+            self._lead += max(0.0, self.engine.event.time - self.committed[0])
+            self._looks += 1
         if due := self.engine.commit(self.committed):
             output = effects.perform(self.engine, due)
             if self.transport.rank == 0:

@@ -1,5 +1,6 @@
 """Compiles each module that has a ``.pxd`` beside it, but for the inline twins in native/."""
 
+import gc
 import os
 import shlex
 import subprocess
@@ -10,7 +11,14 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 
 # Fused multiply-adds would round differently from the interpreter and change digests.
-FLAGS = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-pipe", "-fno-plt", "-ffp-contract=off"]
+MACROS = [
+    ("CYTHON_CLINE_IN_TRACEBACK", "0"),
+    # Code that runs once, as a module is imported, is not worth the time to optimise it.
+    ("CYTHON_SMALL_CODE", '__attribute__((optimize("O0")))'),
+]
+# Cython's own helpers are compiled once, into this module, and not into each of ours.
+SHARED = "speedpy.native._cython"
 # A .pxd that starts with this line keeps its module's classes from the cyclic garbage collector,
 # which makes them smaller and quicker, and recycles the instances of those that have no base.
 # Cython has no way to say so for a class in a .py file.
@@ -20,6 +28,7 @@ DIRECTIVES = {
     "annotation_typing": False,  # annotations are for mypy; C types are in the .pxd
     "auto_pickle": False,
     "binding": False,
+    "emit_code_comments": False,
     "embedsignature": True,
     "embedsignature.format": "clinic",
 }
@@ -46,6 +55,7 @@ def extensions() -> list[Extension]:
     from Cython.Compiler.Options import get_directive_defaults
 
     get_directive_defaults().update(no_gc=False, freelist=0)
+    gc.disable()  # it would take a quarter of Cython's time
 
     sources = sorted(pxd for pxd in Path("speedpy").rglob("*.pxd") if pxd.parent.name != "native")
     compiled: list[Extension] = []
@@ -55,19 +65,24 @@ def extensions() -> list[Extension]:
                 ".".join(pxd.with_suffix("").parts),
                 [str(pxd.with_suffix(".py"))],
                 extra_compile_args=FLAGS,
-                define_macros=[("CYTHON_CLINE_IN_TRACEBACK", "0")],
+                define_macros=MACROS,
             )
             for pxd in sources
             if pxd.read_text().startswith(NO_GC) == no_gc
         ]
+        if not no_gc:
+            modules.append(Extension(SHARED, [], extra_compile_args=FLAGS, define_macros=MACROS))
         compiled += cythonize(
             modules,
             build_dir="build/cython",
             compiler_directives={**DIRECTIVES, "no_gc": no_gc, "freelist": 4096 * no_gc},
+            shared_utility_qualified_name=SHARED,
+            shared_utility_features_disabled=["MemoryView"],
             quiet=True,
             nthreads=os.cpu_count() or 1,
         )
-    return compiled
+    # The long ones go first, so that no core is left waiting at the end.
+    return sorted(compiled, key=lambda module: -os.path.getsize(module.sources[0]))
 
 
 def drop_stale_copies() -> None:
@@ -76,8 +91,8 @@ def drop_stale_copies() -> None:
         source = Path(*copy.parts[3 if copy.parts[3] == "models" else 2 :])
         if copy.suffix == ".so":
             source = source.with_name(f"{source.name.partition('.')[0]}.pxd")
-        if not source.exists():
-            copy.unlink()
+        if not source.exists() and not copy.name.startswith("_cython."):
+            copy.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":

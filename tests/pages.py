@@ -10,16 +10,22 @@ from markdown_it import MarkdownIt
 
 #: A block with no language counts as shell, so that no command escapes the tests by lacking one.
 SHELLS = ("sh", "bash", "shell", "console", "")
+MARKS = 'the marks are file=NAME, from=PATH and not-run="reason"'
 
 
 class Block(NamedTuple):
-    """A fenced block. Its first line may have ``file=NAME`` and ``not-run="reason"``."""
+    """A fenced block. Its first line may have the ``MARKS``."""
 
     language: str
     marks: dict[str, str]
     code: str
     output: str | None  # the text block right after it
     line: int
+
+    def shows(self, printed):
+        """Whether its output, if it has any, is this. A line of ``...`` stands for any lines."""
+        parts = map(re.escape, re.split(r"(?m)^\.\.\.\n", self.output or ""))
+        return self.output is None or bool(re.fullmatch(r"(?:.*\n)+".join(parts), printed))
 
 
 def _tokens(page):
@@ -37,13 +43,19 @@ def blocks(page):
             language, *words = shlex.split(token.info) or [""]
             marks = {name: value for name, _, value in (word.partition("=") for word in words)}
             line = token.map[0] + 1
-            sound = marks.keys() <= {"file", "not-run"} and all(marks.values())
-            assert sound, f'{page.name}:{line}: the marks are file=NAME and not-run="reason"'
+            sound = marks.keys() <= {"file", "from", "not-run"} and all(marks.values())
+            assert sound, f"{page.name}:{line}: {MARKS}"
             shown = after is not None and after.type == "fence" and after.info == "text"
             output = after.content if shown else None
             language = "sh" if language in SHELLS else language
             found.append(Block(language, marks, token.content, output, line))
     return found
+
+
+def misquotations(page, root):
+    """The lines of the blocks that are not, word for word, in the file that they are from."""
+    quoted = [block for block in blocks(page) if "from" in block.marks]
+    return [b.line for b in quoted if f"\n{b.code}" not in (root / b.marks["from"]).read_text()]
 
 
 def speedpy_commands(page):

@@ -1,7 +1,8 @@
-"""The pages' examples run, and their links lead somewhere. docs/architecture.md has the rules."""
+"""The pages' examples run, and their links lead somewhere. docs/contributing.md has the rules."""
 
 import contextlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,11 +13,12 @@ import pytest
 
 from speedpy.cli import parser_for
 from speedpy.random import Stream
-from tests.pages import blocks, broken_links, speedpy_commands
+from tests.pages import blocks, broken_links, misquotations, speedpy_commands
 from tests.support import ROOT
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "examples/tutorial"
 BREAK = "--- end of example ---\n"
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 
@@ -40,6 +42,7 @@ def furnish(folder):
     (model,) = [block.code for block in blocks(README) if block.marks.get("file") == "airports.py"]
     save(folder / "model.py", model)
     save(folder / "package/module.py", model)
+    shutil.copytree(TUTORIAL, folder, dirs_exist_ok=True)
     stream = Stream()
     rows = [f"{job},{stream.gamma(2.5, 3):.2f}\n" for job in range(100)]
     save(folder / "times.csv", "job,service\n" + "".join(rows))
@@ -79,7 +82,7 @@ def run_shell_examples(page, folder):
         if block in to_run:
             status, out, err = run_shell(block.code, folder)
             assert status == 0, f"{page.name}:{block.line} failed:\n{err}"
-            assert block.output in (None, out), f"{page.name}:{block.line} printed:\n{out}"
+            assert block.shows(out), f"{page.name}:{block.line} printed:\n{out}"
 
 
 def refused_commands(page):
@@ -103,7 +106,7 @@ def test_the_python_examples_run(page, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     for block, printed in zip(shown, done.stdout.split(BREAK)[:-1], strict=True):
-        assert block.output is None or printed == block.output
+        assert block.shows(printed), f"{page.name}:{block.line} printed:\n{printed}"
 
 
 @each_page("sh")
@@ -120,6 +123,18 @@ def test_the_parser_takes_every_command(page):
 @each_page()
 def test_the_links_lead_somewhere(page):
     assert broken_links(page) == []
+
+
+def test_quoted_code_is_that_of_its_file():
+    assert {page.name: lines for page in PAGES if (lines := misquotations(page, ROOT))} == {}
+
+
+def test_the_tutorial_quotes_and_runs_each_of_its_files():
+    shown = blocks(ROOT / "docs/tutorial.md")
+    steps = set(TUTORIAL.glob("*.py"))
+    assert {ROOT / block.marks["from"] for block in shown if "from" in block.marks} == steps
+    commands = "".join(block.code for block in shown if block.output)
+    assert [step.name for step in steps if step.name not in commands] == []
 
 
 def test_the_readme_lists_every_page():
@@ -143,6 +158,8 @@ def planted(tmp_path):
         ("```\nfalse | cat\n```", "page.md:1 failed"),
         ("```sh\ncat late\n```\n```toml file=late\n```", "page.md:1 failed"),
         ("```toml file=a\n1\n```\n```sh\ncat a\n```\n```text\n2\n```", "page.md:4 printed"),
+        ("```sh\nseq 4\n```\n```text\n1\n...\n3\n```", "page.md:1 printed"),
+        ("```sh\necho 1; echo 23\n```\n```text\n...\n3\n```", "page.md:1 printed"),
         ("```sh not-run\nfalse\n```", "the marks are"),
     ],
 )
@@ -161,6 +178,13 @@ def test_an_example_that_is_not_run_still_has_its_options_checked(planted, tmp_p
     )
     run_shell_examples(page, tmp_path)
     assert refused_commands(page) == ["run model.py --untill 5", "walk shuttle"]
+
+
+def test_a_misquotation_is_found(planted, tmp_path):
+    save(tmp_path / "a.py", "import b\nwait = 10\n")
+    quotes = ("wait = 10", "wait = 1", "t = 10")
+    page = planted("".join(f"```py from=a.py\n{code}\n```\n" for code in quotes))
+    assert misquotations(page, tmp_path) == [4, 7]
 
 
 def test_a_broken_link_or_anchor_is_found(planted, tmp_path):

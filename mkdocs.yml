@@ -36,7 +36,6 @@ nav:
       - World air traffic: airspace.md
       - Queueing network and PHOLD: queueing.md
   - Reference:
-      - API reference: api.md
       - The RB types: rb-types.md
       - Classic generators: classic-generators.md
       - Results format: results-format.md
@@ -45,10 +44,10 @@ nav:
   - Working on speedpy:
       - Contributing: contributing.md
       - Architecture: architecture.md
+  - API reference: # scripts/site/api.py adds a page for each subject
+      - All names: api.md
 
-not_in_nav: |
-  /api/
-  /source/
+not_in_nav: /source/
 
 validation:
   omitted_files: warn
@@ -83,8 +82,10 @@ plugins:
             allow_inspection: false # read the source, not the compiled modules beside it
             docstring_options: { warn_missing_types: false }
             docstring_section_style: list
+            extensions: [scripts/site/shown.py]
             filters: ["!^_"]
             group_by_category: false
+            line_length: 10000 # the browser wraps a long signature
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -36,7 +36,18 @@ def read_text(
     limit: int = DEFAULT_LIMIT,
     notify: Callable[[str], object] = warnings.warn,
 ) -> str:
-    """The text of a file of at most ``limit`` bytes, as ``decode`` gives it."""
+    """The text of a file, however an editor or a spreadsheet saved it.
+
+    UTF-8 and UTF-16 are recognised, and every line ends in a plain line feed. A file that cannot
+    be read is a ``UsageError``.
+
+    Args:
+        path: The file.
+        encoding: For a file without a byte-order mark. Without it, what is neither UTF-8 nor
+            UTF-16 is read as Windows-1252.
+        limit: The most bytes that the file may have; 64 MiB by default.
+        notify: Is called with a warning's text if Windows-1252 had to be guessed.
+    """
     return decode(read_bytes(path, limit=limit), os.fspath(path), encoding=encoding, notify=notify)
 
 

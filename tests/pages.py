@@ -75,6 +75,18 @@ def speedpy_commands(page):
     return [words for words in commands if words]
 
 
+def names_in_tables(page):
+    """Each code span in a table, after the package that the heading above it names."""
+    names, package = [], ""
+    for opening, content in pairwise(_tokens(page)):
+        spans = [token.content for token in content.children or () if token.type == "code_inline"]
+        if opening.type == "heading_open":
+            package = "".join(spans)
+        elif opening.type == "td_open":
+            names += [f"{package}.{span}" for span in spans]
+    return names
+
+
 def anchors(page):
     """As GitHub makes them from the headings."""
     found = set()

@@ -12,8 +12,10 @@ from pathlib import Path
 import pytest
 
 from speedpy.cli import parser_for
+from speedpy.model.loading import BUNDLED, load_model
 from speedpy.random import Stream
-from tests.pages import blocks, broken_links, misquotations, speedpy_commands
+from tests.pages import blocks, broken_links, misquotations, names_in_tables, speedpy_commands
+from tests.release.surface import public_values
 from tests.support import ROOT
 
 README = ROOT / "README.md"
@@ -135,6 +137,18 @@ def test_the_tutorial_quotes_and_runs_each_of_its_files():
     assert {ROOT / block.marks["from"] for block in shown if "from" in block.marks} == steps
     commands = "".join(block.code for block in shown if block.output)
     assert [step.name for step in steps if step.name not in commands] == []
+
+
+def test_the_api_reference_has_every_public_name():
+    """The site's strict build then fails if a listed name gets no entry."""
+    public = public_values() | {
+        f"speedpy.models.{model}.build": load_model(model) for model in BUNDLED
+    }
+    listed = names_in_tables(ROOT / "docs/api.md")
+    assert [name for name in listed if name not in public] == []
+    shown = [public[name] for name in listed]  # a few have two names
+    assert [name for name, value in public.items() if value not in shown] == []
+    assert [name for name, value in public.items() if not value.__doc__] == []
 
 
 def test_the_readme_lists_every_page():

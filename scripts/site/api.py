@@ -25,15 +25,16 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for package, row in rows
         for name in NAME.findall(row["names"])
     }
+    (section,) = (part["API reference"] for part in config.nav if "API reference" in part)
     for package, row in rows:
         parts = [
             f"# {row['title']}",
-            f"Part of the [API reference](../{INDEX}). "
             f"For examples, see [the manual](../{row['guide']}).",
             *(_entry(f"{package}.{name}", values) for name in NAME.findall(row["names"])),
         ]
         uri = f"api/{re.sub(r'[^a-z]+', '-', row['title'].lower())}.md"
         files.append(File.generated(config, uri, content="\n\n".join(parts)))
+        section.append(uri)
     return files
 
 
@@ -66,11 +67,7 @@ def _value(package: str, name: str) -> Any:
 
 def _home(value: Any) -> str:
     """Where its source is. The public names are imported lazily, which mkdocstrings cannot see."""
-    return f"{value.__module__}.{value.__qualname__}".removeprefix("speedpy." * _is_bundled(value))
-
-
-def _is_bundled(value: Any) -> bool:
-    return bool(value.__module__.startswith("speedpy.models."))
+    return f"{value.__module__}.{value.__qualname__}".replace("speedpy.models.", "models.")
 
 
 def _entry(name: str, values: dict[str, Any]) -> str:
@@ -78,13 +75,9 @@ def _entry(name: str, values: dict[str, Any]) -> str:
     value = values[name]
     bases = [base for base in getattr(value, "__mro__", ())[1:] if base in values.values()]
     shown_there = {member for base in bases for member in dir(base)}
-    short = name.replace("speedpy.", "sp.") if name.count(".") == 1 else name.split(".", 2)[2]
-    options = {
-        "heading": short,
-        "toc_label": short,
-        "inherited_members": sorted(set(dir(value)) - shown_there),
-    }
-    entry = f"::: {_home(value)}\n    options: {json.dumps(options)}"
-    if bases:
-        entry += f"\n\nDerives from [`{bases[0].__name__}`][{_home(bases[0])}]."
-    return entry
+    inherited = [member for member in dir(value) if member[0] != "_" and member not in shown_there]
+    options: dict[str, Any] = {"inherited_members": inherited}
+    if value.__name__ == "build":  # every model has one
+        options["heading"] = options["toc_label"] = name
+    derives = [f"Derives from [`{base.__name__}`][{_home(base)}]." for base in bases[:1]]
+    return "\n\n".join([f"::: {_home(value)}\n    options: {json.dumps(options)}", *derives])

@@ -1,5 +1,6 @@
 """A MkDocs hook. The pages are written to be read in the repository; this fits them to the site."""
 
+import logging
 import posixpath
 import re
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from pygments.formatters import HtmlFormatter
 ROOT = Path(__file__).parents[2]
 FENCED = re.compile(r"(^```.*?^```$)", re.M | re.S)
 RELATIVE_LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
+FROM_THE_NETWORK = re.compile(r'<(?:link [^>]*href|\w+ [^>]*src)="(?:https?:)?//[^>]*>')
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -42,6 +44,11 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
         return re.sub(r"`[^`\n]*`", _unescape_bars, RELATIVE_LINK.sub(relink, text))
 
     return _by_part(markdown, fit_prose, _without_marks)
+
+
+def on_post_page(output: str, page: Page, config: MkDocsConfig) -> None:
+    for tag in FROM_THE_NETWORK.findall(output):
+        logging.getLogger("mkdocs").warning(f"{page.file.src_uri} loads from the network: {tag}")
 
 
 def _by_part(markdown: str, prose: Callable[[str], str], code: Callable[[str], str]) -> str:

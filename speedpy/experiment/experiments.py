@@ -43,6 +43,7 @@ class Experiment(Presentable):
 
     @property
     def replications(self) -> int:
+        """How many there are. An antithetic pair counts as one."""
         return len(self.results)
 
     @property
@@ -134,10 +135,12 @@ class Comparison(Presentable):
 
     @property
     def baseline(self) -> str:
+        """The name of the first scenario."""
         return next(iter(self.experiments))
 
     @property
     def replications(self) -> int:
+        """How many each scenario had."""
         return self.experiments[self.baseline].replications
 
     @property
@@ -151,7 +154,13 @@ class Comparison(Presentable):
         return {key: self.ranking(key, best) for key, best in self._about.get("best", {}).items()}
 
     def ranking(self, key: str, best: str = "min", *, confidence: float = 0.95) -> Ranking:
-        """Ranks the scenarios by the mean of a number, whose ``min`` or ``max`` is best."""
+        """Ranks the scenarios by the mean of one number.
+
+        Args:
+            key: The number, such as ``"desk.wait.mean"``.
+            best: ``min`` or ``max``.
+            confidence: The chance that the ranking's claims are right.
+        """
         parts = self.experiments
         if not any(key in part.summary for part in parts.values()):
             known = dict.fromkeys(name for part in parts.values() for name in part.summary)

@@ -42,6 +42,7 @@ class Ranking:
     ``behind`` is right, all at once. Each scenario's ``places`` has that confidence by itself.
 
     Attributes:
+        key: The number that they are ranked by.
         best: ``min`` or ``max``.
         n: How many replications gave a finite number in all the ranked scenarios.
         standings: By scenario, best mean first. One that never gives the number is left out.

@@ -62,10 +62,11 @@ def replicate(
     Replication ``r`` is ``run(build, replication=r, ...)``. The other options are as for ``run``.
 
     Args:
+        build: The model's ``build``, or a function that runs a SimPy model and returns numbers.
         replications: How many (default 10); with ``precision``, how many at least.
         start: A ``Run`` or a checkpoint directory, in place of ``build``. Replication ``r`` is then
             what ``fork(replication=r)`` gives from that moment.
-        scenario: A TOML file of parameters and settings. The other arguments go before it.
+        scenario: A TOML file of parameters and settings. The other arguments override it.
         policy: By default ``fast``, or ``inversion`` for antithetic pairs.
         antithetic: Whether each replication is a pair of runs, on u and on 1 - u, and their mean.
         precision: Goes on until these half-widths are reached: ``{"desk.wait.mean": 0.1}``, or
@@ -126,7 +127,7 @@ def compare(
         sweep: Values by parameter. Each scenario runs with every combination of them.
             Text such as ``"3..8"`` is a range with both its ends.
         best: The numbers to rank the scenarios by, as in ``{"desk.wait.mean": "min"}``.
-        params: Parameters for all. They go before a file's, and a scenario's dict before them.
+        params: Parameters for all. They override a file's, and a scenario's dict overrides them.
         precision: It applies to the differences, and a percentage is of the baseline's mean.
     """
     options = _options(locals())

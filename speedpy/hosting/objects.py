@@ -29,6 +29,10 @@ class SimPyObject(Object):
         """Takes the place of ``env.run(until)``, and returns at once.
 
         From now on the environment's events run as this object's, and ``env.now`` is ``self.now``.
+
+        Args:
+            env: A ``simpy.Environment`` that has not been run or stepped.
+            until: A time or an event, at which this environment stops while the run goes on.
         """
         if not any(base.__module__ == "simpy.core" for base in type(env).__mro__):
             raise ModelError(

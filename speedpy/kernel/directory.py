@@ -81,6 +81,7 @@ class Ref(Immutable):
 
     @property
     def name(self) -> str:
+        """The object's name."""
         return self._block.name_of(self._number)
 
     @property
@@ -147,6 +148,7 @@ class Group(Immutable):
 
     @property
     def name(self) -> str:
+        """The name that the group was declared with."""
         return self._block.name
 
     def __len__(self) -> int:
@@ -181,11 +183,13 @@ class Group(Immutable):
         return isinstance(ref, Ref) and _number_of(ref) in self._numbers()
 
     def index(self, ref: Ref) -> int:
+        """The place of a Ref in this sequence."""
         if ref not in self:
             raise ValueError(f"{ref!r} is not in {self!r}")
         return self._numbers().index(_number_of(ref))
 
     def count(self, ref: Ref) -> int:
+        """1 if the Ref is in this sequence, and 0 if not."""
         return int(ref in self)
 
     def __eq__(self, other: object) -> bool:

@@ -42,10 +42,14 @@ _READ_ONLY = ("name", "index", "ref", "now", "rng")
 
 
 class Object(Attributes):
-    """A logical process: state that rolls back, and methods that handle events.
+    """The base of a model's objects: state that rolls back, and methods that handle events.
 
-    Whatever it holds stays itself, and is part of that state. Define ``start(self)`` to schedule
-    the first events, and ``report(self)`` to return results.
+    Derive from it, and declare the objects in ``build`` with ``sim.add``. Whatever an object holds
+    is part of its state. A subclass may define three methods, and need call none of this class's:
+
+    - ``__init__(self, ...)`` takes the arguments that ``sim.add`` was given.
+    - ``start(self)`` runs at time 0, to schedule the first events. It may be a process.
+    - ``report(self)`` runs at the end, and returns the object's results.
     """
 
     __slots__ = ("_sp_actor", "_sp_rng")
@@ -56,6 +60,7 @@ class Object(Attributes):
 
     @property
     def name(self) -> str:
+        """The name that it was declared with; in a group, such as ``"airport[3]"``."""
         return _actor_of(self).name
 
     @property
@@ -65,10 +70,12 @@ class Object(Attributes):
 
     @property
     def ref(self) -> Ref:
+        """The object's address, which it can send to others."""
         return _actor_of(self).block.ref(self._sp_actor.number)
 
     @property
     def now(self) -> float:
+        """The simulated time."""
         return CLOCK.now
 
     @property
@@ -79,14 +86,22 @@ class Object(Attributes):
     def stream(
         self, name: str, *, policy: str | None = None, antithetic: bool | None = None
     ) -> Stream:
-        """A further stream of the object's own. Give the options when first asking for it."""
+        """A further random stream of the object's own. Give the options when first asking for it.
+
+        Args:
+            name: What it is for, such as "repairs". The same name gives the same stream.
+            policy: ``fast`` or ``inversion``; by default the run's.
+            antithetic: Whether it gives 1 - u in place of u. An antithetic run turns that round.
+        """
         stream: Stream = _any_engine().streams.named(_actor_of(self), name, policy, antithetic)
         return stream
 
     def find(self, name: str) -> Ref:
+        """The address of the object that ``build`` declared with this name."""
         return _any_engine().directory.find(name)
 
     def find_group(self, name: str) -> Group:
+        """The addresses of the group that ``build`` declared with this name."""
         return _any_engine().directory.find_group(name)
 
     def schedule(
@@ -97,7 +112,18 @@ class Object(Attributes):
         *args: Unpack[Ts],
         priority: int = 0,
     ) -> Handle:
-        """Calls ``handler(*args)`` on ``target`` after ``delay``; ties go to the lower priority."""
+        """Schedules an event: a call of ``handler(*args)`` on ``target``, after ``delay``.
+
+        Args:
+            delay: 0 or more. It may be a timedelta if the model has a ``sim.time_unit``.
+            target: ``self``, or the ``Ref`` of another object.
+            handler: A method or a process of the target, written as ``Class.method``.
+            *args: They are copied now, even if the target is ``self``.
+            priority: Among events of the same time and depth, the lowest goes first.
+
+        Returns:
+            What ``cancel`` takes.
+        """
         return _schedule(self, _after(delay), target, handler, args, priority)
 
     def schedule_at(
@@ -108,7 +134,10 @@ class Object(Attributes):
         *args: Unpack[Ts],
         priority: int = 0,
     ) -> Handle:
-        """Like ``schedule``, at a simulated time that is not in the past."""
+        """Like ``schedule``, at a simulated ``time`` that is not in the past.
+
+        The time may be a datetime if the model has a ``sim.start_time``.
+        """
         when = time if type(time) is float else _time(time)
         if not when >= CLOCK.now:
             raise ScheduleError(
@@ -120,7 +149,13 @@ class Object(Attributes):
     def later(
         self, delay: Delay, function: Callable[[Unpack[Ts]], object], /, *args: Unpack[Ts]
     ) -> Handle:
-        """Calls ``function(*args)`` within this object after ``delay``. Nothing is copied."""
+        """Calls ``function(*args)`` within this object after ``delay``.
+
+        Args:
+            delay: As for ``schedule``.
+            function: Any callable, such as ``self.finish``.
+            *args: They are not copied, so the function can change what the object holds.
+        """
         return deferral.defer(_engine_of(self), _after(delay), function, args)
 
     def every(
@@ -131,9 +166,14 @@ class Object(Attributes):
         delay: Delay | None = None,
         priority: int = 0,
     ) -> Handle:
-        """Calls one of this object's handlers each ``interval``, until the handle is cancelled.
+        """Calls one of this object's handlers again and again, until the handle is cancelled.
 
-        The first call comes after ``delay``, or after one interval.
+        Args:
+            interval: The time between two calls; above 0.
+            handler: A method, written as ``Class.method``.
+            *args: Each call gets a copy of them.
+            delay: The time until the first call; by default one interval.
+            priority: As for ``schedule``.
         """
         engine = _engine_of(self)
         step = _number("interval", interval)
@@ -147,7 +187,12 @@ class Object(Attributes):
         return recurrence.begin(engine, first, step, _priority(priority), resolved, captured)
 
     def cancel(self, handle: Handle) -> None:
-        """Withdraws an event that has not run. For another object's, this is a zero-delay event."""
+        """Withdraws an event that has not run, or ends a recurrent one. Otherwise it does nothing.
+
+        Args:
+            handle: What ``schedule``, ``later``, ``every`` or ``trigger`` returned. If the event is
+                for another object, the cancellation travels there as an event with no delay.
+        """
         if type(handle) is not Handle:
             raise ScheduleError(
                 f"cancel takes what schedule, later or every returned; got {handle!r}."
@@ -155,16 +200,25 @@ class Object(Attributes):
         cancellation.cancel(_engine_of(self), handle)
 
     def subscribe(self, topic: Any, handler: Callable[..., object]) -> None:
-        """Binds one of this object's handlers to a topic, for ``publish`` and ``trigger``."""
+        """Binds one of this object's handlers to a topic, for ``publish`` and ``trigger``.
+
+        Args:
+            topic: A string, a number, an enum, a ``Ref``, or a tuple of those.
+            handler: A method, written as ``Class.method``.
+        """
         actor = _actor_of(self)
         topics.subscribe(_engine_of(self), actor, topic, actor.block.kind.resolve(handler))
 
     def unsubscribe(self, topic: Any, handler: Callable[..., object]) -> None:
+        """Undoes ``subscribe`` for this topic and handler."""
         actor = _actor_of(self)
         topics.unsubscribe(_engine_of(self), actor, topic, actor.block.kind.resolve(handler))
 
     def publish(self, delay: Delay, topic: Any, *args: Any, priority: int = 0) -> None:
-        """After ``delay``, calls every handler that is then bound to the topic, on any object."""
+        """After ``delay``, calls every handler that is then bound to the topic, on any object.
+
+        Each gets a copy of ``args``. ``priority`` is as for ``schedule``.
+        """
         engine = _engine_of(self)
         message = (topics.checked(engine, topic), engine.codec.capture(args))
         engine.broadcast(_after(delay), _priority(priority), topics.DELIVER, message)
@@ -172,7 +226,7 @@ class Object(Attributes):
     def trigger(
         self, delay: Delay, target: Object | Ref, topic: Any, *args: Any, priority: int = 0
     ) -> Handle:
-        """Like ``publish``, to one object alone."""
+        """Like ``publish``, but only the handlers of ``target`` are called."""
         engine = _engine_of(self)
         message = (topics.checked(engine, topic), engine.codec.capture(args))
         ref = _address(self, target)
@@ -181,7 +235,14 @@ class Object(Attributes):
         ).handle()
 
     def spawn(self, process: Any) -> Process:
-        """Starts a process, as in ``self.spawn(self.method(...))``."""
+        """Starts a process of this object, as in ``self.spawn(self.visit(car))``.
+
+        Args:
+            process: The call of a function under ``@process``. Its arguments are not copied.
+
+        Returns:
+            The running process, which another can yield or interrupt.
+        """
         _engine_of(self)
         if HOOKS.spawn is None:
             HOOKS.load()
@@ -197,9 +258,14 @@ class Object(Attributes):
         *args: Unpack[Ts],
         reply_delay: Delay | None = None,
     ) -> Waitable:
-        """Like ``schedule``, for a process to yield: that gives what the handler returns.
+        """An event with a reply. A process yields it, and gets a copy of what the handler returns.
 
-        The reply takes ``reply_delay``, or else ``delay``, to come back.
+        Args:
+            delay: The time that the question takes.
+            target: As for ``schedule``.
+            handler: A method of the target. If it is a process, the reply is sent when that ends.
+            *args: They are copied now.
+            reply_delay: The time that the reply takes; by default ``delay``.
         """
         _engine_of(self)
         if HOOKS.ask is None:
@@ -238,7 +304,14 @@ class Object(Attributes):
         effects.log(_engine_of(self), self._sp_actor, "".join([str(text)]))
 
     def on_commit(self, function: Callable[[Unpack[Ts]], object], *args: Unpack[Ts]) -> None:
-        """Calls ``function(*args)`` once, on this object's rank, when this event is final."""
+        """Calls ``function(*args)`` once, on this object's rank, when this event is final.
+
+        Use it for whatever cannot be undone, such as writing to a file.
+
+        Args:
+            function: It cannot change the model, or read attributes that may change in place.
+            *args: They are copied now, so pass a list or a dict of the object's this way.
+        """
         effects.on_commit(_engine_of(self), self._sp_actor, function, args)
 
     def stop(self) -> None:
@@ -262,7 +335,10 @@ class Object(Attributes):
 
 
 class SimObject(Object, Converting):
-    """An Object that stores a plain list, dict, set or deque as a copy, of its RB type."""
+    """An Object that stores a plain list, dict, set or deque as a copy, of its RB type.
+
+    Write new models on ``Object``, which stores the container itself.
+    """
 
     __slots__ = ()
 

@@ -42,11 +42,13 @@ def _is_shared(value: Any) -> bool:
 
 
 class Simulation:
-    """Declares a model's objects. ``build`` runs on every rank, and must declare the same there.
+    """The first argument of ``build``, which declares the model's objects with it.
+
+    ``build`` runs on every rank, and must declare the same objects on each.
 
     Attributes:
         until: The end time of a run that names none.
-        lookahead: The least delay between two different objects.
+        lookahead: The least delay between two different objects. The conservative mode needs it.
         max_zero_delay_chain: The longest chain of events at one simulated time.
         max_argument_bytes: The most that one event's arguments may hold.
         max_argument_depth: How deeply they may be nested.
@@ -107,14 +109,25 @@ class Simulation:
         self._timescale = replace(self._timescale, **change)
 
     def add(self, name: str, cls: type[Any], /, *args: Any, **kwargs: Any) -> Ref:
-        """Declares one object, to be constructed as ``cls(*args, **kwargs)``."""
+        """Declares one object, and returns its address. It is constructed later, on its own rank.
+
+        Args:
+            name: The key of its report, and what ``self.find`` takes. It also picks its streams.
+            cls: A class derived from ``Object``.
+            *args: For the constructor, which gets a copy of all but a ``constant``.
+            **kwargs: The same.
+        """
         block = self._declare(name, cls, 1, False, args, kwargs)
         return block.ref(block.first)
 
     def add_group(
         self, name: str, cls: type[Any], count: int, /, *args: Any, **kwargs: Any
     ) -> Group:
-        """Declares ``name[0]`` to ``name[count - 1]``, each with its own copy of the arguments."""
+        """Declares ``count`` objects, called ``name[0]``, ``name[1]`` and so on.
+
+        The rest is as for ``add``. Each gets its own copy of the arguments, and can tell its place
+        from ``self.index``.
+        """
         if not hasattr(count, "__index__") or count < 0:
             raise ModelError(f"The group {name!r} needs a whole number of objects; got {count!r}.")
         self._declare(name, cls, operator.index(count), True, args, kwargs)

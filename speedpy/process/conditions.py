@@ -154,10 +154,16 @@ def _condition(things: tuple[Any, ...], every: bool) -> Condition:
 
 
 def any_of(*things: Waitable | Iterable[Waitable]) -> Waitable:
-    """Happens with the first of them. Yielding it gives a dict of the values so far."""
+    """Waits for the first of some waitables, or of one list of them, as ``a | b`` does.
+
+    Yielding it gives a dict from those that have happened to their values.
+    """
     return _condition(things, False)
 
 
 def all_of(*things: Waitable | Iterable[Waitable]) -> Waitable:
-    """Happens with the last of them. Yielding it gives a dict of them and their values."""
+    """Waits for all of some waitables, or of one list of them, as ``a & b`` does.
+
+    Yielding it gives a dict from them to their values.
+    """
     return _condition(things, True)

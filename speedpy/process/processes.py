@@ -39,6 +39,7 @@ class Process(Waitable):
 
     @property
     def is_alive(self) -> bool:
+        """Whether it has yet to end."""
         return self._call is not None
 
     def interrupt(self, cause: Any = None) -> None:

@@ -296,7 +296,12 @@ def _span(delay: Any) -> float:
 
 
 def wait(delay: Delay, value: Any = None) -> Waitable:
-    """Happens ``delay`` from now. Yielding it gives ``value``."""
+    """A delay, for a process to yield: ``yield sp.wait(5)``.
+
+    Args:
+        delay: Counted from this call. It may be a timedelta if the model has a ``sim.time_unit``.
+        value: What the yield gives.
+    """
     agenda = agendas.current()
     span = delay if type(delay) is float else _span(delay)
     if not span >= 0:

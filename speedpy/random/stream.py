@@ -43,7 +43,15 @@ def _row(jump: Sequence[int], at: int, a: int, b: int, c: int, m: int) -> int:
 
 
 class Stream(Sampler):
-    """An independent sequence of random numbers, fixed by a seed, a name and a replication."""
+    """An independent sequence of random numbers. In a model, use ``self.rng`` or ``self.stream``.
+
+    Args:
+        seed: Any integer. With the name, it picks the stream.
+        name: Streams with different names are independent.
+        replication: Picks the substream.
+        policy: ``fast``, or ``inversion`` to take exactly one uniform for each variate.
+        antithetic: Whether each uniform u is replaced by 1 - u.
+    """
 
     __slots__ = (
         "_antithetic", "_draws", "_epoch", "_inversion", "_x0", "_x1", "_x2", "_y0", "_y1", "_y2",

@@ -51,9 +51,10 @@ _REGISTRY = _Registry()
 
 
 def constant(value: T) -> T:
-    """Returns ``value`` itself, which may now be stored as it is: you promise never to change it.
+    """Your promise that ``value`` never changes. Returns the value itself.
 
-    ``mode="check"`` tests the promise.
+    It is then not copied for each object that is constructed with it, and may be of a kind that
+    cannot roll back. ``mode="check"`` tests the promise.
     """
     needs_no_promise = value is None or type(value) in (bool, int, float, str, bytes)
     if not needs_no_promise and not isinstance(value, Rollbackable | Immutable):

@@ -48,7 +48,14 @@ def _address(array: NDArray[Any]) -> int:
 
 
 class RB_array(Structure, NDArrayOperatorsMixin):
-    """An array of numbers that journals only what is written, and grows along its first axis."""
+    """An array of numbers that journals only what is written, and grows along its first axis.
+
+    It has NumPy's indexing, operators and methods.
+
+    Args:
+        data: What ``numpy.array`` takes: numbers, truth values or times.
+        dtype: As for ``numpy.array``.
+    """
 
     # An array has its rows at the start of _buffer, which has room to spare, and no _base. A view
     # has a _base and a _window on it, (offset, shape, strides), which outlasts the base's growth.

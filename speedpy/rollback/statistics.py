@@ -112,7 +112,14 @@ def _count(counts: list[int], place: int, change: int) -> None:
 
 
 class Tally(_Accumulator):
-    """Observations that count equally, such as waiting times. ``bins`` are a histogram's edges."""
+    """Observations that count equally, such as waiting times. It ignores the run's warm-up.
+
+    A figure that is not defined yet, such as the mean of nothing, is None.
+
+    Args:
+        bins: The edges of a histogram, in rising order. A bin includes its lower edge, and the
+            last one its upper edge too.
+    """
 
     # _counts has one more place at each end, for what falls outside the edges.
     __slots__ = ("_counts", "_edges")
@@ -136,6 +143,7 @@ class Tally(_Accumulator):
         self._counts: list[int] = list(content[2])
 
     def add(self, value: float) -> None:
+        """Observes a finite number. True counts as 1, so the mean of truth values is a share."""
         self._add(_finite(value, self))
 
     def _add(self, number: float) -> None:
@@ -151,6 +159,7 @@ class Tally(_Accumulator):
         self._counts[place] += change
 
     def reset(self) -> None:
+        """Forgets the observations so far."""
         self._save()
         self._set_sums(_EMPTY)
         for place, count in enumerate(self._counts):
@@ -158,14 +167,17 @@ class Tally(_Accumulator):
 
     @property
     def count(self) -> int:
+        """How many observations there are."""
         return int(self._weight)
 
     @property
     def total(self) -> float:
+        """Their sum."""
         return self._total
 
     @property
     def mean(self) -> float | None:
+        """Their mean."""
         return self._total / self._weight if self._weight > 0.0 else None
 
     @property
@@ -175,17 +187,21 @@ class Tally(_Accumulator):
 
     @property
     def sd(self) -> float | None:
+        """The square root of ``variance``."""
         return None if self.variance is None else math.sqrt(self.variance)
 
     @property
     def min(self) -> float | None:
+        """The least of them."""
         return self._low if self._weight > 0.0 else None
 
     @property
     def max(self) -> float | None:
+        """The greatest of them."""
         return self._high if self._weight > 0.0 else None
 
     def summary(self) -> dict[str, Any]:
+        """The figures as a dict. With ``bins``, also ``histogram``, ``below`` and ``above``."""
         data = _read(self, ("count", "mean", "variance", "sd", "min", "max"))
         if self._edges:
             data["below"], data["above"] = self._counts[0], self._counts[-1]
@@ -194,7 +210,13 @@ class Tally(_Accumulator):
 
 
 class Level(_Accumulator):
-    """A quantity weighted by how long it holds, such as a queue's length."""
+    """A quantity weighted by how long it holds, such as a queue's length.
+
+    It is measured from when it is made, or from the end of the run's warm-up, until now.
+
+    Args:
+        value: The value at first.
+    """
 
     __slots__ = ()
 
@@ -214,6 +236,7 @@ class Level(_Accumulator):
         self._since = CLOCK.now
 
     def set(self, value: float) -> None:
+        """From now on it has this value."""
         self._set(_finite(value, self))
 
     def _set(self, number: float) -> None:
@@ -222,6 +245,7 @@ class Level(_Accumulator):
         self._value = number
 
     def add(self, change: float) -> None:
+        """Raises the value by ``change``, which may be negative."""
         self.set(self._value + _finite(change, self))
 
     def reset(self) -> None:
@@ -239,6 +263,7 @@ class Level(_Accumulator):
 
     @property
     def value(self) -> float:
+        """The present value."""
         return self._value
 
     @property
@@ -248,16 +273,19 @@ class Level(_Accumulator):
 
     @property
     def mean(self) -> float | None:
+        """The mean over time."""
         sums = self._until_now()
         return sums._total / sums._weight if sums._weight > 0.0 else None
 
     @property
     def variance(self) -> float | None:
+        """The variance over time."""
         sums = self._until_now()
         return sums._spread / sums._weight if sums._weight > 0.0 else None
 
     @property
     def sd(self) -> float | None:
+        """The square root of ``variance``."""
         return None if self.variance is None else math.sqrt(self.variance)
 
     @property
@@ -267,14 +295,20 @@ class Level(_Accumulator):
 
     @property
     def max(self) -> float | None:
+        """The greatest of the values that lasted for some time, and the present one."""
         return None if CLOCK.now < CLOCK.warmup else max(self._until_now()._high, self._value)
 
     def summary(self) -> dict[str, Any]:
+        """A dict of ``mean``, ``variance``, ``sd``, ``min``, ``max`` and ``value``."""
         return _read(self, ("mean", "variance", "sd", "min", "max", "value"))
 
 
 class Series(Statistic):
-    """Samples with their times. Past ``limit`` it keeps every 2nd sample, then every 4th, ..."""
+    """Samples with their times, for a plot. It ignores the run's warm-up.
+
+    Args:
+        limit: Past this many it keeps every 2nd sample, then every 4th, and so on. None keeps all.
+    """
 
     __slots__ = ("_limit", "_seen", "_stride", "_times", "_values")
 
@@ -302,6 +336,7 @@ class Series(Statistic):
         self._record(Series._restore, self, fields, len(self._times))
 
     def add(self, value: float) -> None:
+        """Takes a sample, at the present time."""
         number = _finite(value, self)
         if CLOCK.now < CLOCK.warmup:
             return
@@ -315,15 +350,18 @@ class Series(Statistic):
         self._seen += 1
 
     def reset(self) -> None:
+        """Forgets the samples so far."""
         self._save()
         self._restore((0, 1, [], []), None)
 
     @property
     def times(self) -> list[float]:
+        """The times of the samples that are kept."""
         return self._times[:]
 
     @property
     def values(self) -> list[float]:
+        """Their values."""
         return self._values[:]
 
     @property
@@ -332,6 +370,7 @@ class Series(Statistic):
         return self._stride
 
     def summary(self) -> dict[str, Any]:
+        """A dict of ``times`` and ``values``."""
         return _read(self, ("times", "values"))
 
     def __repr__(self) -> str:

@@ -18,7 +18,13 @@ from speedpy.kernel.timescale import Timescale
 
 
 class LogEntry(NamedTuple):
-    """One call of ``self.log``. As in the JSON, a field can be had by its name in brackets."""
+    """One call of ``self.log``. As in the JSON, a field can be had by its name in brackets.
+
+    Attributes:
+        time: The simulated time of the call.
+        object: The name of the object that made it.
+        text: What it logged.
+    """
 
     time: float
     object: str
@@ -33,7 +39,18 @@ class LogEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class Stats(Mapping[str, Any]):
-    """How the run went, summed over the ranks. It is also a mapping, as in the JSON."""
+    """How the run went, summed over the ranks. It is also a mapping, as in the JSON.
+
+    Attributes:
+        mode: The protocol, such as ``sequential`` or ``timewarp``.
+        ranks: How many there were.
+        committed: The events that stood.
+        processed: All executions of events, with those that were undone.
+        rolled_back: The executions that were undone.
+        antimessages: The messages that took back an event from another rank.
+        gvt_rounds: How often the ranks worked out what was final.
+        run_seconds: The wall time of the event loop alone.
+    """
 
     mode: str
     ranks: int
@@ -105,6 +122,8 @@ class Presentable:
         """Writes a self-contained HTML page with tables and charts.
 
         Args:
+            path: The file to write.
+            overwrite: Whether it may replace a file that exists.
             charts: The results that get charts, such as ``["desk.wait", "*.utilisation"]``.
         """
         presenter("page")(self, path, overwrite, charts=charts)
@@ -121,12 +140,14 @@ class Presentable:
 
 @dataclass(frozen=True, repr=False)
 class Result(Presentable):
-    """All but ``stats`` and ``notices`` is the same in every mode.
+    """What one run gives. All but ``stats`` and ``notices`` is the same in every mode.
 
     Attributes:
         reports: What ``report()`` returned, as plain data, by object name.
         log: The log in event order; empty if the run sent it elsewhere.
         digest: A hash of the committed events, the streams' final states, the reports and the log.
+        stats: How many events ran and were undone, and how long that took.
+        end_time: The simulated time at which the run ended.
         stop_reason: ``until``, ``exhausted`` or ``stopped``.
         notices: What you should know although the run ended. A sound model gets none.
         time_unit: The model's ``sim.time_unit``, such as "minutes", or None.

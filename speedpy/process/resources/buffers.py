@@ -114,6 +114,7 @@ class Amount(Exchange):
 
     @property
     def level(self) -> float:
+        """The amount that it holds now."""
         level: float = self._held[0]
         return level
 

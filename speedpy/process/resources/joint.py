@@ -199,7 +199,10 @@ def _joint(wishes: list[tuple[Any, int]], priority: Any, needs_all: bool) -> Joi
 def request_any(*resources: Any, priority: Any = None, units: int = 1) -> JointClaim:
     """Waits in the queues of all, and takes the first that is free. Yielding it gives that one.
 
-    ``resources`` may also be one list, or a dict from resources to their units.
+    Args:
+        *resources: Resources, one list of them, or a dict from them to their units.
+        priority: Its priority in each queue that has priorities. It pre-empts nobody.
+        units: How many servers it needs, unless a dict says.
     """
     return _joint(_wishes("request_any", resources, units), priority, False)
 
@@ -207,6 +210,9 @@ def request_any(*resources: Any, priority: Any = None, units: int = 1) -> JointC
 def request_all(*resources: Any, priority: Any = None, units: int = 1) -> JointClaim:
     """Takes all of the resources at one moment, and holds none of them until then.
 
-    ``resources`` may also be one list, or a dict from resources to their units.
+    Args:
+        *resources: Resources, one list of them, or a dict from them to their units.
+        priority: Its priority in each queue that has priorities. It pre-empts nobody.
+        units: How many servers it needs of each, unless a dict says.
     """
     return _joint(_wishes("request_all", resources, units), priority, True)

@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 class Preempted:
     """The cause of the Interrupt that a process gets when it loses its server.
 
-    ``by`` is None if no process took it, as in a failure or at the end of a shift.
+    Attributes:
+        by: The process that took it; None in a failure, or at the end of a shift.
+        usage_since: When the loser had been granted the server.
+        resource: The resource whose server it was.
     """
 
     by: Process | None

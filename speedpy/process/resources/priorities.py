@@ -19,7 +19,13 @@ class PriorityResource(Resource):
     __slots__ = ()
 
     def request(self, priority: Any = 0, *, preempt: bool = True, units: int = 1) -> Claim:
-        """``priority`` is a number or a tuple. ``preempt`` matters to a PreemptiveResource."""
+        """Joins the queue, as ``Resource.request`` does.
+
+        Args:
+            priority: A number or a tuple. The lowest is served first.
+            preempt: In a ``PreemptiveResource``, whether it may interrupt less urgent users.
+            units: How many servers it needs, all at once.
+        """
         return _request(self, priority, preempt, units)
 
     def _rank(self, claim: Claim, priority: Any) -> None:

@@ -75,7 +75,14 @@ class Resource(Exchange):
         self._put_back(duty, extra)
 
     def request(self, *, units: int = 1) -> Claim:
-        """Happens when so many servers are free: ``with resource.request() as turn: yield turn``"""
+        """Joins the queue. Yield the request to wait until its servers are free.
+
+        Write ``with resource.request() as turn: yield turn``, and the end of the block frees the
+        servers or leaves the queue. Without ``with``, call ``release`` or its ``cancel``.
+
+        Args:
+            units: How many servers it needs, all at once.
+        """
         return (
             self._claim(True, None, None) if units is _ONE else self._new_request(None, units, None)
         )
@@ -87,12 +94,23 @@ class Resource(Exchange):
         return self._claim(False, request, None)
 
     def set_capacity(self, capacity: int, *, rule: str = "ignore") -> None:
-        """As ``resource.capacity = n``; but with the rule "preempt", users beyond it must stop."""
+        """Changes the number of servers, as assigning to ``capacity`` does.
+
+        Args:
+            capacity: 0 or more.
+            rule: With "preempt", users beyond the new capacity are interrupted. With "ignore" they
+                finish.
+        """
         self._check_capacity(capacity)
         self._duties().set_capacity(capacity, rule)
 
     def break_down(self, duration: Delay, *, rule: str = "wait") -> None:
-        """One failure, from now. The rules are those of Failures."""
+        """One failure of all the servers, from now.
+
+        Args:
+            duration: How long the repair takes.
+            rule: What busy servers do: "wait", "ignore" or "preempt", as in ``Failures``.
+        """
         self._duties().break_down(duration, rule)
 
     @property
@@ -113,19 +131,22 @@ class Resource(Exchange):
 
     @property
     def users(self) -> tuple[Claim, ...]:
+        """The requests that hold servers now."""
         return tuple(self._held)
 
     @property
     def queue(self) -> tuple[Claim, ...]:
+        """The requests that wait now, the next to be served first."""
         return tuple(self._puts.claims)
 
     @property
     def queue_length(self) -> Level:
+        """A ``Level`` of the number of requests that wait."""
         return self._puts.length
 
     @property
     def waiting_time(self) -> Tally:
-        """From request to grant; a request that gave up does not count."""
+        """A ``Tally`` of the times from request to grant. One that gave up does not count."""
         return self._puts.time
 
     def summary(self) -> dict[str, Any]:

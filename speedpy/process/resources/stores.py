@@ -25,10 +25,12 @@ class _Buffer:
 
     @property
     def put_queue(self) -> tuple[Claim, ...]:
+        """The puts that wait for room now."""
         return tuple(self._puts.claims)
 
     @property
     def get_queue(self) -> tuple[Claim, ...]:
+        """The gets that wait now."""
         return tuple(self._gets.claims)
 
     @property
@@ -54,7 +56,12 @@ class _Buffer:
 
 
 class Store(Items, _Buffer):
-    """Holds up to ``capacity`` items, and gives them out first in, first out."""
+    """Holds items, and gives them out first in, first out.
+
+    Args:
+        capacity: The most that it holds. A put waits while it is full.
+        items: Those that it holds at first.
+    """
 
     __slots__ = ()
 
@@ -76,6 +83,7 @@ class Store(Items, _Buffer):
 
     @property
     def count(self) -> int:
+        """How many items it holds."""
         return len(self._held)
 
     def _entry(self, item: Any) -> tuple[Any, Any]:

@@ -16,11 +16,13 @@ if TYPE_CHECKING:
 
 
 class Source(_Sender):
-    """Makes jobs and sends them to workstations. ``to`` and ``transit`` are a Workstation's.
+    """Makes jobs and sends them to workstations.
 
     Args:
-        interval: The time before each job: a distribution, an expression, a number, a
-            timedelta, or arrivals whose rate changes with time.
+        interval: The time before each job: a distribution, an expression, a number, a timedelta,
+            or arrivals whose rate changes with time.
+        to: Where the jobs go: a name, a Ref, any one of a Group, or a dict from those to shares.
+        transit: The time that a job takes to get there; by default the model's lookahead.
         limit: How many jobs to make.
     """
 
@@ -61,4 +63,5 @@ class Source(_Sender):
         return number
 
     def report(self) -> dict[str, Any]:
+        """How many jobs it has ``created`` since the warm-up."""
         return {"created": self.created}

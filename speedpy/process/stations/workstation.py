@@ -122,6 +122,7 @@ class Workstation(_Sender):
         return time
 
     def report(self) -> dict[str, Any]:
+        """The counts of jobs, the utilisation, and statistics of the queue and of the times."""
         report = {
             "served": self.time_in_station.count,
             "turned_away": self._turned_away.count,

@@ -137,8 +137,13 @@ class Combined16(_Classic):
 
 
 class Shuffled(_Classic):
-    """MacLaren and Marsaglia's shuffle: ``picker`` chooses a slot of a table, whose uniform is
-    given out and replaced from ``filler``. It draws from those two themselves, not from copies.
+    """MacLaren and Marsaglia's shuffle. It draws from the two generators, not from copies.
+
+    Args:
+        filler: Fills a table with uniforms, and replaces each one that is given out.
+        picker: Chooses the slot to give out.
+        size: How many slots the table has.
+        policy: As for a ``Stream``.
     """
 
     __slots__ = ()

@@ -60,7 +60,12 @@ def fit(  # type: ignore[misc]
         counts: A column, or a sequence, that tells how often each value occurs.
         unit: The unit of time for the results. Durations and gaps are in minutes without it.
         stamps: Whether the values are times of arrival, where that does not show.
-        sheet, delimiter, decimal, encoding, dates, clock: Settle how ambiguous data are read.
+        sheet: Which sheet of a workbook to read.
+        delimiter: What separates the columns, if that is ambiguous.
+        decimal: ``point`` or ``comma``, if the decimal mark is ambiguous.
+        encoding: The code page of a file that is neither UTF-8 nor UTF-16.
+        dates: ``dmy`` or ``mdy``, for dates such as 01/02/2024.
+        clock: ``hh:mm`` or ``mm:ss``, for durations such as 1:15.
         families: The names of those to try.
         resolution: The step to which the values were rounded, if the one detected is wrong.
         seed: Fixes the simulation behind the p-values; the estimates do not depend on it.

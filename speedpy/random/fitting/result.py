@@ -41,6 +41,7 @@ class Candidate:
 
     @property
     def expression(self) -> str:
+        """Its distribution, as text that ``parse`` reads."""
         return self.distribution.expression()
 
     @property
@@ -58,10 +59,18 @@ def usable(candidate: Candidate, values: Floats) -> Distribution:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The families in order of rank, and the ``distribution`` to use.
+    """The families that were fitted to a sample, and the distribution to use.
 
-    That is the first candidate not rejected, cut off at 0 if no value is negative; or, when
-    nothing fits, the sample's own table. ``unit`` is the values' unit of time, if it is known.
+    Attributes:
+        distribution: The first candidate that is not rejected, cut off at 0 if no value is
+            negative; or, when nothing fits, the sample's own table.
+        candidates: Each family's best fit, in order of rank.
+        source: Where the sample came from.
+        values: The sample.
+        unit: Its unit of time, if that is known.
+        skipped: How many cells were left out.
+        resolution: The step to which the values were rounded; 0 if none matters.
+        notes: What was skipped, and warnings about the sample or the fit.
     """
 
     source: str

@@ -29,7 +29,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     for package, row in rows:
         parts = [
             f"# {row['title']}",
-            f"For examples, see [the manual](../{row['guide']}).",
+            f"These names are in `{package}`. For examples, see [the manual](../{row['guide']}).",
             *(_entry(f"{package}.{name}", values) for name in NAME.findall(row["names"])),
         ]
         uri = f"api/{re.sub(r'[^a-z]+', '-', row['title'].lower())}.md"

@@ -45,7 +45,7 @@ class Object(Attributes):
     """The base of a model's objects: state that rolls back, and methods that handle events.
 
     Derive from it, and declare the objects in ``build`` with ``sim.add``. Whatever an object holds
-    is part of its state. A subclass may define three methods, and need call none of this class's:
+    is part of its state. It may define these three methods, none of which need call ``super``:
 
     - ``__init__(self, ...)`` takes the arguments that ``sim.add`` was given.
     - ``start(self)`` runs at time 0, to schedule the first events. It may be a process.

@@ -63,6 +63,7 @@ def run(
 
     Args:
         build: Declares the objects; called as ``build(sim, **params)``.
+        params: Values for the keyword parameters of ``build``.
         until: Events before this time run. The default is ``sim.until``, or no end.
             Like ``warmup``, it may be a timedelta or a datetime if the model's clock has a meaning.
         seed: With an object's name, it picks that object's random streams.

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import os
 import re
-import time
 from hashlib import sha256
 from typing import Any
 
 import msgpack
 
+from speedpy.checkpoint.lock import Lock
 from speedpy.errors import UsageError
 from speedpy.transport.terminal import notify
 
@@ -19,7 +18,6 @@ MAGIC = "speedpy checkpoint"
 FORMAT = 2  # it only adds to format 1
 _NAME = re.compile(r"speedpy-([0-9]{6,})(\.partial)?")
 _FILE = re.compile(r"manifest|part-[0-9]+")
-_LOCK_SECONDS = 2.0  # for the ranks of a run that was just killed
 
 Manifest = dict[str, Any]
 
@@ -41,7 +39,7 @@ def _seal(version: Any, body: bytes) -> bytes:
 
 
 def _sync(folder: str) -> None:
-    with contextlib.suppress(OSError):  # some file systems cannot
+    with contextlib.suppress(OSError):  # Windows cannot, nor some file systems
         handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
@@ -53,7 +51,7 @@ class Folder:
     def __init__(self, path: str) -> None:
         self.path = path
         self.history = os.path.join(path, "speedpy-log")
-        self._lock: int | None = None
+        self._lock = Lock(os.path.join(path, "speedpy-lock"))
 
     def place(self, number: int, partial: bool = False) -> str:
         return os.path.join(self.path, f"speedpy-{number:06}{'.partial' * partial}")
@@ -65,26 +63,17 @@ class Folder:
         return sorted([int(m[1]) for m in found if m and bool(m[2]) == partial], reverse=True)
 
     def lock(self) -> None:
-        """The system lets go when the process ends, however it ends."""
+        def warn(error: OSError) -> None:
+            notify(f"{self.path} cannot be locked ({error.strerror}): give it to one run only.")
+
         os.makedirs(self.path, exist_ok=True)
-        self._lock = os.open(os.path.join(self.path, "speedpy-lock"), os.O_RDWR | os.O_CREAT, 0o666)
-        for _ in range(20):
-            try:
-                return fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                time.sleep(_LOCK_SECONDS / 20)
-            except OSError as error:
-                return notify(
-                    f"{self.path} cannot be locked ({error.strerror}): give it to one run only."
-                )
-        raise UsageError(
-            f"Another run is using {self.path}. Wait for it to end, or give another directory."
-        )
+        if not self._lock.take(warn):
+            raise UsageError(
+                f"Another run is using {self.path}. Wait for it to end, or give another directory."
+            )
 
     def unlock(self) -> None:
-        if self._lock is not None:
-            os.close(self._lock)
-            self._lock = None
+        self._lock.release()
 
     def manifest(self, number: int) -> Manifest:
         path = os.path.join(self.place(number), "manifest")

@@ -7,8 +7,11 @@ processor time. If it overruns, it is undone, and runs again only when it is saf
 
 from __future__ import annotations
 
+import _thread
 import signal
+import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -24,8 +27,59 @@ _TICK_SECONDS = 0.25
 _FIRST_BUDGET = 4  # ticks
 
 
-class _Watchdog:
+class _ThreadTimer:
+    """Ticks where the system has no timer of processor time, as on Windows.
+
+    It borrows SIGABRT, which is safe to handle: a real abort() ends the process all the same.
+    """
+
+    number = signal.SIGABRT
+
     def __init__(self) -> None:
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(target=self._tick, daemon=True)
+        self._due = 0.0
+
+    def start(self) -> None:
+        self._due = time.process_time() + _TICK_SECONDS
+        self._thread.start()
+
+    def _tick(self) -> None:
+        while not self._stopped.wait(_TICK_SECONDS / 5):
+            if time.process_time() >= self._due:
+                self._due = time.process_time() + _TICK_SECONDS
+                _thread.interrupt_main(self.number)
+
+    def hurry(self) -> None:
+        self._due = 0.0
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._thread.join()
+
+
+if sys.platform == "win32":
+    _SystemTimer = _ThreadTimer
+else:
+
+    class _SystemTimer:
+        def __init__(self) -> None:
+            self.number = signal.SIGVTALRM
+
+        def start(self) -> None:
+            signal.siginterrupt(self.number, False)
+            signal.setitimer(signal.ITIMER_VIRTUAL, _TICK_SECONDS, _TICK_SECONDS)
+
+        def hurry(self) -> None:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, _TICK_SECONDS)
+
+        def stop(self) -> None:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+class _Watchdog:
+    def __init__(self, timer: _SystemTimer | _ThreadTimer) -> None:
+        self._timer = timer
         self._epoch = 0
         self._ticks = 0
         self._budget = _FIRST_BUDGET
@@ -43,7 +97,7 @@ class _Watchdog:
             if _may_raise_in(frame):
                 engine.overrun = True
                 raise Overrun
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, _TICK_SECONDS)
+            self._timer.hurry()
 
 
 def _may_raise_in(frame: FrameType | None) -> bool:
@@ -62,19 +116,19 @@ def _may_raise_in(frame: FrameType | None) -> bool:
 
 @contextmanager
 def watching() -> Iterator[None]:
-    """Needs the main thread, and the processor-time timer to be free; otherwise it does nothing."""
+    """Needs the main thread, and the timer's signal to be free; otherwise it does nothing."""
+    timer = _SystemTimer() if hasattr(signal, "setitimer") else _ThreadTimer()
     if (
         threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGVTALRM) != signal.SIG_DFL
+        or signal.getsignal(timer.number) != signal.SIG_DFL
     ):
         yield
         return
-    signal.signal(signal.SIGVTALRM, _Watchdog().tick)
-    signal.siginterrupt(signal.SIGVTALRM, False)
-    signal.setitimer(signal.ITIMER_VIRTUAL, _TICK_SECONDS, _TICK_SECONDS)
+    signal.signal(timer.number, _Watchdog(timer).tick)
+    timer.start()
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, signal.SIG_IGN)  # drops a tick that is on its way
-        signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+        timer.stop()
+        signal.signal(timer.number, signal.SIG_IGN)  # drops a tick that is on its way
+        signal.signal(timer.number, signal.SIG_DFL)

@@ -1,4 +1,4 @@
-"""Messages between the launcher and a rank, over a Unix socket: a kind, and some bytes."""
+"""Messages between the launcher and a rank, over a socket: a kind, and some bytes."""
 
 from __future__ import annotations
 
@@ -8,6 +8,16 @@ import struct
 HELLO, JOB, TELL, DONE, FAILED, ORDER, ANSWER = range(7)
 
 _HEADER = struct.Struct("!BQ")
+
+
+def pair() -> tuple[socket.socket, socket.socket]:
+    """Two connected sockets, which block whatever ``socket.setdefaulttimeout`` has been given."""
+    ends = socket.socketpair()
+    for end in ends:
+        end.setblocking(True)
+        if end.family in (socket.AF_INET, socket.AF_INET6):  # as on Windows
+            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return ends
 
 
 def write(link: socket.socket, kind: int, data: bytes) -> None:

@@ -2,49 +2,99 @@
 
 from __future__ import annotations
 
-import fcntl
 import io
 import os
-import select
+import selectors
 import signal
 import socket
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from speedpy.transport import channel, jobs, world
-from speedpy.transport.base import Steps, Transport, wait
+from speedpy.transport.base import Job, Listener, Steps, Transport, wait
 from speedpy.transport.crews import Service
+from speedpy.transport.launcher import Launcher
 from speedpy.transport.signals import SIGNALS, Interruptible
 
 if TYPE_CHECKING:
     from speedpy.transport.shipping import Delivery
 
+#: Runs a job on this rank, among the others.
+_Runner = Callable[[Job[Any], Interruptible, Listener], Any]
 
-def main(address: str, size: int) -> None:
+
+def in_pool(rank: int, size: int, *handles: int) -> None:
+    from speedpy.transport import pool
+
+    signals = _heed_signals()
+    Launcher.is_in_rank = True
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.socket(fileno=handle)) for handle in handles]
+        for each in sockets:
+            each.set_inheritable(False)
+        link, lifeline, *peers = sockets
+        # The thread reads on until the process ends, so its socket stays open.
+        _watch(partial(socket.socket(fileno=lifeline.detach()).recv, 1), signals)
+        _die_without_the_gil(os.dup(0))
+        _redirect(1, 2)
+        try:
+            channel.write(link, channel.HELLO, f"{rank} {os.getpid()}".encode())
+            _, data = channel.read(link)
+        except (OSError, EOFError):
+            return  # the launcher is gone
+        _work(rank, link, data, signals, lambda: partial(pool.run, rank, size, peers, link))
+
+
+if sys.platform != "win32":
+
+    def under_mpiexec(address: str, size: int) -> None:
+        signals = _heed_signals()
+        rank = world.world_rank()
+        link = socket.socket(socket.AF_UNIX)
+        try:
+            link.connect(address)
+            channel.write(link, channel.HELLO, f"{rank} {os.getpid()}".encode())
+            _, (lifeline, output, errors), _, _ = socket.recv_fds(link, 1, 3)
+            _, data = channel.read(link)
+        except (OSError, EOFError, ValueError):
+            import shutil
+
+            # The launcher is gone, and may not have had the time to clear up.
+            shutil.rmtree(os.path.dirname(address), ignore_errors=True)
+            raise SystemExit(f"Rank {rank} cannot reach its launcher at {address}.") from None
+        _watch(partial(os.read, lifeline, 1), signals)
+        _die_without_the_gil(lifeline)
+        _redirect(output, errors)  # past mpiexec, which keeps it apart from mpiexec's own notices
+        _work(rank, link, data, signals, partial(_join_mpi, size))
+
+
+def _join_mpi(size: int) -> _Runner:
+    from speedpy.transport import mpi
+
+    return mpi.join(size).run
+
+
+def _heed_signals() -> Interruptible:
     signals = Interruptible()
     for number in SIGNALS:
         signal.signal(number, signals.ask)
-    rank = world.world_rank()
-    link = socket.socket(socket.AF_UNIX)
-    try:
-        link.connect(address)
-        channel.write(link, channel.HELLO, f"{rank} {os.getpid()}".encode())
-        _, (lifeline, output, errors), _, _ = socket.recv_fds(link, 1, 3)
-        _, data = channel.read(link)
-    except (OSError, EOFError, ValueError):
-        import shutil
+    return signals
 
-        # The launcher is gone, and may not have had the time to clear up.
-        shutil.rmtree(os.path.dirname(address), ignore_errors=True)
-        raise SystemExit(f"Rank {rank} cannot reach its launcher at {address}.") from None
-    _die_with_launcher(lifeline)
-    _redirect(output, errors)
+
+def _work(
+    rank: int,
+    link: socket.socket,
+    data: bytearray,
+    signals: Interruptible,
+    join: Callable[[], _Runner],
+) -> None:
     try:
         with jobs.one_job_at_a_time():
-            reply = _run(link, data, size, signals)
+            reply = _run(rank, link, data, signals, join())
     except BaseException as error:
         _flush()
         channel.write(link, channel.FAILED, jobs.describe(rank, error).encode(errors="replace"))
@@ -54,11 +104,11 @@ def main(address: str, size: int) -> None:
     channel.write(link, channel.DONE, bytes([signals.heeded]) + reply)
 
 
-def _run(link: socket.socket, data: bytearray, size: int, signals: Interruptible) -> bytes:
-    from speedpy.transport import mpi
+def _run(
+    rank: int, link: socket.socket, data: bytearray, signals: Interruptible, run: _Runner
+) -> bytes:
     from speedpy.transport.shipping import Delivery
 
-    ranks = mpi.join(size)
     delivery = Delivery(data)
     data.clear()
 
@@ -68,8 +118,8 @@ def _run(link: socket.socket, data: bytearray, size: int, signals: Interruptible
     job = delivery.job
     if isinstance(job, Service):
         job = partial(_serve, job, link, delivery, signals)
-    value = ranks.run(job, signals, tell)
-    return delivery.pack(value) if ranks.rank == 0 else b""
+    value = run(job, signals, tell)
+    return delivery.pack(value) if rank == 0 else b""
 
 
 def _serve(
@@ -81,11 +131,11 @@ def _serve(
 ) -> Steps[None]:
     """Rank 0 passes on each order, and answers it. An empty one is the last."""
     servant, is_first = service.hire(transport), transport.rank == 0
-    door = select.poll()
-    door.register(link, select.POLLIN)
+    door = selectors.DefaultSelector()
+    door.register(link, selectors.EVENT_READ)
     try:
         while True:
-            while is_first and not door.poll(0):
+            while is_first and not door.select(0):
                 yield False
             data = bytes(channel.read(link)[1]) if is_first else b""
             if not (data := (yield from wait(transport.start_broadcast(data)))):
@@ -99,26 +149,33 @@ def _serve(
                 channel.write(link, channel.ANSWER, bytes([signals.heeded]) + delivery.pack(answer))
             yield True
     finally:
+        door.close()
         servant.drop(None)
 
 
-def _die_with_launcher(lifeline: int) -> None:
-    """Only the launcher holds this pipe's other end, and it never writes."""
+def _watch(read: Callable[[], bytes], signals: Interruptible) -> None:
+    """Only the launcher holds the lifeline's other end. All it writes is a signal's number."""
 
     def watch() -> None:
-        os.read(lifeline, 1)
+        with suppress(OSError):
+            while number := read():
+                signals.ask(number[0])
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _die_without_the_gil(pipe: int) -> None:
+    """The thread needs the GIL, which C code may never release. As the pipe closes, SIGIO kills."""
     if sys.platform == "linux":
-        # The thread needs the GIL, which C code may never release. SIGIO kills without it.
+        import fcntl
+
         signal.signal(signal.SIGIO, signal.SIG_DFL)
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+        fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _redirect(output: int, errors: int) -> None:
-    """Output bypasses mpiexec, which keeps it apart from mpiexec's own notices."""
     for target, source in enumerate((os.open(os.devnull, os.O_RDONLY), output, errors)):
         if source != target:
             os.dup2(source, target)
@@ -126,6 +183,7 @@ def _redirect(output: int, errors: int) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Whole lines, so that those of different ranks do not mix.
+            stream.reconfigure(newline="\n")  # the launcher's stream has the last word
             stream.reconfigure(
                 encoding="utf-8", errors="replace", line_buffering=True, write_through=False
             )

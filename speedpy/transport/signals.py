@@ -40,6 +40,14 @@ class Interruptible:
         self.signalled = number
 
 
+def _signal_thread(thread: int, number: int) -> None:
+    """A real signal, since only that breaks into a blocked system call."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(thread, number)
+    else:
+        signal.raise_signal(number)
+
+
 @contextmanager
 def deferred(ask: Callable[[int], None], grace: float | None) -> Iterator[None]:
     """Passes the first signal to ``ask``. Another, or ``grace`` seconds, raises KeyboardInterrupt.
@@ -61,9 +69,8 @@ def deferred(ask: Callable[[int], None], grace: float | None) -> Iterator[None]:
             heard = now
             ask(number)
             if grace is not None and active:
-                # A real signal, since only that breaks into a blocked system call.
                 delay = max(grace, 2 * _ECHO_SECONDS)
-                timer = threading.Timer(delay, signal.pthread_kill, (main, number))
+                timer = threading.Timer(delay, _signal_thread, (main, number))
                 timer.daemon = True
                 timer.start()
         elif active and now - heard > _ECHO_SECONDS:

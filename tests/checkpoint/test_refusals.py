@@ -118,7 +118,7 @@ def test_other_files_are_left_alone(saved):
 
 
 def test_two_runs_cannot_share_a_directory(saved, monkeypatch):
-    monkeypatch.setattr(folders, "_LOCK_SECONDS", 0)
+    monkeypatch.setattr("speedpy.checkpoint.lock._PATIENCE_SECONDS", 0)
     other = folders.Folder(str(saved))
     other.lock()
     for attempt in (lambda: sp.resume(saved), lambda: sp.run(build, until=1, checkpoint=saved)):

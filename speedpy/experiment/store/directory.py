@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import itertools
 import os
-import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import Any
 
+from speedpy.checkpoint.lock import Lock
 from speedpy.errors import RunError, UsageError
 from speedpy.experiment import tidy_tables
 from speedpy.experiment.experiments import ALIKE
@@ -20,7 +20,6 @@ from speedpy.model.fingerprint import hash_of_file
 from speedpy.run.result import Result
 
 _TABLES = ("results.json", "summary.csv", "values.csv", "runs.csv", "differences.csv", "log.csv")
-_LOCK_SECONDS = 1.0  # the ranks of a command that was just killed need a moment to go
 
 
 class Store:
@@ -43,7 +42,7 @@ class Store:
         self._inputs = {name: (file, _stamp(file)) for name, file in inputs.items()}
         self._stored: manifest.Manifest | None = None  # what the directory had, if that goes on
         self._saved = False
-        self._lock: BinaryIO | None = None
+        self._lock = Lock(self._file(".lock"))
         self._notify: Callable[[str], object] = print
 
     def open(self, notify: Callable[[str], object]) -> dict[Run, Result]:
@@ -79,24 +78,12 @@ class Store:
         return os.path.join(self.path, name)
 
     def _take_lock(self) -> None:
-        self._lock = open(self._file(".lock"), "ab")  # noqa: SIM115
-        deadline = time.monotonic() + _LOCK_SECONDS
-        while True:
-            try:
-                import fcntl
-
-                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                if time.monotonic() < deadline:
-                    time.sleep(0.05)
-                    continue
-                raise UsageError(
-                    f"Another experiment is writing to {self.path}. Wait for it to end, or give "
-                    "another directory."
-                ) from None
-            except (ImportError, OSError):
-                self._notify(f"{self.path} cannot be locked: write to it from one command only.")
-            return
+        warning = f"{self.path} cannot be locked: write to it from one command only."
+        if not self._lock.take(lambda _: self._notify(warning)):
+            raise UsageError(
+                f"Another experiment is writing to {self.path}. Wait for it to end, or give "
+                "another directory."
+            )
 
     def _examine(self) -> manifest.Manifest | None:
         """The manifest of an experiment to go on with. Refuses whatever else would be lost."""
@@ -197,9 +184,7 @@ class Store:
             ) from None
 
     def close(self) -> None:
-        if self._lock is not None:
-            self._lock.close()
-            self._lock = None
+        self._lock.release()
 
 
 def _stamp(path: str) -> tuple[int, int] | None:

@@ -260,7 +260,7 @@ def test_the_users_files_are_safe(tmp_path):
 
 
 def test_there_is_one_writer_at_a_time(tmp_path, monkeypatch):
-    monkeypatch.setattr("speedpy.experiment.store.directory._LOCK_SECONDS", 0)
+    monkeypatch.setattr("speedpy.checkpoint.lock._PATIENCE_SECONDS", 0)
     first = Store(str(tmp_path), make_plan(queue, [Scenario()]), False, None)
     first.open(print)
     with pytest.raises(sp.UsageError, match="Another experiment is writing"):

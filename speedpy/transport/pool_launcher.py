@@ -1,6 +1,6 @@
 """Starts local ranks without MPI, on any system: a pool of fresh interpreters.
 
-Each inherits its sockets, so nothing listens for connections while they run. Windows cannot send
+Each is given its sockets, so nothing listens for connections while they run. Windows cannot send
 a process a signal, so the signal's number goes down the rank's lifeline.
 """
 
@@ -13,26 +13,15 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import Any
 
 from speedpy.errors import RunError
 from speedpy.transport import channel, mpiexec
 from speedpy.transport.base import Listener
 from speedpy.transport.launcher import Launcher, Rank, loss_of, program, python
 from speedpy.transport.shipping import Shipment
+from speedpy.transport.spawning import spawn
 
 _EXIT_POLL_SECONDS = 0.002
-
-
-def _apart(sockets: list[int]) -> dict[str, Any]:
-    """Popen's options for a process that inherits only these, and that Ctrl-C does not reach."""
-    if sys.platform == "win32":
-        return {
-            "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": sockets}),
-            "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW,
-        }
-    else:
-        return {"pass_fds": sockets, "start_new_session": True}
 
 
 class PoolLauncher(Launcher):
@@ -59,17 +48,11 @@ class PoolLauncher(Launcher):
                 near, far = channel.pair()
                 ends.append((self.cleanup.enter_context(near), theirs.enter_context(far)))
             (link, far_link), (lifeline, far_lifeline) = ends
-            inherited = [far_link, far_lifeline, *peers]
-            for each in inherited:
-                each.set_inheritable(True)
-            handles = [each.fileno() for each in inherited]
-            self._processes[number] = subprocess.Popen(
-                [*python(), "-c", program("in_pool", number, self._size, *handles)],
-                stdin=subprocess.PIPE,
-                stdout=self._outputs[0].sink,
-                stderr=self._outputs[1].sink,
-                env=mpiexec.environment(),
-                **_apart(handles),
+            self._processes[number] = spawn(
+                [*python(), "-c", program("in_pool", number, self._size)],
+                [far_lifeline, far_link, *peers],
+                mpiexec.environment(),
+                *(output.sink for output in self._outputs),
             )
         self._lifelines.append(lifeline)
         self._selector.register(link, selectors.EVENT_READ, partial(self._admit, link))

@@ -27,25 +27,23 @@ if TYPE_CHECKING:
 _Runner = Callable[[Job[Any], Interruptible, Listener], Any]
 
 
-def in_pool(rank: int, size: int, *handles: int) -> None:
-    from speedpy.transport import pool
+def in_pool(rank: int, size: int) -> None:
+    from speedpy.transport import pool, spawning
 
     signals = _heed_signals()
     Launcher.is_in_rank = True
     with ExitStack() as stack:
-        sockets = [stack.enter_context(socket.socket(fileno=handle)) for handle in handles]
-        for each in sockets:
-            each.set_inheritable(False)
-        link, lifeline, *peers = sockets
-        # The thread reads on until the process ends, so its socket stays open.
-        _watch(partial(socket.socket(fileno=lifeline.detach()).recv, 1), signals)
+        if not (sockets := spawning.given_sockets()):
+            return  # the launcher is gone
+        _watch(partial(sockets.pop(0).recv, 1), signals)
+        link, *peers = map(stack.enter_context, sockets)
         _die_without_the_gil(os.dup(0))
         _redirect(1, 2)
         try:
             channel.write(link, channel.HELLO, f"{rank} {os.getpid()}".encode())
             _, data = channel.read(link)
         except (OSError, EOFError):
-            return  # the launcher is gone
+            return
         _work(rank, link, data, signals, lambda: partial(pool.run, rank, size, peers, link))
 
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import shlex
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from speedpy.errors import UsageError
 
@@ -22,6 +24,14 @@ _MARKS = (
 )
 # All control characters but the tab; line separators; changes of direction; lone surrogates.
 _CONTROLS = re.compile(r"[\x00-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def command_line(words: Iterable[str]) -> str:
+    """As this system's shell takes it: that of Windows knows only double quotes."""
+    if sys.platform == "win32":
+        return " ".join(w if re.fullmatch(r"[\w.:=/\\-]+", w) else f'"{w}"' for w in words)
+    else:
+        return shlex.join(words)
 
 
 def escaped(text: str) -> str:

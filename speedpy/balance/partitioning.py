@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 
-import kahip
 import numpy as np
 
 from speedpy.balance.graph import Flags, Floats, Graph, Ints
@@ -22,9 +21,37 @@ def cut(graph: Graph, count: int) -> Ints:
     """Each vertex's part, of so many even ones."""
     first, second, counts = graph.adjacency
     starts = np.searchsorted(first, np.arange(len(graph.work) + 1)).tolist()
+    try:
+        import kahip
+    except ImportError:  # some systems have no wheel of it
+        return _grow(graph.work.tolist(), starts, second.tolist(), counts.tolist(), count)
     edges = starts, _whole(counts), second.tolist()
     # Not METIS, which takes over SIGTERM while it runs, and can hang if one comes.
     _, parts = kahip.kaffpa(_whole(graph.work), *edges, count, _TOLERANCE, True, 1, kahip.FAST)
+    return np.array(parts)
+
+
+def _grow(
+    work: list[float], starts: list[int], others: list[int], counts: list[float], count: int
+) -> Ints:
+    """Rougher than KaHIP. Each part in turn takes what it has most traffic with, up to its share."""
+    parts, total = [count - 1] * len(work), sum(work)
+    free = set(range(len(work)))
+    seeds = (vertex for vertex in range(len(work)) if vertex in free)
+    taken = 0.0
+    for part in range(count - 1):
+        pulls: dict[int, float] = {}
+        border: list[tuple[float, int]] = []
+        while free and taken < total * (part + 1) / count:
+            vertex = heapq.heappop(border)[1] if border else next(seeds)
+            if vertex in free:
+                free.remove(vertex)
+                parts[vertex] = part
+                taken += work[vertex]
+                for edge in range(starts[vertex], starts[vertex + 1]):
+                    if (other := others[edge]) in free:
+                        pulls[other] = pulls.get(other, 0.0) + counts[edge]
+                        heapq.heappush(border, (-pulls[other], other))
     return np.array(parts)
 
 

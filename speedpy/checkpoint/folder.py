@@ -11,6 +11,7 @@ from typing import Any
 import msgpack
 
 from speedpy.checkpoint.lock import Lock
+from speedpy.checkpoint.renaming import rename
 from speedpy.errors import UsageError
 from speedpy.transport.terminal import notify
 
@@ -133,7 +134,7 @@ class Folder:
             file.flush()
             os.fsync(file.fileno())
         _sync(partial)
-        os.rename(partial, self.place(number))
+        rename(partial, self.place(number))
         _sync(self.path)
         for old in self.numbers():
             if old not in (number, keep):

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import itertools
 import os
-import shlex
-import tempfile
 from collections.abc import Sequence
 from typing import Any
 
+from speedpy._text import command_line
 from speedpy._version import VERSION
 from speedpy.errors import UsageError
 from speedpy.experiment.experiments import Comparison, about_of
-from speedpy.experiment.files import write_whole
+from speedpy.experiment.files import try_writing, write_whole
 from speedpy.kernel.notices import printable
 from speedpy.report import summaries
 from speedpy.report.blocks import Blocks, Facts, Items, Section, left_out
@@ -38,7 +37,7 @@ def check_path(path: Any, overwrite: bool, goes_on: bool = False) -> str:
         raise UsageError(f"{path} exists already. Delete it, {fix}.")
     try:
         os.makedirs(os.path.dirname(file), exist_ok=True)
-        tempfile.TemporaryFile(dir=os.path.dirname(file)).close()
+        try_writing(file)
     except OSError as error:
         raise _unwritable(path, error) from None
     return file
@@ -91,7 +90,7 @@ def page(
     return ENVIRONMENT.get_template("page.html").render(
         title=title,
         kind=kind,
-        command=shlex.join(command),
+        command=command_line(command),
         facts=Facts(_facts(whole)),
         sections=[Section("Notices", *_notices(whole)), *body],
         version=VERSION,

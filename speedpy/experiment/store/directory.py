@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from speedpy.checkpoint.lock import Lock
+from speedpy.checkpoint.renaming import rename
 from speedpy.errors import RunError, UsageError
 from speedpy.experiment import tidy_tables
 from speedpy.experiment.experiments import ALIKE
@@ -166,7 +167,7 @@ class Store:
         stem, extension = os.path.splitext(self._file(name))
         paths = (f"{stem}.edited-{number}{extension}" for number in itertools.count(1))
         path = next(path for path in paths if not os.path.lexists(path))
-        os.rename(self._file(name), path)
+        rename(self._file(name), path)
         self._notify(f"{name} had been edited, and is kept as {path}.")
 
     def _write_manifest(self, **changes: Any) -> None:

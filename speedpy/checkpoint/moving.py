@@ -12,7 +12,10 @@ from speedpy.errors import UsageError
 
 def _beside(saved: Manifest, directory: str, path: str) -> str:
     """Where a file is if it went along with the directory."""
-    way = os.path.relpath(path, saved.get("directory", directory))
+    try:
+        way = os.path.relpath(path, saved.get("directory", directory))
+    except ValueError:  # on Windows, it was on another drive
+        return path
     return os.path.normpath(os.path.join(directory, way))
 
 

@@ -12,7 +12,7 @@ def named_files(folder: str, texts: Collection[str]) -> list[str]:
 
     The pieces are folders, a stem and an ending, as in ``Path("data") / f"{site}.csv"``.
     """
-    pieces = {text.strip(os.sep) for text in texts}
+    pieces = {text.strip(os.sep + "/") for text in texts}
     names = list(dict.fromkeys(["", *texts]))
     files, seen = [], set()
     for name in names:  # it grows

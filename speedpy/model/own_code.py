@@ -10,7 +10,10 @@ from pathlib import PurePath
 from types import FunctionType, ModuleType
 from typing import Any
 
-_STANDARD = os.path.dirname(os.__file__) + os.sep
+_STANDARD = tuple(  # Windows keeps the compiled modules apart
+    folder + os.sep
+    for folder in (os.path.dirname(os.__file__), os.path.join(sys.base_exec_prefix, "DLLs"))
+)
 _BUNDLED = "speedpy.models."
 
 
@@ -20,7 +23,7 @@ def is_installed(file: str) -> bool:
 
 
 def is_standard(file: str) -> bool:
-    return file.startswith(("<frozen", _STANDARD)) and not _is_among_packages(file)
+    return file.startswith(("<frozen", *_STANDARD)) and not _is_among_packages(file)
 
 
 def _is_among_packages(file: str) -> bool:

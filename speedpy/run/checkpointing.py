@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import os
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
+from speedpy._text import command_line
 from speedpy.checkpoint.folder import Damaged, Folder, Manifest
 from speedpy.checkpoint.parts import Reader
 from speedpy.errors import RunError, UsageError
@@ -94,7 +94,7 @@ class Keeper:
         if numbers and numbers[0] != self._latest and not self.resuming:
             raise UsageError(
                 f"{folder.path} holds a checkpoint already. Go on from it with `speedpy resume "
-                f"{shlex.quote(folder.path)}`; or, for a new run, remove it or give another "
+                f"{command_line([folder.path])}`; or, for a new run, remove it or give another "
                 "directory."
             )
         folder.clear_up()
@@ -211,7 +211,7 @@ class Keeper:
         options += f" --mode {mode}" * (mode != ("timewarp" if ranks > 1 else "sequential"))
         return (
             f"\nIt is saved at time {self._time:.10g}. To go on: speedpy resume "
-            f"{shlex.quote(self._folder.path)}{options}"
+            f"{command_line([self._folder.path])}{options}"
         )
 
 

@@ -34,7 +34,7 @@ def cut(graph: Graph, count: int) -> Ints:
 def _grow(
     work: list[float], starts: list[int], others: list[int], counts: list[float], count: int
 ) -> Ints:
-    """Rougher than KaHIP. Each part in turn takes what it has most traffic with, up to its share."""
+    """Rougher than KaHIP. Each part takes what it has most traffic with, up to its share."""
     parts, total = [count - 1] * len(work), sum(work)
     free = set(range(len(work)))
     seeds = (vertex for vertex in range(len(work)) if vertex in free)

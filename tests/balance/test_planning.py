@@ -1,5 +1,6 @@
 """What automatic placement makes of a model, judged by counts: no clock is read."""
 
+import sys
 import threading
 from array import array
 from functools import partial
@@ -64,6 +65,11 @@ def test_hidden_circles_are_brought_together(mode, ranks):
     assert move.remote[0] > 0.25 and move.remote[1] < move.remote[0] / 4
     assert move.imbalance[1] < 1.1
     assert result.notices == []
+
+
+def test_without_kahip_the_circles_are_brought_together_too(monkeypatch):
+    monkeypatch.setitem(sys.modules, "kahip", None)
+    test_hidden_circles_are_brought_together("timewarp", 2)
 
 
 def test_a_crowd_is_shared_out_by_moving_few():

@@ -112,7 +112,10 @@ def test_a_speculative_exception_or_stop_leaves_no_trace(action, mode):
     run_early(action, mode, Tuning(batch=5))
 
 
-def test_a_speculative_endless_loop_is_broken_off(monkeypatch):
+@pytest.mark.parametrize("has_timer", [True, False])
+def test_a_speculative_endless_loop_is_broken_off(monkeypatch, has_timer):
+    if not has_timer:  # as on Windows
+        monkeypatch.delattr("signal.setitimer")
     monkeypatch.setattr(watchdog, "_TICK_SECONDS", 0.02)
     run_early("spin", "timewarp", Tuning(batch=5))
 

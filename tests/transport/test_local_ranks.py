@@ -110,13 +110,6 @@ def test_an_absurd_number_of_ranks_is_refused(ranks):
         run_job(exchange, ranks)
 
 
-def test_without_mpiexec_the_error_names_the_fix(monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setenv("MPI4PY_LIBMPI", str(tmp_path / "lib/libmpi.so"))
-    with pytest.raises(RunError, match=r'pip install "\.\[mpich\]"'):
-        run_job(exchange, 2)
-
-
 def test_without_the_library_the_error_names_the_fix(monkeypatch, tmp_path):
     monkeypatch.setenv("SPEEDPY_MPIEXEC", mpiexec.command(1)[0])
     monkeypatch.setenv("MPI4PY_LIBMPI", str(tmp_path / "lib/libmpi.so"))

@@ -51,6 +51,9 @@ _EXPORTS = {
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)
 
+# Under a launcher this takes the rank's place, before the program can start another that would.
+_importlib.import_module("speedpy.transport.world")
+
 # The first import of a package binds its name here, and `speedpy.run` must stay the function.
 _importlib.import_module("speedpy.run")
 del globals()["run"]

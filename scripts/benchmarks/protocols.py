@@ -44,7 +44,8 @@ def protocols(rounds: int) -> None:
 
 def simulated() -> None:
     print("\nSimulated ranks, taking turns in one process: PHOLD, 4,096 objects, to time 5\n")
-    print("| Ranks | Mode | Rolled back, for 100 committed | Anti-messages, for 100 | GVT rounds |")
+    counts = "Rolled back, for 100 committed | Anti-messages, for 100 | GVT rounds, in all"
+    print(f"| Ranks | Mode | {counts} |")
     print("|---|---|---|---|---|")
     for ranks in (4, 16, 64, 256):
         for mode in ENGINES[:4]:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from speedpy._version import VERSION
 from speedpy.errors import SpeedpyError, UsageError
+from speedpy.transport import world
 
 _COMMANDS = {
     "run": "run a model, once or in replications",
@@ -40,30 +41,49 @@ def parser_for(words: Sequence[str]) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = parser_for(words).parse_args(words)
+    if getattr(args, "ranks", 1) == 1:  # under a launcher, each task does this by itself
+        world.withdraw()
     try:
         status: int = args.execute(args)
         sys.stdout.flush()
     except BaseException as error:
-        return _explain(error)
+        return _explain(error, args)
+    _part()
     return status
 
 
-def _explain(error: BaseException) -> int:
+def _part(message: str | None = None, is_awaited: bool = False) -> None:
+    """Leaves the surrounding job, if any. The first rank's message stands for those of all."""
+    is_first = world.world_rank() == 0
+    if message is not None and is_first:
+        print(message, file=sys.stderr, flush=True)
+    if world.task_number() is not None:
+        from speedpy.transport.jobs import leave_job
+
+        is_told = leave_job(message is not None, is_awaited)
+        if message is not None and not is_first and not is_told:
+            print(message, file=sys.stderr, flush=True)
+
+
+def _explain(error: BaseException, args: argparse.Namespace) -> int:
     """Prints what went wrong, once for all ranks, and returns the exit status."""
     from speedpy.kernel.failure import report_of
-    from speedpy.transport.world import world_rank
+    from speedpy.sync import ONE_RANK
 
+    is_awaited = getattr(args, "mode", None) not in ONE_RANK
     message = report_of(error)
     status = 2 if isinstance(error, UsageError) else 1
     if isinstance(error, KeyboardInterrupt):
         message, status = str(error) or "Interrupted.", 128 + getattr(error, "signal", 2)
+        is_awaited = False
     elif message is None and isinstance(error, BrokenPipeError):  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        _part()
         return 1
     elif message is None and not isinstance(error, SpeedpyError | OSError):
+        _part(is_awaited=is_awaited)
         raise error
     elif message is None or status == 2:
         message = f"speedpy: {error}"
-    if world_rank() == 0:
-        print(message, file=sys.stderr)
+    _part(message, is_awaited)
     return status

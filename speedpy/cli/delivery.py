@@ -15,19 +15,32 @@ from speedpy.kernel.failure import Failure
 from speedpy.model.parameters import split
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, execute
+from speedpy.run.tasks import insist_on_alike
+from speedpy.transport import claims
 from speedpy.transport.base import Steps, Transport
 from speedpy.transport.collectives import broadcast
-from speedpy.transport.world import world_rank, world_size
+from speedpy.transport.world import withdraw, world_rank, world_size
 
 T = TypeVar("T")
 
+_ALIKE = (
+    *("model", "directory", "set", "scenario", "seed", "replication", "replications", "until"),
+    *("warmup", "policy", "antithetic", "mode", "placement", "checkpoint"),
+)
+
 
 class Team:
-    """The processes of the user's mpiexec, if any. If ``alone``, the first does all the work."""
+    """The tasks of the user's launcher, if any. If ``alone``, each does its own command."""
 
-    def __init__(self, alone: bool) -> None:
-        self.idle = alone and world_rank() > 0
-        self._size = 1 if alone else world_size() or 1
+    def __init__(self, args: argparse.Namespace, alone: bool) -> None:
+        if alone:
+            withdraw()
+            if args.report and not claims.claim(args.report):
+                args.report = args.chart = None
+            if args.out and not claims.claim(args.out, is_folder=True):
+                args.out = None
+        self._size = world_size() or 1
+        insist_on_alike({f"the command's {name}": getattr(args, name, None) for name in _ALIKE})
 
     def first(self, action: Callable[[], T]) -> T | None:
         """Acts on rank 0 only. A refusal is raised on all, or the others would wait for ever."""
@@ -69,9 +82,7 @@ def experiment(
     from speedpy.experiment.plan import make_plan
     from speedpy.experiment.replicating import carry_out
 
-    team = Team(alone=args.ranks == 1)
-    if team.idle:
-        return None
+    team = Team(args, alone=args.ranks == 1)
     form = "KEY=HALF_WIDTH, as in desk.wait.mean=0.1 or desk.wait.mean=5%"
     targets = [options.pair("--precision", form, text, last=True) for text in args.precision or ()]
     names = ("replications", "max_replications", "until", "warmup", "seed", "policy", "antithetic")

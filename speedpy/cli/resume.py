@@ -19,6 +19,7 @@ from speedpy.run.resuming import resume
 from speedpy.run.running import result_on_first_rank
 from speedpy.run.settings import path_of
 from speedpy.sync import ONE_RANK
+from speedpy.transport import claims
 
 _replaced: list[ModuleType] = []  # keeps the command's own __main__ alive
 
@@ -41,10 +42,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     branches = bool(options.given(args, "replications", "precision", "max_replications"))
     _vet(args, branches)
-    team = delivery.Team(alone=args.ranks == 1 or (args.mode in ONE_RANK and not branches))
-    if team.idle:
-        return 0
     directory = path_of("DIR", args.directory)
+    alone = not branches and (args.ranks == 1 or args.mode in ONE_RANK)
+    if alone and os.path.isdir(directory) and not claims.claim(directory, is_folder=True):
+        return 0
     saved = Folder(directory).latest()
     module, file, name = model_of(saved, directory)["build"] or ("", "", "")
     to_terminal = not args.json and "log" not in saved["files"]
@@ -56,6 +57,7 @@ def execute(args: argparse.Namespace) -> int:
         if branches:
             result = delivery.experiment(build, [], args, start=directory)
         else:
+            team = delivery.Team(args, alone)
             if args.report is not None or args.chart:
                 team.first(lambda: delivery.check_output(args))
             with result_on_first_rank():

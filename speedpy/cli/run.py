@@ -63,9 +63,7 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _once(build: Build, scenario: Scenario, args: argparse.Namespace) -> Result | None:
-    team = delivery.Team(alone=args.mode in ONE_RANK or args.ranks == 1)
-    if team.idle:
-        return None
+    team = delivery.Team(args, alone=args.mode in ONE_RANK or args.ranks == 1)
     settings = {k: v for k, v in scenario.options.items() if k != "replications"}
     settings |= options.given(args, "until", "seed", "warmup", "policy")
     team.first(lambda: delivery.check_output(args))

@@ -134,5 +134,6 @@ def disagreement() -> ModelError:
     return ModelError(
         "The ranks built different models, or were given different seeds or placements. build runs "
         "once on each rank and must declare the same objects, with the same arguments, in the same "
-        "order: look for a loop over a set, the random module or the clock."
+        "order: look for a loop over a set, the random module or the clock. If each task of a job "
+        "is to make a run of its own, give --ranks 1 (ranks=1)."
     )

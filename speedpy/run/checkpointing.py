@@ -28,6 +28,7 @@ from speedpy.run.snapshots import Snapshots
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.world import world_size
 
 T = TypeVar("T")
 
@@ -207,10 +208,13 @@ class Keeper:
         if self._latest is None:
             return ""
         ranks, mode = self._transport.size, self._settings.mode
-        options = f" --ranks {ranks}" * (ranks > 1)
+        # Under the user's launcher, the ranks are the callers themselves.
+        is_launched = ranks > 1 and self._settings.caller == os.getpid() and world_size() == ranks
+        options = f" --ranks {ranks}" * (ranks > 1 and not is_launched)
         options += f" --mode {mode}" * (mode != ("timewarp" if ranks > 1 else "sequential"))
+        how = ", start this with mpiexec or srun, as before" * is_launched
         return (
-            f"\nIt is saved at time {self._time:.10g}. To go on: speedpy resume "
+            f"\nIt is saved at time {self._time:.10g}. To go on{how}: speedpy resume "
             f"{shlex.quote(self._folder.path)}{options}"
         )
 

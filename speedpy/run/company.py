@@ -19,6 +19,7 @@ from speedpy.run.running import Listener, error_of
 from speedpy.run.settings import Settings
 from speedpy.run.stage import Ended, Order, Stage
 from speedpy.run.turn import TURN
+from speedpy.transport import claims
 from speedpy.transport.crews import Crew, LocalCrew, Service, Unsent
 from speedpy.transport.world import world_size
 
@@ -27,7 +28,7 @@ _SHARE = 0.01  # of the time, at most, goes into looking for what the script has
 
 class Company:
     def __init__(self, settings: Settings, ranks: int, listener: Listener) -> None:
-        if world_size() is not None:
+        if ranks > 1 and world_size() is not None:
             settings = replace(settings, result_everywhere=True)
         self.inputs = inputs_of(settings)
         try:
@@ -79,6 +80,7 @@ class Company:
             finally:
                 self._berth.park()
                 self._listener.close()
+                claims.settle()
         if isinstance(answer, (Failure, Interrupted)):
             raise error_of(answer, self.ranks)
         return answer

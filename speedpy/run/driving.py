@@ -19,20 +19,19 @@ from speedpy.run.company import Company
 from speedpy.run.inputs import attach
 from speedpy.run.origin import Origin
 from speedpy.run.result import Result
-from speedpy.run.running import Listener, prepare
+from speedpy.run.running import Listener, output_path, prepare
 from speedpy.run.saved_model import checkpointing
 from speedpy.run.settings import (
     Build,
     PlacementRule,
     Settings,
     on_clock,
-    path_of,
     point_in_time,
     time_span,
     whole,
 )
 from speedpy.run.stage import Standing
-from speedpy.transport.world import world_rank
+from speedpy.transport import claims
 
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
@@ -177,11 +176,14 @@ class Run:
     def save(self, directory: str | os.PathLike[str]) -> None:
         """Writes a checkpoint, for ``resume`` or for ``start=``. The run goes on."""
         company = self._company()
-        path, settings = path_of("The checkpoint directory", directory), company.settings
-        if company.ranks > 1 or not world_rank():  # else each process has the same run to itself
-            company.ask(
-                "save", self._number, checkpointing(path, None, settings.build, settings.params)
-            )
+        path = output_path("The checkpoint directory", directory, company.ranks, True)
+        if path is None:
+            claims.settle()
+            return
+        settings = company.settings
+        company.ask(
+            "save", self._number, checkpointing(path, None, settings.build, settings.params)
+        )
 
     def finish(self, until: Time | None = None) -> Result:
         """Runs to ``until``, or else to the end that ``start`` or the model gave, and closes."""

@@ -24,8 +24,8 @@ from speedpy.run.settings import (
     time_span,
 )
 from speedpy.sync.rank import Tuning
+from speedpy.transport import claims
 from speedpy.transport.terminal import notify
-from speedpy.transport.world import world_rank, world_size
 
 
 def resume(
@@ -59,12 +59,16 @@ def resume(
         trace: Where the trace file now is.
         checkpoint_every: Another time between checkpoints, in seconds.
     """
-    mode, ranks = choose_mode(mode, ranks, world_size())
-    if ranks == 1 and world_rank():
-        raise UsageError("Only one process can go on from a checkpoint. Start it without mpiexec.")
+    mode, ranks = choose_mode(mode, ranks)
+    path = path_of("The checkpoint directory", directory)
+    if ranks == 1 and os.path.isdir(path) and not claims.claim(path, is_folder=True):
+        raise UsageError(
+            "Only one task can go on from a checkpoint by itself. Leave out the ranks and the "
+            "mode, and all go on together."
+        )
     stream: Any = log if hasattr(log, "write") else None
     settings = settings_to_resume(
-        path_of("The checkpoint directory", directory),
+        path,
         build,
         params or {},
         {"log": log, "trace": trace},

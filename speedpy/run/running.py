@@ -25,9 +25,10 @@ from speedpy.run.result import Progress, Result
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, path_of
 from speedpy.run.turn import TURN
 from speedpy.sync.rank import Tuning
+from speedpy.transport import claims
 from speedpy.transport.base import Job, Steps, Transport
 from speedpy.transport.local import run_local
-from speedpy.transport.terminal import notify
+from speedpy.transport.terminal import say
 from speedpy.transport.world import world_rank, world_size
 
 T = TypeVar("T")
@@ -65,7 +66,8 @@ def run(
         seed: With an object's name, it picks that object's random streams.
         replication: Picks the substream of every stream.
         mode: ``sequential``, ``timewarp``, ``btb``, ``btw``, ``conservative`` or ``check``.
-        ranks: How many processes to start. Under mpiexec, leave it out.
+        ranks: How many processes to start. Under mpiexec or srun, leave it out; or give 1, and
+            each task makes a run of its own.
         placement: ``block``, ``scatter``, ``auto``, or a function ``(ref, ranks) -> rank``.
         warmup: Statistics ignore what happens before this time.
         policy: How streams sample: ``fast`` or ``inversion``.
@@ -99,7 +101,7 @@ def prepare(
     **plain: Any,
 ) -> tuple[Settings, int, Listener]:
     """From all the arguments of ``run``: the settings, the number of ranks, and the listener."""
-    mode, ranks = choose_mode(mode, ranks, world_size())
+    mode, ranks = choose_mode(mode, ranks)
     stream: Any = log if hasattr(log, "write") else None
     settings = Settings(
         build,
@@ -107,15 +109,15 @@ def prepare(
         antithetic=bool(antithetic),
         mode=mode,
         tuning=Tuning(n_risk, n_gvt),
-        log_file=None if log is None or stream else _output_path("log", log, ranks),
+        log_file=None if log is None or stream else output_path("log", log, ranks),
         log_to_caller=stream is not None,
-        trace_file=None if trace is None else _output_path("trace", trace, ranks),
+        trace_file=None if trace is None else output_path("trace", trace, ranks),
         strict=bool(strict),
         **plain,
     )
     if checkpoint is None and checkpoint_every is not None:
         raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
-    if checkpoint is not None and (directory := _output_path("checkpoint", checkpoint, ranks)):
+    if checkpoint is not None and (directory := output_path("checkpoint", checkpoint, ranks, True)):
         from speedpy.run.saved_model import checkpointing
 
         plan = checkpointing(directory, checkpoint_every, build, settings.params)
@@ -124,7 +126,7 @@ def prepare(
 
 
 def run_with(settings: Settings, ranks: int, listener: Listener) -> Result:
-    if world_size() is not None and not getattr(_thread, "is_first_enough", False):
+    if ranks > 1 and world_size() is not None and not getattr(_thread, "is_first_enough", False):
         settings = replace(settings, result_everywhere=True)
     saves = settings.checkpoint is not None
     inputs = inputs_of(settings)
@@ -144,9 +146,10 @@ def result_on_first_rank() -> Iterator[None]:
         _thread.is_first_enough = False
 
 
-def _output_path(name: str, path: Any, ranks: int) -> str | None:
-    """Where each process of an mpiexec job makes the same run by itself, only the first writes."""
-    return None if ranks == 1 and world_rank() else path_of(name, path)
+def output_path(name: str, path: Any, ranks: int, is_folder: bool = False) -> str | None:
+    """None if the run is this task's own, and another task of its job writes there."""
+    whole = path_of(name, path)
+    return whole if ranks > 1 or claims.claim(whole, is_folder) else None
 
 
 class Listener:
@@ -183,7 +186,7 @@ class Listener:
         if self._bar is not None:
             self._bar.hide()
         self._flush()
-        notify(line)
+        say(line)
 
     def _flush(self) -> None:
         if hasattr(self._log, "flush"):
@@ -218,6 +221,7 @@ def execute(
         outcome = interrupted(time, events, 2)
     finally:
         listener.close()
+        claims.settle()
     if isinstance(outcome, Failure | Interrupted):
         raise error_of(outcome, ranks)
     return outcome

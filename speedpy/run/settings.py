@@ -17,6 +17,7 @@ from speedpy.model.parameters import check_parameters, is_whole_model
 from speedpy.run import printed
 from speedpy.sync import MODES, ONE_RANK
 from speedpy.sync.rank import Tuning
+from speedpy.transport.world import world_size
 
 if TYPE_CHECKING:
     from speedpy.run.origin import Origin
@@ -144,16 +145,16 @@ def path_of(name: str, path: Any) -> str:
     return os.path.abspath(path)
 
 
-def choose_mode(mode: str | None, ranks: int | None, world: int | None) -> tuple[str, int]:
-    """The mode and the number of ranks. ``world`` is the size of the surrounding mpiexec job."""
+def choose_mode(mode: str | None, ranks: int | None) -> tuple[str, int]:
+    """The mode and the number of ranks, which by default are those of the surrounding job."""
     if mode is not None:
         one_of("mode", mode, MODES)
     if ranks is None:
-        ranks = 1 if mode in ONE_RANK else world or 1
+        ranks = 1 if mode in ONE_RANK else world_size() or 1
     ranks = whole("ranks", ranks, 1)
-    if world is not None and ranks not in (1, world):
+    if ranks > 1 and (world := world_size()) not in (None, ranks):
         raise UsageError(
-            f"The run asks for {ranks} ranks, but mpiexec started {world}. "
+            f"The run asks for {ranks} ranks, but mpiexec or srun started {world}. "
             "Leave the number of ranks to one of the two."
         )
     if mode in ONE_RANK and ranks > 1:

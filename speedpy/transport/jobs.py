@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,12 +53,33 @@ def insist_on_sane(ranks: int) -> None:
         )
 
 
+def join(size: int) -> World:
+    """The surrounding job, once all its ranks have come."""
+    from speedpy.transport import mpi_start
+
+    mpi_start.await_ranks(size)
+    from speedpy.transport import mpi
+
+    return mpi.join(size)
+
+
+def leave_job(has_failed: bool, is_awaited: bool) -> bool:
+    """Ends a command's part in the job. Returns whether the first rank tells of a failure.
+
+    If ``is_awaited``, the others may be waiting for this rank though it has not yet joined them.
+    """
+    if not (is_awaited or "speedpy.transport.mpi" in sys.modules):
+        return False
+    try:
+        return (size := world_size()) is not None and join(size).leave(has_failed)
+    except SpeedpyError:  # they cannot meet, and each finds that out by itself
+        return False
+
+
 def _run_here(job: Job[T], size: int, listener: Listener | None, grace: float | None) -> T:
     signals = Interruptible()
     with deferred(signals.ask, grace):
-        from speedpy.transport import mpi
-
-        world = mpi.join(size)
+        world = join(size)
         world.meet()
         with all_or_none(world):
             value = world.run(job, signals, listener)

@@ -13,22 +13,14 @@ from contextlib import suppress
 from typing import Any, Generic, NoReturn
 
 from speedpy.errors import RunError
+from speedpy.transport import mpi_start
 from speedpy.transport.base import Combine, Job, Listener, Pending, Steps, T, wait
 from speedpy.transport.mailbox import Mailbox, Star
 from speedpy.transport.signals import Interruptible
 
-_STARTED_HERE = "mpi4py.MPI" not in sys.modules
-try:
-    import mpi4py
+_STARTED_HERE = mpi_start.start()
 
-    if _STARTED_HERE:
-        mpi4py.rc.thread_level = "serialized"  # spares MPI a lock in every call
-    from mpi4py import MPI
-except (ImportError, RuntimeError, OSError) as error:
-    from speedpy.transport.mpiexec import INSTALL_MPI
-
-    _cause = str(error).partition("\n")[0]
-    raise RunError(f"Running on several ranks needs MPI ({_cause}). {INSTALL_MPI}") from None
+from mpi4py import MPI  # noqa: E402
 
 # A rank that has waited this long sleeps between polls, for a fiftieth of its wait so far.
 _SPIN_SECONDS = 0.005
@@ -179,17 +171,22 @@ class World:
 
     def meet(self) -> None:
         """Waits for all ranks before a job; raises if one has left the program instead."""
-        self._broken = self._broken or _drive(self._add([0]))[0] > 0
+        self._broken = self._broken or _drive(self._add([0, 0]))[0] > 0
         if self._broken:
             raise RunError(
                 "Another rank has left the program, so this run cannot start. Under mpiexec, "
                 "every rank must make the same runs in the same order."
             )
 
-    def leave(self) -> None:
-        """Answers the others' next ``meet``, in which they would wait for this rank for ever."""
-        if not self._broken and os.getpid() == self._pid and not MPI.Is_finalized():
-            _drive(self._add([1]))
+    def leave(self, has_failed: bool = False) -> bool:
+        """Answers the others' next ``meet``, in which they would wait for this rank for ever.
+
+        Returns whether the first rank has failed too, or has been told that another has left.
+        """
+        if self._broken or os.getpid() != self._pid or MPI.Is_finalized():
+            return self._broken
+        self._broken = True
+        return _drive(self._add([1, has_failed and self.rank == 0]))[1] > 0
 
     def run(self, job: Job[T], signals: Interruptible, listener: Listener | None) -> T:
         """Drives ``job``. All ranks then agree on ``signals.missed``."""
@@ -250,15 +247,7 @@ class World:
 
 def join(size: int) -> World:
     """The world of this process, which its launcher said has ``size`` ranks."""
-    if not MPI.Is_initialized() or MPI.Is_finalized():
-        raise RunError("MPI is not running: the program has finalised it, or put off its start.")
-    if MPI.COMM_WORLD.size != size:
-        library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
-        raise RunError(
-            f"The launcher started {size} ranks, but MPI ({library}) sees "
-            f"{MPI.COMM_WORLD.size}: they belong to different MPI installations. Use the mpiexec "
-            "that came with this MPI; under srun, choose its --mpi option to match."
-        )
+    mpi_start.checked_size(size)
     return _world()
 
 

@@ -66,10 +66,8 @@ class _WorldCrew:
         grace: float | None,
         gist: Callable[[Any], str],
     ) -> None:
-        from speedpy.transport import mpi
-
         self._signals = Interruptible()
-        self._world = mpi.join(size)
+        self._world = jobs.join(size)
         self._transport = self._world.transport(self._signals, listener)
         self._servant = service.hire(self._transport)
         self._grace = grace

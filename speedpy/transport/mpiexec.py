@@ -22,6 +22,7 @@ INSTALL_MPI = (
 _INHERITED = (
     *("PMI_", "PMIX_RANK", "PMIX_NAMESPACE", "PMIX_SERVER_", "HYDI_", "MPI_LOCAL", "PRTE_LAUNCHED"),
     *("OMPI_COMM_WORLD_", "OMPI_UNIVERSE_", "OMPI_MCA_ess", "OMPI_MCA_orte_", "SPEEDPY_RANK_CLAIM"),
+    *("PALS_", "I_MPI_PMI"),
 )
 
 
@@ -29,20 +30,31 @@ def command(ranks: int) -> list[str]:
     """The words before the program in a command that starts ``ranks`` ranks on this machine."""
     words = _find()
     version = _version(words[0])
-    if "HYDRA" in version:
+    if "HYDRA" in version or "Intel(R) MPI" in version:
         # Inside a batch allocation it would otherwise spread the ranks over the nodes.
         words += ["-launcher", "fork", "-hosts", "localhost"]
     elif "Open MPI" in version or "OpenRTE" in version:
         # Its default binding would put the ranks of simultaneous runs on the same cores.
         words += ["--host", f"localhost:{ranks}", "--oversubscribe", "--bind-to", "none"]
-        if os.geteuid() == 0:
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
             words.append("--allow-run-as-root")
     return [*words, "-n", str(ranks)]
 
 
 def environment() -> dict[str, str]:
     """The ranks' environment. BLAS keeps its threads: their number can change a sum's last bits."""
-    return {name: value for name, value in os.environ.items() if not name.startswith(_INHERITED)}
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_INHERITED)}
+    # Intel's binding, like Open MPI's, would put simultaneous runs on the same cores.
+    defaults = {"I_MPI_PIN": "0"}
+    if (level := chosen_thread_level()) is not None:
+        defaults["MPI4PY_RC_THREAD_LEVEL"] = level
+    return defaults | kept
+
+
+def chosen_thread_level() -> str | None:
+    """What the program has set ``mpi4py.rc.thread_level`` to, if it has."""
+    options = sys.modules.get("mpi4py.rc")
+    return None if options is None else vars(options).get("thread_level")
 
 
 def _find() -> list[str]:

@@ -1,4 +1,4 @@
-"""Lines for the user's terminal, which only one process of an mpiexec job may write."""
+"""Lines for the user's terminal."""
 
 import sys
 
@@ -6,6 +6,13 @@ from speedpy.kernel.notices import printable
 from speedpy.transport.world import world_rank
 
 
-def notify(text: str) -> None:
-    if sys.stderr is not None and not world_rank():
+def say(text: str) -> None:
+    """For what only this process knows."""
+    if sys.stderr is not None:
         print(printable(text), file=sys.stderr, flush=True)
+
+
+def notify(text: str) -> None:
+    """For what all ranks of a job come upon: the first says it."""
+    if not world_rank():
+        say(text)

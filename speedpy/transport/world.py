@@ -1,94 +1,139 @@
-"""Whether this process is a rank of an mpiexec or srun job, found out without loading MPI."""
+"""Whether this process is a rank of a launcher's job, and of which size.
+
+A process is a rank if a launcher started it as one of several tasks, directly or through wrappers
+such as a shell script. The launcher's variables alone do not prove that, since every descendant of
+a task inherits them; lineage.py tells the task's own program from the others.
+
+A rank's run on one rank is its own affair. It must not ask for ``world_size``, which may have to
+start MPI, and so wait for all the other tasks.
+"""
 
 from __future__ import annotations
 
 import os
 import stat
 import sys
+from typing import NamedTuple
 
-# The variables that hold the size and the rank. Slurm's come last: an mpiexec may run inside a
-# step. An sbatch script has SLURM_NTASKS, but not the step's variable.
+from speedpy.transport import lineage
+
+
+class _Launcher(NamedTuple):
+    """The names of the variables that it gives each task."""
+
+    rank: str
+    size: str
+    is_whole: bool = True  # or else ``size`` counts only this node's tasks, if it is set at all
+
+
+_SLURM = _Launcher("SLURM_PROCID", "SLURM_STEP_NUM_TASKS")  # a batch script lacks the second
+_PMIX = _Launcher("PMIX_RANK", "", is_whole=False)
+_PMI = _Launcher("PMI_RANK", "PMI_SIZE")
+# One that may run inside another's task comes before it.
 _LAUNCHERS = (
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+    _Launcher("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    _Launcher("PMI_ID", "MPI_LOCALNRANKS", is_whole=False),
+    _PMI,
+    _PMIX,
+    _SLURM,
+    _Launcher("PALS_RANKID", "PALS_LOCAL_SIZE", is_whole=False),
 )
-_FIRST_SPECIAL_STEP = 0xFFFFFFF0  # Slurm numbers its batch and interactive steps from here
-
-# Children inherit a rank's variables, so the rank notes here that the place is taken.
+# Together they tell one task from any other, also from one of a job inside it.
+_MARKS = (
+    *(name for launcher in _LAUNCHERS for name in (launcher.rank, launcher.size) if name),
+    *("PMI_PORT", "PMIX_NAMESPACE", "PALS_APID", "SLURM_JOB_ID", "SLURM_STEP_ID"),
+)
+# The task's own program notes here, for its descendants, that the place is taken.
 _CLAIM = "SPEEDPY_RANK_CLAIM"
+
+_has_withdrawn = False
+
+
+class _Place(NamedTuple):
+    rank: int
+    size: int
+    is_whole: bool = True  # or else the job has at least this size, and only MPI knows more
 
 
 def world_size() -> int | None:
-    """The number of ranks of the surrounding mpiexec or srun job, or None outside one."""
-    place = _place()
-    return place[0] if place else None
+    """The number of ranks of the surrounding job, which is 2 or more; or None outside one."""
+    if _has_withdrawn or (place := _place()) is None:
+        return None
+    if place.is_whole:
+        return place.size
+    from speedpy.transport import mpi_start
+
+    size = mpi_start.await_ranks(place.size, is_whole=False)
+    return size if size > 1 else None
 
 
 def world_rank() -> int:
     """This process's rank in the surrounding job, or 0 outside one."""
+    return 0 if _has_withdrawn else task_number() or 0
+
+
+def task_number() -> int | None:
+    """As ``world_rank``, but also after ``withdraw``, and None outside a job."""
     place = _place()
-    return place[1] if place else 0
+    return None if place is None else place.rank
 
 
-def _place() -> tuple[int, int] | None:
-    announced = None
-    for size_name, rank_name in _LAUNCHERS:
-        size, rank = os.environ.get(size_name, ""), os.environ.get(rank_name, "")
-        if not (size.isdecimal() and rank.isdecimal()):
-            continue
-        if rank_name == "SLURM_PROCID" and not _is_parallel_step(int(size)):
-            break
-        if not _claim(rank_name):
-            return None
-        announced = int(size), int(rank)
-        break
+def withdraw() -> None:
+    """From now on this process is no rank: all that it does is its own."""
+    global _has_withdrawn
+    _has_withdrawn = task_number() is not None
+
+
+def _place() -> _Place | None:
+    if lineage.is_worker():
+        return None
+    launcher, place = _announced()
+    if place is not None and not _claim(launcher):
+        return None
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi and mpi.Is_initialized() and not mpi.Is_finalized() and mpi.COMM_WORLD.size > 1:
-        return mpi.COMM_WORLD.size, mpi.COMM_WORLD.rank
-    return announced
+        return _Place(mpi.COMM_WORLD.rank, mpi.COMM_WORLD.size)
+    return None if lineage.is_at_prompt() else place
 
 
-def _is_parallel_step(tasks: int) -> bool:
-    """A step of one task is a shell or a script, which may start ranks of its own."""
-    step = os.environ.get("SLURM_STEP_ID", "0")
-    return tasks > 1 and step.isdecimal() and int(step) < _FIRST_SPECIAL_STEP
+def _announced() -> tuple[_Launcher | None, _Place | None]:
+    """What the innermost launcher says. A job of one task is none, and may start ranks itself."""
+    for launcher in _LAUNCHERS:
+        rank, size = _number(launcher.rank), _number(launcher.size)
+        if rank is None or (size is None and launcher.is_whole):
+            continue
+        if launcher is _PMIX and os.environ.get("PMIX_NAMESPACE", "").startswith("slurm."):
+            continue  # Slurm's own variables have the size too
+        if launcher.is_whole and size == 1:
+            break
+        return launcher, _Place(rank, max(size or 0, rank + 1), launcher.is_whole)
+    return None, None
 
 
-def _claim(rank_name: str) -> bool:
-    """Takes the launcher's place for this process, unless it is only the child of a rank."""
-    job = [os.environ.get(name, "") for name in (rank_name, "PMIX_NAMESPACE", "SLURM_STEP_ID")]
-    owner, _, claimed_job = os.environ.get(_CLAIM, "").partition(" ")
+def _number(name: str) -> int | None:
+    text = os.environ.get(name, "")
+    return int(text) if text.isdecimal() else None
+
+
+def _claim(launcher: _Launcher | None) -> bool:
+    """Takes the task's place for this process, unless it has only inherited the variables."""
+    owner, _, claimed = os.environ.get(_CLAIM, "").partition(" ")
     if owner == str(os.getpid()):
         return True
-    if rank_name == "PMI_RANK" and "PMI_FD" in os.environ:
+    marks = {name: os.environ.get(name, "") for name in _MARKS}
+    task = ",".join(marks.values())
+    if launcher is _PMI and "PMI_FD" in os.environ:  # the task's link to its launcher
         try:
             link = os.fstat(int(os.environ["PMI_FD"]))
         except (OSError, ValueError):
             return False
         if not stat.S_ISSOCK(link.st_mode):
             return False
-        job.append(str(link.st_ino))
-    if claimed_job == ",".join(job) or _ancestor_uses_mpi(rank_name):
+        task += f",{link.st_ino}"
+    if claimed == task or not lineage.has_only_wrappers(marks):
         return False
-    os.environ[_CLAIM] = f"{os.getpid()} {','.join(job)}"
+    os.environ[_CLAIM] = f"{os.getpid()} {task}"
     return True
 
 
-def _ancestor_uses_mpi(rank_name: str) -> bool:
-    """Tells a rank's child from a rank behind a wrapper, such as a shell script. Needs /proc."""
-    setting = f"{rank_name}={os.environ[rank_name]}".encode()
-
-    def read(pid: int, name: str) -> bytes:
-        with open(f"/proc/{pid}/{name}", "rb") as file:
-            return file.read()
-
-    pid = os.getppid()
-    try:
-        while setting in read(pid, "environ").split(b"\0"):
-            if b"/libmpi" in read(pid, "maps"):
-                return True
-            pid = int(read(pid, "stat").rpartition(b")")[2].split()[1])
-    except OSError:
-        pass
-    return False
+_place()  # speedpy imports this module first of all, so the claim precedes any child

@@ -20,7 +20,6 @@ from speedpy.run.inputs import all_params, copied
 from speedpy.run.settings import Build, PlacementRule, Settings, choose_mode, whole
 from speedpy.sync import ONE_RANK
 from speedpy.sync.rank import Tuning
-from speedpy.transport.world import world_size
 
 DEFAULT_REPLICATIONS = 10
 DEFAULT_MOST = 1000
@@ -77,6 +76,17 @@ class Plan:
             is_replicated=True,
         )
 
+    def given(self) -> dict[str, Any]:
+        """What all who share the runs must agree on, under the names that an error gives."""
+        about = self.describe()
+        given = {key: about[key] for key in ("model", "seed", "policy", "antithetic", "start")}
+        given |= {"replications": (self.least, self.most), "mode": self.settings[0].mode}
+        for scenario, settings in zip(self.scenarios, self.settings, strict=True):
+            own = {"until": settings.until, "warmup": settings.warmup, **settings.params}
+            place = f" of the scenario {scenario.name!r}" * (len(self.scenarios) > 1)
+            given |= {f"the value of {name}{place}": value for name, value in own.items()}
+        return given
+
     def describe(self) -> dict[str, Any]:
         """What decides the numbers, as plain data."""
         first = self.settings[0]
@@ -128,9 +138,9 @@ def make_plan(
     replications = _common("replications", replications, scenarios, DEFAULT_REPLICATIONS)
     least, most = _counts(replications, max_replications, bool(targets))
     if mode is None or mode in ONE_RANK:
-        mode, ranks = mode or "sequential", choose_mode(None, ranks, world_size())[1]
+        mode, ranks = mode or "sequential", choose_mode(None, ranks)[1]
     else:
-        mode, ranks = choose_mode(mode, ranks, world_size())
+        mode, ranks = choose_mode(mode, ranks)
     shared: dict[str, Any] = {
         "seed": _common("seed", seed, scenarios, 1),
         "policy": ("inversion" if antithetic else "fast") if policy is None else policy,

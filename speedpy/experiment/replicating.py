@@ -17,8 +17,9 @@ from speedpy.kernel.timescale import Time
 from speedpy.rollback.routing import as_written
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
-from speedpy.run.running import Listener, execute
-from speedpy.run.settings import Build, PlacementRule, path_of
+from speedpy.run.running import Listener, execute, output_path
+from speedpy.run.settings import Build, PlacementRule
+from speedpy.run.tasks import insist_on_alike
 from speedpy.run.turn import TURN
 from speedpy.transport.world import world_rank, world_size
 
@@ -164,14 +165,16 @@ def carry_out(
     progress: bool | None = None,
     command: Sequence[str] | None = None,
 ) -> Any:
-    folder = None if out is None else path_of("out", out)
+    folder = None if out is None else output_path("out", out, plan.ranks, is_folder=True)
+    if is_joint := plan.ranks > 1 and world_size() is not None:
+        insist_on_alike(plan.given())
     store = None
-    if folder is not None and not world_rank():
+    if folder is not None and not (is_joint and world_rank()):
         from speedpy.experiment.store.directory import Store
 
         with TURN, as_written():
             store = Store(folder, plan, bool(overwrite), command)
-    job = partial(conduct, plan, store, world_size() is not None)
+    job = partial(conduct, plan, store, is_joint)
     return execute(job, plan.ranks, _Listener(None, progress))
 
 

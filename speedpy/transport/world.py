@@ -100,14 +100,22 @@ def _announced() -> tuple[_Launcher | None, _Place | None]:
     """What the innermost launcher says. A job of one task is none, and may start ranks itself."""
     for launcher in _LAUNCHERS:
         rank, size = _number(launcher.rank), _number(launcher.size)
-        if rank is None or (size is None and launcher.is_whole):
+        if rank is None or (size is None and launcher.is_whole) or _yields_to_slurm(launcher):
             continue
-        if launcher is _PMIX and os.environ.get("PMIX_NAMESPACE", "").startswith("slurm."):
-            continue  # Slurm's own variables have the size too
         if launcher.is_whole and size == 1:
             break
         return launcher, _Place(rank, max(size or 0, rank + 1), launcher.is_whole)
     return None, None
+
+
+def _yields_to_slurm(launcher: _Launcher) -> bool:
+    """Slurm renews its own variables for each step, but not those of an outer step's --mpi."""
+    get = os.environ.get
+    if launcher is _PMIX:
+        return get("PMIX_NAMESPACE", "").startswith("slurm.")
+    if launcher is _PMI and get("SLURM_STEP_ID") and not get("MPI_LOCALNRANKS"):  # which is Hydra's
+        return get("PMI_JOBID") not in (None, f"{get('SLURM_JOB_ID')}.{get('SLURM_STEP_ID')}")
+    return False
 
 
 def _number(name: str) -> int | None:

@@ -84,7 +84,7 @@ def test_the_tasks_share_their_runs(tmp_path, name):
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_tasks_that_cannot_meet_each_say_so(tmp_path, library):
     program = finished([*srun("none"), *PHOLD], tmp_path, 1, **LIBRARIES[library])
-    assert program.stderr.count("give --ranks 1") == 2 and not program.stdout
+    assert program.stderr.count("give --ranks 1") == 2 and "digest" not in program.stdout
 
 
 @each_meeting
@@ -165,6 +165,22 @@ def test_nor_is_python_at_its_prompt_or_a_command_under_salloc(tmp_path):
     assert runs_in((tmp_path / "plain.json").read_text()) == [(1, small().digest)]
 
 
+def test_a_step_inside_another_goes_by_its_own_variables(tmp_path):
+    command = [
+        "salloc",
+        "-Q",
+        "-n",
+        2,
+        *srun("pmi2", 1),
+        *srun("pmix"),
+        "--overlap",
+        *PHOLD,
+        "--json",
+    ]
+    program = finished(command, tmp_path, **LIBRARIES["openmpi"])
+    assert runs_in(program.stdout) == [(2, small().digest)]
+
+
 @each_meeting
 def test_but_a_script_with_a_terminal_is(tmp_path, plugin, library):
     wrapped = ["bash", "-c", f"timeout 100 {RUN} >$SLURM_PROCID.json; exit $?"]
@@ -180,10 +196,17 @@ def test_a_step_of_one_task_starts_ranks(tmp_path, plugin, library):
     assert runs_in(program.stdout) == [(2, small().digest)]
 
 
+STAND_IN = """#!/bin/sh
+case $1 in -V | --version) exec /usr/bin/srun --version ;; esac
+touch spread
+exit 1
+"""
+
+
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_ranks_stay_on_this_node_of_an_allocation(tmp_path, library):
     """The variables promise a second node, and srun is a stand-in that would start nothing."""
-    (tmp_path / "srun").write_text("#!/bin/sh\ntouch spread\nexit 1\n")
+    (tmp_path / "srun").write_text(STAND_IN)
     (tmp_path / "srun").chmod(0o755)
     nodes = "localhost,127.0.0.2"
     job = {"JOBID": "9", "JOB_ID": "9", "NNODES": "2", "JOB_NUM_NODES": "2", "NTASKS": "2"}

@@ -101,9 +101,6 @@ class _Output:
 
 
 class Launcher(ABC):
-    #: Whether this process is a rank of a pool. Its own ranks would import what it is importing.
-    is_in_rank = False
-
     def __init__(self, shipment: Shipment, size: int, listener: Listener | None) -> None:
         self.cleanup = ExitStack()
         self.value: Any = None
@@ -136,11 +133,6 @@ class Launcher(ABC):
     def _failure(self, lost: Rank | None = None) -> RunError: ...
 
     def start(self) -> None:
-        if self.is_in_rank:
-            raise RunError(
-                "A parallel run cannot start inside another. If a module starts one as it is "
-                'imported, put that under `if __name__ == "__main__":`.'
-            )
         self._deadline = time.monotonic() + _START_SECONDS
         try:
             self._outputs = [_Output(name, self.cleanup) for name in ("stdout", "stderr")]

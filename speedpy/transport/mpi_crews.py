@@ -67,7 +67,8 @@ class _WorldCrew:
         gist: Callable[[Any], str],
     ) -> None:
         self._signals = Interruptible()
-        self._world = jobs.join(size)
+        with jobs.one_job_at_a_time():
+            self._world = jobs.join(size)
         self._transport = self._world.transport(self._signals, listener)
         self._servant = service.hire(self._transport)
         self._grace = grace

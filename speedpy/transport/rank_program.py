@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Any
 from speedpy.transport import channel, jobs, world
 from speedpy.transport.base import Job, Listener, Steps, Transport, wait
 from speedpy.transport.crews import Service
-from speedpy.transport.launcher import Launcher
 from speedpy.transport.signals import SIGNALS, Interruptible
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ def in_pool(rank: int, size: int) -> None:
     from speedpy.transport import pool, spawning
 
     signals = _heed_signals()
-    Launcher.is_in_rank = True
+    world.take_place(rank, size)
     with ExitStack() as stack:
         if not (sockets := spawning.given_sockets()):
             return  # the launcher is gone

@@ -47,6 +47,7 @@ _MARKS = (
 _CLAIM = "SPEEDPY_RANK_CLAIM"
 
 _has_withdrawn = False
+_in_pool: _Place | None = None
 
 
 class _Place(NamedTuple):
@@ -84,9 +85,17 @@ def withdraw() -> None:
     _has_withdrawn = task_number() is not None
 
 
+def take_place(rank: int, size: int) -> None:
+    """For a rank of a pool, which has no launcher's variables."""
+    global _in_pool
+    _in_pool = _Place(rank, size)
+
+
 def _place() -> _Place | None:
     if lineage.is_worker():
         return None
+    if _in_pool is not None:
+        return _in_pool
     launcher, place = _announced()
     if place is not None and not _claim(launcher):
         return None

@@ -78,12 +78,14 @@ def test_an_interpreter_that_cannot_start_is_reported(monkeypatch, capfd):
     assert "PYTHONHASHSEED" in capfd.readouterr().err
 
 
-def test_a_rank_starts_no_ranks_of_its_own():
+def test_a_module_that_starts_a_run_as_it_is_imported_is_told_of_the_guard(tmp_path, monkeypatch):
     def job(net):
-        yield run_job(exchange, 1)
+        yield __import__("unguarded")
 
-    with pytest.raises(RunError, match="inside another"):
-        run_job(job, 1)
+    (tmp_path / "unguarded.py").write_text("import speedpy\nspeedpy.start(lambda sim: None)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(RunError, match=r"inside another.*__main__"):
+        run_job(job, 2)
 
 
 HOLDS_THE_GIL = """

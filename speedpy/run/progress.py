@@ -101,11 +101,15 @@ class Bar:
         self._draw(parts, finished, total)
 
     def _draw(self, parts: list[str], completed: float, total: float | None) -> None:
+        import random
+
+        state = random.getstate()  # rich draws from it, which would be taken for the model's doing
         if self._bar is None:
             self._bar = _make_bar()
         task = self._bar.task_ids[0]
         self._bar.update(task, description=", ".join(parts), total=total, completed=completed)
         self._bar.refresh()
+        random.setstate(state)
 
     def hide(self) -> None:
         if self._bar is not None:

@@ -51,10 +51,10 @@ def hosted(sim):
 
 seen = {
     "check": sp.run(counters, mode="check", log="log.txt", trace="trace.jsonl"),
-    "hosted": sp.replicate(hosted, 3, ranks=RANKS, until=20),
+    "hosted": sp.run(hosted, until=20, checkpoint="hosted"),
     "compared": sp.compare(queue, sweep={"gap": [1.0, 2.0]}, replications=3, ranks=RANKS, out="c"),
     "loaded": sp.load_results("c"),
-    "relayed": sp.run(phold.build, ranks=2 * RANKS - 1, checkpoint="saved", **SMALL),
+    "timewarp": sp.run(phold.build, ranks=RANKS, checkpoint="saved", **SMALL),
     "resumed": sp.resume("saved"),
 }
 with sp.start(counters, ranks=RANKS) as run:

@@ -13,5 +13,5 @@ BARE = {
 }
 
 
-def bare(command, folder):
-    return started(command, folder, **BARE)
+def bare(command, folder, **env):
+    return started(command, folder, **BARE, **env)

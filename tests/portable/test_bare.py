@@ -45,8 +45,7 @@ def test_a_study_gives_the_same_results(tmp_path, monkeypatch, capsys):
     assert json.loads(program.stdout) == expected and "error" in expected
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
-def test_finished_replications_outlive_the_command(tmp_path, number):
+def test_finished_replications_outlive_ctrl_c(tmp_path):
     expected = sp.replicate(reporting(lambda u: u), 4)
     (tmp_path / "held.py").write_text(HELD.format(u=expected.values("it")[0]))
     (tmp_path / "hold").touch()
@@ -55,10 +54,8 @@ def test_finished_replications_outlive_the_command(tmp_path, number):
         eventually(lambda: len(list(tmp_path.glob("out/runs/*.json"))) == 3)
         program.note_family()
         assert len(set(program.family)) == 3
-        program.process.send_signal(number)
-        status = program.finish()
-    if number == signal.SIGINT:
-        assert status == 130 and "3 runs finished" in program.stderr
+        program.process.send_signal(signal.SIGINT)
+        assert program.finish() == 130 and "3 runs finished" in program.stderr
     (tmp_path / "hold").unlink()
     with bare(words, tmp_path) as program:
         assert program.finish() == 0, program.stderr
@@ -82,11 +79,30 @@ except KeyboardInterrupt:
 """
 
 
-def test_a_rank_that_ignores_ctrl_c_is_ended(tmp_path):
+@pytest.mark.parametrize(
+    ("number", "end"), [(signal.SIGINT, (0, "KeyboardInterrupt\n")), (signal.SIGKILL, (-9, ""))]
+)
+def test_a_stuck_rank_goes_with_its_launcher(tmp_path, number, end):
     with bare(script(tmp_path, STUCK), tmp_path) as program:
         assert program.line() == r"running in \u0141od\u017a"
-        program.process.send_signal(signal.SIGINT)
-        assert (program.finish(), program.stdout) == (0, "KeyboardInterrupt\n")
+        program.process.send_signal(number)
+        assert (program.finish(), program.stdout) == end
+
+
+BAR = """
+import speedpy as sp
+from speedpy.models import phold
+from speedpy.run import progress
+
+progress._BAR_AFTER_SECONDS = progress._TELL_SECONDS = 0
+sp.run(phold.build, params={"objects": 4}, until=1, progress=True, strict=True)
+"""
+
+
+def test_the_bar_is_drawn_and_is_not_taken_for_the_model(tmp_path):
+    with bare(script(tmp_path, BAR), tmp_path, FORCE_COLOR="1", TERM="xterm") as program:
+        assert program.finish() == 0, program.stderr
+    assert "events/s" in program.stderr
 
 
 def test_the_command_line_prints_what_the_code_page_lacks(tmp_path):

@@ -1,5 +1,7 @@
 """What an event that ran too early may do, and what must become of it."""
 
+import signal
+
 import pytest
 
 import speedpy as sp
@@ -115,7 +117,7 @@ def test_a_speculative_exception_or_stop_leaves_no_trace(action, mode):
 @pytest.mark.parametrize("has_timer", [True, False])
 def test_a_speculative_endless_loop_is_broken_off(monkeypatch, has_timer):
     if not has_timer:  # as on Windows
-        monkeypatch.delattr("signal.setitimer")
+        monkeypatch.delattr(signal, "setitimer", raising=False)
     monkeypatch.setattr(watchdog, "_TICK_SECONDS", 0.02)
     run_early("spin", "timewarp", Tuning(batch=5))
 

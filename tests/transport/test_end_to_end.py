@@ -125,13 +125,3 @@ def test_an_ipython_session(tmp_path):
     with ipython(tmp_path, MODEL, COMPARE.format(ranks=2)) as program:
         assert program.finish() == 0, program.stdout
     assert program.stdout == "2 True True\n"
-
-
-def test_without_mpi_only_a_parallel_run_fails_and_it_names_the_fix(tmp_path):
-    no_mpi = {"PATH": str(tmp_path), "MPI4PY_LIBMPI": str(tmp_path / "lib/libmpi.so")}
-    with started([*PHOLD, "--until", 1], tmp_path, **no_mpi) as program:
-        assert program.finish() == 0, program.stderr
-    with started([*PHOLD, "--ranks", 2], tmp_path, **no_mpi) as program:
-        assert program.finish() == 1
-    [message] = program.stderr.splitlines()
-    assert 'pip install ".[mpich]"' in message

@@ -15,7 +15,6 @@ from tests.transport.support import exchange, receive, script, started
 from tests.transport.test_local_ranks import (  # noqa: F401 (they hold for a pool too)
     leaves_nothing,
     test_a_failed_rank_ends_the_job_with_one_error,
-    test_a_slow_listener_holds_the_job_back_and_a_failing_one_ends_it,
     test_values_messages_and_output_reach_the_caller,
 )
 

@@ -55,7 +55,7 @@ def spawn(
 
 def given_sockets() -> list[socket.socket]:
     """In the new interpreter: its sockets, which its own children will not get."""
-    sockets = [_named(word) for word in sys.stdin.readline().split()]
+    sockets = [_named(word) for word in sys.stdin.buffer.readline().decode().split()]
     for each in sockets:
         each.set_inheritable(False)
     return sockets

@@ -7,6 +7,7 @@ nav:
   - Start here:
       - Overview: index.md
       - Installing: installing.md
+      - Windows, macOS and no MPI: platforms.md
       - Tutorial: tutorial.md
       - Coming from SimPy: simpy.md
       - How Time Warp works: time-warp.md

@@ -46,7 +46,8 @@ def has_compiler() -> bool:
 
 def extensions() -> list[Extension]:
     """Every hot module or none: compiled and interpreted ones do not mix."""
-    if os.environ.get("SPEEDPY_PURE") == "1":
+    # The C in native/ is written for GCC and Clang, which Python does not use on Windows.
+    if os.environ.get("SPEEDPY_PURE") == "1" or sys.platform == "win32":
         return []
     if not has_compiler():
         print("speedpy: no working C compiler; installing the interpreted kernel.", file=sys.stderr)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import os
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
+from speedpy._text import command_line
 from speedpy.checkpoint.folder import Damaged, Folder, Manifest
 from speedpy.checkpoint.parts import Reader
 from speedpy.errors import RunError, UsageError
@@ -28,6 +28,7 @@ from speedpy.run.snapshots import Snapshots
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
 from speedpy.transport.base import Steps, Transport
+from speedpy.transport.world import world_size
 
 T = TypeVar("T")
 
@@ -99,7 +100,7 @@ class Keeper:
         if numbers and numbers[0] != self._latest and not self.resuming:
             raise UsageError(
                 f"{folder.path} holds a checkpoint already. Go on from it with `speedpy resume "
-                f"{shlex.quote(folder.path)}`; or, for a new run, remove it or give another "
+                f"{command_line([folder.path])}`; or, for a new run, remove it or give another "
                 "directory."
             )
         folder.clear_up()
@@ -212,11 +213,14 @@ class Keeper:
         if self._latest is None:
             return ""
         ranks, mode = self._transport.size, self._settings.mode
-        options = f" --ranks {ranks}" * (ranks > 1)
+        # Under the user's launcher, the ranks are the callers themselves.
+        is_launched = ranks > 1 and self._settings.caller == os.getpid() and world_size() == ranks
+        options = f" --ranks {ranks}" * (ranks > 1 and not is_launched)
         options += f" --mode {mode}" * (mode != ("timewarp" if ranks > 1 else "sequential"))
+        how = ", start this with mpiexec or srun, as before" * is_launched
         return (
-            f"\nIt is saved at time {self._time:.10g}. To go on: speedpy resume "
-            f"{shlex.quote(self._folder.path)}{options}"
+            f"\nIt is saved at time {self._time:.10g}. To go on{how}: speedpy resume "
+            f"{command_line([self._folder.path])}{options}"
         )
 
 

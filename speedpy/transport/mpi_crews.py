@@ -66,10 +66,9 @@ class _WorldCrew:
         grace: float | None,
         gist: Callable[[Any], str],
     ) -> None:
-        from speedpy.transport import mpi
-
         self._signals = Interruptible()
-        self._world = mpi.join(size)
+        with jobs.one_job_at_a_time():
+            self._world = jobs.join(size)
         self._transport = self._world.transport(self._signals, listener)
         self._servant = service.hire(self._transport)
         self._grace = grace

@@ -93,13 +93,13 @@ class Constants:
             todo += _parts(value, outline[0])
 
     def changes(self) -> list[tuple[str, str]]:
-        """What to say of those that have changed, which are then watched no more."""
+        """What to say of those that have changed since the last call."""
         found = []
         for key, (value, fields, (parts, reading), text) in list(self._watched.items()):
             now, read = _outline(value, fields)
             if read != reading or len(now) != len(parts) or not all(map(_is_same, parts, now)):
                 found.append(text)
-                del self._watched[key]
+                self._watched[key] = value, fields, (now, read), text
         return found
 
 

@@ -78,6 +78,12 @@ class Probe:
         else:
             self._copies[0].pop(name, None)
 
+    def renew(self) -> None:
+        """Takes all as it is now."""
+        pairs = zip(self._copies, self._live, strict=True)
+        self._copies = [type(copy)(live) for copy, live in pairs]
+        self._readings = [(path, reader, reader()) for path, reader, _ in self._readings]
+
     def change(self) -> Difference | None:
         if not _same(self._live, self._copies):
             for number, (path, step) in enumerate(self._places):

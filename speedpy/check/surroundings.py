@@ -123,6 +123,12 @@ class Surroundings:
                     among.remove(probe)
         return found
 
+    def excuse_changes(self) -> None:
+        """What has changed so far does not count, and is still watched."""
+        for probe in (*self.small, *self.large):
+            if probe.change():
+                probe.renew()
+
     def small_change(self) -> tuple[str, Difference] | None:
         # A library may use the generators as it is imported. The event's second run will tell.
         imported = len(sys.modules) != self.modules

@@ -80,15 +80,15 @@ class Watch:
             self._look(notices)
         self._is_clean = False
 
-    def look_back(self) -> None:
-        if self._has_credit():
+    def look_back(self, surely: bool = False) -> None:
+        if surely or self._has_credit():
             self._look(None)
 
     def _has_credit(self) -> bool:
         return self._spent < _OPENING_SECONDS + _SHARE * (perf_counter() - self._began)
 
     def _look(self, notices: Notices | None) -> None:
-        """What has changed is watched no more. Without ``notices``, nobody is told of it."""
+        """Without ``notices``, what has changed is excused, and its next change counts."""
         began = perf_counter()
         found = self._constants.changes() + self._changes(notices is not None) + self._draws()
         for text, topic in found if notices is not None else ():
@@ -98,11 +98,14 @@ class Watch:
         self._spent += self._latest - began
 
     def _changes(self, is_wanted: bool) -> list[tuple[str, str]]:
-        found = []
-        for probe, change in () if self._outside is None else self._outside.take_changes():
+        found: list[tuple[str, str]] = []
+        if self._outside is None:
+            return found
+        if not is_wanted:
+            self._outside.excuse_changes()
+            return found
+        for probe, change in self._outside.take_changes():
             place = re.split(r"[\[{,]", change.path)[0] if probe.is_namespace else probe.name
-            if not is_wanted:
-                continue
             text = f"the model changes {probe.kind} {place} as it runs. {_APART}"
             found.append((f"{text} {_FIXES.get(probe.kind, _FIX)}", f"{probe.kind} {place}"))
         return found

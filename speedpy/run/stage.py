@@ -174,7 +174,7 @@ class Halted:
             assembly.insist_on_room(CLOCK.warmup, end)
         except UsageError as error:
             return Failure(error, "in finish")
-        custodian.watch().look_back()
+        custodian.watch().look_back(surely=True)
         if not self._is_stopped:
             engine.set_course(keys.NO_HALT, keys.before(end))
         with rare_collections():

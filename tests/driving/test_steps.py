@@ -311,3 +311,22 @@ def test_the_log_is_written_by_the_time_advance_returns(tmp_path):
     with sp.start(one(Notes), log=tmp_path / "log") as run:
         run.advance(6)
         assert (tmp_path / "log").read_text() == "5 it: own, early\n5 it: own\n"
+
+
+SEEN = []
+
+
+class Hoarder(sp.Object):
+    def start(self):
+        self.every(1.0, Hoarder.hoard)
+
+    def hoard(self):
+        SEEN.append(self.now)
+
+
+def test_a_global_is_still_watched_after_a_change_that_could_have_been_the_scripts(monkeypatch):
+    monkeypatch.setattr("speedpy.check.watch.Watch._has_credit", lambda _: False)  # many steps
+    with sp.start(one(Hoarder)) as run:
+        run.advance(3)
+        (notice,) = run.finish(6).notices
+    assert "changes the global SEEN" in notice

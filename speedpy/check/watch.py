@@ -43,6 +43,7 @@ class Watch:
         self._insides: dict[Reach, Insides] = {}
         self._outside: Surroundings | None = None
         self._generators: dict[str, Any] | None = None  # their states, once the run has begun
+        self._found: dict[str, str] = {}  # the notices so far, by topic
         self._is_clean = True  # whether only events have run since the last look
         self._began = self._latest = perf_counter()
         self._spent = 0.0
@@ -63,7 +64,13 @@ class Watch:
 
     def look(self, notices: Notices, final: bool) -> None:
         if final or (perf_counter() > self._latest + _LEAST_PAUSE and self._has_credit()):
-            self._look(notices if self._is_clean else None)
+            self._look(self._is_clean)
+        self._tell(notices)
+
+    def _tell(self, notices: Notices) -> None:
+        """Forks share their globals, so what is found in one concerns them all."""
+        for topic, text in self._found.items():
+            notices.give(text, topic)
 
     def look_at_generators(self, notices: Notices) -> None:
         for text, topic in self._draws():
@@ -74,25 +81,30 @@ class Watch:
         function(*args)
         self.look_back()
 
-    def look_away(self, notices: Notices) -> None:
-        """What changes from now until ``look_back`` is not the model's doing."""
-        if self._is_clean:
-            self._look(notices)
+    def look_away(self, notices: Notices | None) -> None:
+        """What changes from now until ``look_back`` is not the model's doing.
+
+        Without ``notices``, nor is what has changed since the last look.
+        """
+        if notices is not None:
+            if self._is_clean:
+                self._look(True)
+            self._tell(notices)
         self._is_clean = False
 
     def look_back(self, surely: bool = False) -> None:
         if surely or self._has_credit():
-            self._look(None)
+            self._look(False)
 
     def _has_credit(self) -> bool:
         return self._spent < _OPENING_SECONDS + _SHARE * (perf_counter() - self._began)
 
-    def _look(self, notices: Notices | None) -> None:
-        """Without ``notices``, what has changed is excused, and its next change counts."""
+    def _look(self, counts: bool) -> None:
+        """Unless it ``counts``, what has changed is excused, and its next change counts."""
         began = perf_counter()
-        found = self._constants.changes() + self._changes(notices is not None) + self._draws()
-        for text, topic in found if notices is not None else ():
-            notices.give(text, topic)  # type: ignore[union-attr]
+        found = self._constants.changes() + self._changes(counts) + self._draws()
+        for text, topic in found if counts else ():
+            self._found.setdefault(topic, text)
         self._is_clean = True
         self._latest = perf_counter()
         self._spent += self._latest - began

@@ -179,7 +179,7 @@ class Halted:
             engine.set_course(keys.NO_HALT, keys.before(end))
         with rare_collections():
             outcome = yield from course.finish()
-        custodian.watch().look_away(engine.notices)  # for the sake of the forks
+        custodian.watch().look_away(None)  # for the forks' sake: report() may change anything
         return Ended(outcome)
 
     def notify(self, text: str, topic: str) -> Steps[None]:

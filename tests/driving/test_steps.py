@@ -330,3 +330,15 @@ def test_a_global_is_still_watched_after_a_change_that_could_have_been_the_scrip
         run.advance(3)
         (notice,) = run.finish(6).notices
     assert "changes the global SEEN" in notice
+
+
+class Reporter(sp.Object):
+    def report(self):
+        SEEN.append(self.now)
+
+
+@pytest.mark.parametrize(("cls", "count"), [(Hoarder, 1), (Reporter, 0)])
+def test_a_changed_global_is_named_in_every_fork(cls, count):
+    with sp.start(one(cls)) as run:
+        results = [run.fork().finish(3), run.fork().finish(3), run.finish(3)]
+    assert [len(result.notices) for result in results] == [count] * 3

@@ -61,7 +61,7 @@ class Reseeder:
             elif not (id(value) in found or is_foreign(value) or generators.global_name(value)):
                 found[id(value)] = value
                 parts = [getattr(value, name, None) for name in ("_bit_generator", "_seed_seq")]
-                todo += [part for part in parts if _draws(type(part))]
+                todo += [part for part in parts if generators.is_generator_class(type(part))]
         for value in found.values():
             try:
                 self._reseed(value)

@@ -37,6 +37,8 @@ from speedpy.transport.world import world_rank
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
 
+_REPLICATIONS = 2**51  # as many as a stream has substreams
+
 # A Run is often a global, and what walks a model's globals must not find the run's state there.
 _COMPANIES: dict[int, Company] = {}  # by the id of a Run
 
@@ -168,6 +170,8 @@ class Run:
         company, inputs = self._company(), self._inputs
         if replication is not None:
             replication = whole("replication", replication, 0)
+            if replication >= _REPLICATIONS:
+                raise UsageError(f"replication must be below 2**51; got {replication}.")
             inputs = inputs | {"replication": replication}
         number = company.new_number()
         try:

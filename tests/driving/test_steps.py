@@ -179,6 +179,7 @@ def test_an_answer_is_a_copy_and_a_statistic_comes_as_in_a_report():
         (lambda r: r.advance(float("inf")), sp.UsageError, "call finish"),
         (lambda r: r.finish(1), sp.UsageError, "cannot go back"),
         (lambda r: r.fork(replication=-1), sp.UsageError, "0 or more"),
+        (lambda r: r.fork(replication=2**51), sp.UsageError, "must be below"),
     ],
 )
 def test_a_refused_order_leaves_the_run_as_it_was(mode, act, error, words):

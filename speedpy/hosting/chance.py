@@ -24,6 +24,7 @@ _PYTHON_AT, _PYTHON_SIZE = span_of(random.Random) or (0, 0)
 _NUMPY_AT, _NUMPY_SIZE = span_of(numpy.random.RandomState) or (0, 0)
 _BITS_AT, _BITS_SIZE = span_of(numpy.random.MT19937) or (0, 0)
 _TWISTER = numpy.random.MT19937
+_SEEDED = 0x80000000  # a Mersenne Twister's first word, until its table is first renewed
 _lent: Any = None
 _paused: Any = None
 
@@ -60,10 +61,9 @@ class Chance:
             numpy.random.set_bit_generator(self._global_bits)  # type: ignore[attr-defined]
             raise _replaced()
 
-    def differs_from(self, other: Chance) -> bool:
-        mine, theirs = self.numpy.get_state(), other.numpy.get_state()
-        is_moved = mine[2:] != theirs[2:] or (mine[1] != theirs[1]).any()
-        return bool(is_moved or self.python.getstate() != other.python.getstate())
+    def has_drawn(self) -> bool:
+        """Since it was seeded, which a branch does again."""
+        return {self.python.getstate()[1][0], self.numpy.get_state()[1][0]} != {_SEEDED}
 
     def _swap(self) -> None:
         memory.swap(_PYTHON, self.python, _PYTHON_AT, _PYTHON_SIZE)

@@ -42,8 +42,7 @@ def _shorten_way_to_heapq(undoes: bool) -> None:
 def _look_for_draws(engine: Engine, final: bool) -> None:
     for actor in engine.population.present() if final else ():
         for guest in (actor.extras or {}).get(guests.TABLE, {}).values():
-            fresh = chance.seeded(engine.streams.seed, engine.streams.replication, actor.name)
-            if guest.chance.differs_from(fresh):
+            if guest.chance.has_drawn():
                 engine.notices.give(
                     "hosted code draws from random or numpy.random, which cannot be mirrored, so "
                     "both runs of an antithetic pair get the same draws. Drop antithetic."

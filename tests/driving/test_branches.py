@@ -6,6 +6,7 @@ import threading
 
 import numpy as np
 import pytest
+import simpy
 
 import speedpy as sp
 from speedpy.checkpoint.folder import Folder
@@ -258,3 +259,22 @@ def test_resume_branches_on_the_command_line(tmp_path):
     assert json.loads(done.stdout)["digest"] == expected.digest
     assert sp.load_results(tmp_path / "out").digest == expected.digest
     assert "Add --replications" in speedpy(*words[:2], "--seed", 2).stderr
+
+
+class HostedCoin(sp.SimPyObject):
+    def __init__(self, source):
+        self.source, self.env = source, simpy.Environment()
+        self.env.process(self.toss())
+        self.host(self.env)
+
+    def toss(self):
+        yield self.env.timeout(2)
+        self.value = {"rng": self.rng, "random": random, "numpy": np.random}[self.source].random()
+
+
+@pytest.mark.parametrize("source", ["rng", "random", "numpy"])
+def test_hosted_antithetic_futures_get_a_notice_only_for_draws_that_are_not_mirrored(source):
+    with sp.start(lambda sim: sim.add("it", HostedCoin, source), until=3) as run:
+        run.advance(1)
+        notices = sp.replicate(start=run, replications=2, antithetic=True).notices
+    assert any("cannot be mirrored" in notice for notice in notices) == (source != "rng")

@@ -330,7 +330,7 @@ def test_a_global_is_still_watched_after_a_change_that_could_have_been_the_scrip
     with sp.start(one(Hoarder)) as run:
         run.advance(3)
         (notice,) = run.finish(6).notices
-    assert "changes the global SEEN" in notice
+    assert "SEEN as it runs" in notice
 
 
 class Reporter(sp.Object):

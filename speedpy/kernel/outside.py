@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 from typing import Any, TypeVar
 
@@ -21,14 +21,17 @@ OUTSIDE = -1
 
 @dataclass(frozen=True)
 class Sent:
-    """The events that have come from outside: their number, and a hash of them all."""
+    """What has come from outside: the number of events, and a hash of them and of each branch."""
 
     count: int = 0
     digest: bytes = b""
 
     def with_one(self, *content: object) -> Sent:
+        return replace(self.after(*content), count=self.count + 1)
+
+    def after(self, *content: object) -> Sent:
         text = ascii((self.digest, content)).encode()
-        return Sent(self.count + 1, blake2b(text, digest_size=16).digest())
+        return replace(self, digest=blake2b(text, digest_size=16).digest())
 
 
 def inject(

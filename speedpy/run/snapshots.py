@@ -25,6 +25,7 @@ from speedpy.kernel.outside import Sent
 from speedpy.kernel.simulation import timescale_of
 from speedpy.kernel.streams import Streams
 from speedpy.model.reach import of_model
+from speedpy.rollback.clock import CLOCK
 from speedpy.run import saved_model
 from speedpy.run.agreement import together
 from speedpy.run.origin import Origin, has_run_at
@@ -104,7 +105,7 @@ class Snapshots:
         }
         if (now := engine.streams) != first:
             manifest["streams"] = hex(now.seed), hex(now.replication), now.antithetic
-        if self.sent.count:
+        if self.sent.digest:
             manifest["outside"] = self.sent.count, self.sent.digest
         return manifest, writers
 
@@ -182,7 +183,7 @@ class Snapshots:
             engine.add_mark(key, None)
         for name, count in parent._counts().items():
             setattr(engine, name, count)
-        self.sent = parent.sent
+        self.sent = parent.sent if choice is None else parent.sent.after("branch", CLOCK.now)
 
     def _read(
         self,

@@ -278,3 +278,16 @@ def test_hosted_antithetic_futures_get_a_notice_only_for_draws_that_are_not_mirr
         run.advance(1)
         notices = sp.replicate(start=run, replications=2, antithetic=True).notices
     assert any("cannot be mirrored" in notice for notice in notices) == (source != "rng")
+
+
+def test_stored_futures_are_not_mixed_with_those_of_a_run_that_branched_at_another_time(tmp_path):
+    def study(time):
+        with sp.start(coin) as run:
+            run.advance(time)
+            fork = run.fork(replication=1)
+            fork.advance(2.5)
+            sp.replicate(start=fork, replications=2, out=tmp_path)
+
+    study(1)
+    with pytest.raises(sp.UsageError, match="another start"):
+        study(2.25)

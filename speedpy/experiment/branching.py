@@ -64,9 +64,8 @@ def futures(
     elif isinstance(start, Run):
         origins = _after(named, start, origin)
     else:
-        own = Settings(
-            settings.build, copied(settings.params), until, warmup=saved["warmup"], origin=origin
-        )
+        past = {"seed": int(saved["seed"], 16), "warmup": saved["warmup"], "origin": origin}
+        own = Settings(settings.build, copied(settings.params), until, **past)
         with open_run(own, 1, Listener(progress=False)) as run:
             origins = _after(named, run, origin_of(run)[1])
     scenarios = [

@@ -291,3 +291,17 @@ def test_stored_futures_are_not_mixed_with_those_of_a_run_that_branched_at_anoth
     study(1)
     with pytest.raises(sp.UsageError, match="another start"):
         study(2.25)
+
+
+def test_an_intervention_that_looks_ahead_sees_the_same_from_a_run_and_its_directory(tmp_path):
+    def reward(run):
+        run.send(0, "coin", Coin.reward, run.fork(replication=0).finish().reports["coin"]["value"])
+
+    with sp.start(coin, seed=5) as run:
+        run.advance(1)
+        run.save(tmp_path)
+        live, saved = (
+            sp.compare(start=start, scenarios={"a": None, "b": reward}, replications=2)
+            for start in (run, tmp_path)
+        )
+    assert live.digest == saved.digest

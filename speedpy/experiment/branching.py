@@ -11,7 +11,8 @@ from speedpy.errors import UsageError
 from speedpy.experiment.scenarios import Scenario, check_names
 from speedpy.kernel.timescale import is_number
 from speedpy.run import saved_model
-from speedpy.run.driving import Run, open_run, origin_of
+from speedpy.run.company import first_change, parts_of
+from speedpy.run.driving import Run, open_run, origin_of, set_aside, settings_of
 from speedpy.run.inputs import copied
 from speedpy.run.origin import Origin, read_origin
 from speedpy.run.running import Listener
@@ -47,7 +48,7 @@ def futures(
     if interventions is not None:
         named = _vetted(interventions)
     if isinstance(start, Run):
-        settings, origin = origin_of(start)
+        settings, origin = settings_of(start), origin_of(start)
         if build not in (None, settings.build):
             raise UsageError("The run to start from has another model. Leave build out.")
     else:
@@ -67,7 +68,7 @@ def futures(
         past = {"seed": int(saved["seed"], 16), "warmup": saved["warmup"], "origin": origin}
         own = Settings(settings.build, copied(settings.params), until, **past)
         with open_run(own, 1, Listener(progress=False)) as run:
-            origins = _after(named, run, origin_of(run)[1])
+            origins = _after(named, run, origin_of(run))
     scenarios = [
         Scenario(name, settings.params, stem=name, origin=each.branched())
         for name, each in zip(named, origins, strict=True)
@@ -103,21 +104,38 @@ def _load(start: Any, build: Build | None, params: Mapping[str, Any]) -> tuple[S
 
 def _after(named: dict[str, Intervention], run: Run, untouched: Origin) -> list[Origin]:
     """Each intervention is made once, on a fork, and all replications start from what it leaves."""
-    origins = []
-    for name, intervene in named.items():
-        if intervene is None:
-            origins.append(untouched)
-            continue
-        with run.fork() as fork:
-            try:
-                intervene(fork)
-            except Exception as error:
-                error.add_note(f"in the intervention {name!r}")
-                raise
-            if fork.now != run.now:
-                raise UsageError(
-                    f"The intervention {name!r} advances the run, and all its replications would "
-                    "share that stretch. To act later, give run.send a delay."
-                )
-            origins.append(origin_of(fork)[1])
-    return origins
+    origins = {
+        name: untouched if intervene is None else _left_by(name, intervene, run)
+        for name, intervene in named.items()
+    }
+    idle = [name for name, each in origins.items() if each.identity() == untouched.identity()]
+    for name in [name for name in idle if named[name] is not None] if len(idle) > 1 else ():
+        other = next(each for each in idle if each != name)
+        origins[name] = origins[name].with_notice(
+            f"the intervention {name!r} sends no event, so it is the same as {other!r}. Only "
+            "run.send changes the model: what run.call changes is undone."
+        )
+    return list(origins.values())
+
+
+def _left_by(name: str, intervene: Callable[[Run], object], run: Run) -> Origin:
+    build = settings_of(run).build
+    model = parts_of(build)
+    with run.fork() as fork, set_aside(run):
+        try:
+            intervene(fork)
+        except Exception as error:
+            error.add_note(f"in the intervention {name!r}")
+            raise
+        if fork.now != run.now:
+            raise UsageError(
+                f"The intervention {name!r} advances the run, and all its replications would "
+                "share that stretch. To act later, give run.send a delay."
+            )
+        origin = origin_of(fork)
+    if what := first_change(model, parts_of(build)):
+        return origin.with_notice(
+            f"the intervention {name!r} changes {what}, which all scenarios share. Keep it in an "
+            "attribute of an object, and change that with run.send."
+        )
+    return origin

@@ -16,7 +16,7 @@ from speedpy.rollback.routing import as_written
 from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import copied, inputs_of
 from speedpy.run.running import Listener, error_of
-from speedpy.run.settings import Settings
+from speedpy.run.settings import Build, Settings
 from speedpy.run.stage import Ended, Order, Stage
 from speedpy.run.turn import TURN
 from speedpy.transport.crews import Crew, LocalCrew, Service, Unsent
@@ -42,7 +42,7 @@ class Company:
         self._berth = Berth()
         with TURN:
             self._crew = self._muster(settings)
-        self._model = {} if self._crew.is_here else _parts_of(settings)
+        self._model = {} if self._crew.is_here else parts_of(settings.build)
         self._next_look = 0.0
 
     def _muster(self, settings: Settings) -> Crew:
@@ -108,11 +108,9 @@ class Company:
         """Launched ranks have their own copies of the model's globals, which the script's miss."""
         if not self._model or not (surely or perf_counter() > self._next_look):
             return
-        began, now = perf_counter(), _parts_of(self.settings)
+        began, now = perf_counter(), parts_of(self.settings.build)
         self._next_look = perf_counter() + (perf_counter() - began) / _SHARE
-        changed = [name for name, mark in self._model.items() if now.get(name, mark) != mark]
-        if changed:
-            what = min(changed, key=lambda name: not name.startswith("the global"))
+        if what := first_change(self._model, now):
             text = (
                 f"the script has changed {what} since the run began. The ranks still have it as "
                 "it was, so the result may differ from that on one rank. Give the model news "
@@ -121,9 +119,15 @@ class Company:
             self.ask("notify", number, text, "changed by the script")
 
 
-def _parts_of(settings: Settings) -> dict[str, str]:
+def first_change(before: dict[str, str], now: dict[str, str]) -> str | None:
+    """The name of a part of the model that differs: a global, if one does."""
+    changed = [name for name, mark in before.items() if now.get(name, mark) != mark]
+    return min(changed, key=lambda name: not name.startswith("the global"), default=None)
+
+
+def parts_of(build: Build) -> dict[str, str]:
     with TURN, as_written():
-        parts = Fingerprint(settings.build).parts
+        parts = Fingerprint(build).parts
     return {name: mark for name, mark in parts.items() if not name.startswith("the file")}
 
 

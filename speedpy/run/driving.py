@@ -6,7 +6,8 @@ import math
 import operator
 import os
 import weakref
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NoReturn, Self, TextIO, TypeVar, TypeVarTuple, Unpack
 
@@ -97,8 +98,9 @@ class Run:
     An exception in the model, or Ctrl-C, ends it. A call that is refused leaves it as it was.
     """
 
-    __slots__ = ("__weakref__", "_inputs", "_number", "_scale", "_standing")
+    __slots__ = ("__weakref__", "_inputs", "_is_aside", "_number", "_scale", "_standing")
     _inputs: dict[str, Any]  # where they differ from those of the first run
+    _is_aside: bool
     _number: int
     _scale: Timescale
     _standing: Standing
@@ -118,7 +120,7 @@ class Run:
 
     def advance(self, time: Time) -> None:
         """Runs all events before ``time``, unless the model stops the run sooner."""
-        company = self._company()
+        company = self._company(True)
         if not (type(time) is float and self._standing.now <= time < math.inf):
             time = self._ahead("time", time)
             if time == math.inf:
@@ -151,7 +153,7 @@ class Run:
 
         It comes before the model's own events of the same time and priority.
         """
-        company = self._company()
+        company = self._company(True)
         if self.stopped:
             self._refuse_after_stop()
         span = time_span("delay", self._scale.span(delay) if is_duration(delay) else delay)
@@ -192,7 +194,7 @@ class Run:
 
     def finish(self, until: Time | None = None) -> Result:
         """Runs to ``until``, or else to the end that ``start`` or the model gave, and closes."""
-        company = self._company()
+        company = self._company(True)
         end = None if until is None else self._ahead("until", until)
         company.mind_the_script(self._number, True)
         result: Result = company.ask("finish", self._number, end)
@@ -218,7 +220,12 @@ class Run:
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Run cannot be copied or pickled. Use its fork or save")
 
-    def _company(self) -> Company:
+    def _company(self, is_to_change: bool = False) -> Company:
+        if is_to_change and self._is_aside:
+            raise UsageError(
+                "This is the run that all scenarios start from. An intervention must act on the "
+                "run that it is given, as in lambda run: run.send(...)."
+            )
         company = _COMPANIES[id(self)]
         if self._number not in company.numbers:
             raise UsageError(
@@ -248,6 +255,7 @@ def _handle(
 ) -> Run:
     run = Run.__new__(Run)
     run._number, run._standing, run._scale, run._inputs = number, standing, scale, inputs
+    run._is_aside = False
     _COMPANIES[id(run)] = company
     weakref.finalize(run, _forget, id(run), number, os.getpid())
     return run
@@ -264,8 +272,24 @@ def _name_of(target: Any) -> str:
     return str(target)
 
 
-def origin_of(run: Run) -> tuple[Settings, Origin]:
-    """What it was started with, and its present state."""
+def settings_of(run: Run) -> Settings:
+    """What it was started with."""
+    return run._company().settings
+
+
+def origin_of(run: Run) -> Origin:
+    """Its present state."""
     company = run._company()
     company.mind_the_script(run._number, True)
-    return company.settings, company.ask("origin", run._number)
+    origin: Origin = company.ask("origin", run._number)
+    return origin
+
+
+@contextmanager
+def set_aside(run: Run) -> Iterator[None]:
+    """While an intervention works on a fork of it, it can only be read."""
+    run._is_aside = True
+    try:
+        yield
+    finally:
+        run._is_aside = False

@@ -27,6 +27,11 @@ class Origin:
     def branched(self) -> Origin:
         return replace(self, is_branched=True)
 
+    def with_notice(self, text: str) -> Origin:
+        """Each run that starts from it gives that."""
+        notices = *self.manifest.get("notices", ()), (text, text)
+        return replace(self, manifest=self.manifest | {"notices": notices})
+
     def identity(self) -> str:
         history = [self.manifest.get(key) for key in _HISTORY]
         return blake2b(ascii(history).encode(), digest_size=16).hexdigest()
@@ -49,10 +54,8 @@ def read_origin(directory: str) -> Origin:
         except Damaged as damage:
             causes.append(str(damage))
             continue
-        if causes:
-            text = fallen_back(causes, manifest["time"])
-            manifest["notices"] = (*manifest.get("notices", ()), (text, text))
-        return Origin(manifest, contents)
+        origin = Origin(manifest, contents)
+        return origin.with_notice(fallen_back(causes, manifest["time"])) if causes else origin
     raise folder.none_usable(causes)
 
 

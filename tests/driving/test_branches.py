@@ -305,3 +305,31 @@ def test_an_intervention_that_looks_ahead_sees_the_same_from_a_run_and_its_direc
             for start in (run, tmp_path)
         )
     assert live.digest == saved.digest
+
+
+def test_an_intervention_cannot_act_on_the_run_that_all_start_from():
+    with sp.start(coin) as run:
+        slip = {"plain": None, "rich": lambda fork: run.send(0, "coin", Coin.reward, 5)}
+        with pytest.raises(sp.UsageError, match="the run that it is given"):
+            sp.compare(start=run, scenarios=slip)
+        assert run.finish().digest == sp.run(coin).digest
+
+
+def test_an_intervention_that_cannot_make_its_scenario_differ_is_named(monkeypatch):
+    def undone(run):
+        run.call("coin", lambda it: setattr(it, "bonus", 5))
+
+    def shared(run):
+        monkeypatch.setattr(Coin, "odds", 2)
+        run.send(0, "coin", Coin.reward, 5)
+
+    def notices(**scenarios):
+        with sp.start(coin) as run:
+            return sp.compare(start=run, scenarios=scenarios, replications=2).notices
+
+    monkeypatch.setattr(Coin, "odds", 1, raising=False)
+    assert notices(**rewards(5) | {"plain": lambda run: None}) == []
+    (notice,) = notices(a=None, b=undone)
+    assert "'b' sends no event, so it is the same as 'a'" in notice
+    (notice,) = notices(a=None, b=shared)
+    assert "'b' changes" in notice and "Coin" in notice

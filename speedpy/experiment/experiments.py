@@ -247,8 +247,8 @@ def imprecise(replications: int) -> Notice:
 ALIKE = Notice(
     "all replications gave the same numbers, so the intervals say nothing. If the model seeds a "
     "generator with a fixed number, as in random.seed(42), drop that call or give it the run's "
-    "seed: a function's parameter `seed`, or a draw from self.rng. If it draws nothing, one "
-    "replication is enough.",
+    "seed: a function's parameter `seed`, or a draw from self.rng. Futures of one run share what "
+    "it has drawn already. If it draws nothing, one replication is enough.",
     "replications alike",
 )
 

@@ -186,8 +186,14 @@ def _if_alike(results: list[Result], plan: Plan) -> Notice | None:
     is_prone = is_branched or any(diagnostics_of(result).hosts for result in results)
     if len(results) <= width or not is_prone:
         return None
-    pairs = zip(results, results[width:], strict=False)
-    return ALIKE if all(first.digest == second.digest for first, second in pairs) else None
+    # A digest has the streams' states, which a branch changes even if it never draws.
+    marks = [
+        (result.reports, result.stats.committed)
+        if is_branched and any(result.reports.values())
+        else result.digest
+        for result in results
+    ]
+    return ALIKE if marks[:-width] == marks[width:] else None
 
 
 def as_failure(trouble: Failure | SpeedpyError) -> Failure:

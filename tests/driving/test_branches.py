@@ -333,3 +333,10 @@ def test_an_intervention_that_cannot_make_its_scenario_differ_is_named(monkeypat
     assert "'b' sends no event, so it is the same as 'a'" in notice
     (notice,) = notices(a=None, b=shared)
     assert "'b' changes" in notice and "Coin" in notice
+
+
+def test_futures_that_were_all_drawn_beforehand_get_a_notice():
+    with sp.start(coin) as run:
+        run.advance(2.5)
+        (notice,) = sp.replicate(start=run, replications=3).notices
+    assert "all replications gave the same numbers" in notice

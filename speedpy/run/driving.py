@@ -204,7 +204,8 @@ class Run:
 
     def close(self) -> None:
         """Ends the run without a result. The run that ``start`` gave takes its forks with it."""
-        _COMPANIES[id(self)].close(self._number or None)
+        if id(self) in _COMPANIES:
+            _COMPANIES[id(self)].close(self._number or None)
 
     def __enter__(self) -> Self:
         return self
@@ -213,12 +214,15 @@ class Run:
         self.close()
 
     def __repr__(self) -> str:
-        is_open = self._number in _COMPANIES[id(self)].numbers
-        state = "closed" if not is_open else "stopped" if self.stopped else "waiting"
+        state = "closed" if not self._is_open() else "stopped" if self.stopped else "waiting"
         return f"<Run: {state} at time {self.now:g}>"
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Run cannot be copied or pickled. Use its fork or save")
+
+    def _is_open(self) -> bool:
+        """The collector lets go of its company before it calls the ``__del__`` of a holder."""
+        return id(self) in _COMPANIES and self._number in _COMPANIES[id(self)].numbers
 
     def _company(self, is_to_change: bool = False) -> Company:
         if is_to_change and self._is_aside:
@@ -226,8 +230,8 @@ class Run:
                 "This is the run that all scenarios start from. An intervention must act on the "
                 "run that it is given, as in lambda run: run.send(...)."
             )
-        company = _COMPANIES[id(self)]
-        if self._number not in company.numbers:
+        company = _COMPANIES.get(id(self))
+        if company is None or self._number not in company.numbers:
             raise UsageError(
                 "This run is over: it has finished, failed or been closed. To go on from a "
                 "moment more than once, fork the run there."

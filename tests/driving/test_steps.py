@@ -343,3 +343,16 @@ def test_a_changed_global_is_named_in_every_fork(cls, count):
     with sp.start(one(cls)) as run:
         results = [run.fork().finish(3), run.fork().finish(3), run.finish(3)]
     assert [len(result.notices) for result in results] == [count] * 3
+
+
+def test_a_run_may_be_closed_by_its_holders_finalizer():
+    class Environment:
+        def __del__(self):
+            self.run.close()
+            seen.append(repr(self.run))
+
+    seen, holder = [], Environment()
+    holder.run, holder.cycle = sp.start(one(Reporter)), holder
+    del holder
+    gc.collect()
+    assert seen == ["<Run: closed at time 0>"]

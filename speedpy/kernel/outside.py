@@ -25,9 +25,12 @@ class Sent:
 
     count: int = 0
     digest: bytes = b""
+    #: The names of the script's classes and functions in the events, which the model may lack.
+    brought: tuple[str, ...] = ()
 
-    def with_one(self, *content: object) -> Sent:
-        return replace(self.after(*content), count=self.count + 1)
+    def with_one(self, brought: set[str], *content: object) -> Sent:
+        names = tuple(sorted(brought.union(self.brought)))
+        return replace(self.after(*content), count=self.count + 1, brought=names)
 
     def after(self, *content: object) -> Sent:
         text = ascii((self.digest, content)).encode()

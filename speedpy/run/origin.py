@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from hashlib import blake2b
+from typing import Any
 
 from speedpy.checkpoint.folder import Damaged, Folder, Manifest
 from speedpy.checkpoint.parts import Reader
+from speedpy.kernel.outside import Sent
 
 # With the model and its parameters, these decide the state.
 _HISTORY = ("seed", "replication", "policy", "antithetic", "warmup", "streams", "outside", "gvt")
@@ -19,13 +23,14 @@ class Origin:
     manifest: Manifest
     parts: tuple[bytes, ...]
     is_branched: bool = False
+    brought: tuple[Any, ...] = ()  # it is here only to travel to the ranks
 
     def readers(self) -> list[Reader]:
         indexes = [part["chunks"] for part in self.manifest["parts"]]
         return [Reader("", rank, indexes[rank], part) for rank, part in enumerate(self.parts)]
 
     def branched(self) -> Origin:
-        return replace(self, is_branched=True)
+        return replace(self, is_branched=True, brought=brought_into(self.manifest))
 
     def with_notice(self, text: str) -> Origin:
         """Each run that starts from it gives that."""
@@ -35,6 +40,17 @@ class Origin:
     def identity(self) -> str:
         history = [self.manifest.get(key) for key in _HISTORY]
         return blake2b(ascii(history).encode(), digest_size=16).hexdigest()
+
+
+def from_script(names: Iterable[str]) -> tuple[Any, ...]:
+    """What this process's script or notebook has defined under these names."""
+    script = vars(sys.modules["__main__"])
+    return tuple(script[name] for name in names if name in script)
+
+
+def brought_into(saved: Manifest) -> tuple[Any, ...]:
+    """What outside events have brought from the script, and so new ranks must be given."""
+    return from_script(Sent(*saved.get("outside", ())).brought)
 
 
 def has_run_at(saved: Manifest, time: float) -> bool:

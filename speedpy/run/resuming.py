@@ -12,6 +12,7 @@ from speedpy.errors import UsageError
 from speedpy.kernel.timescale import Delay, Time
 from speedpy.model.parameters import parameters_of
 from speedpy.run import saved_model
+from speedpy.run.origin import brought_into
 from speedpy.run.result import Result
 from speedpy.run.running import Listener, run_with
 from speedpy.run.settings import (
@@ -128,5 +129,6 @@ def settings_to_resume(
         log_to_caller=to_caller,
         trace_file=paths.get("trace"),
         checkpoint=Checkpointing(directory, every, described, True, tuple(anew)),
+        brought=brought_into(saved),
         **execution,
     )

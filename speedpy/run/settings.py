@@ -83,6 +83,7 @@ class Settings:
     trace_file: str | None = None
     checkpoint: Checkpointing | None = None
     origin: Origin | None = None  # where the run starts, if not at the beginning
+    brought: tuple[Any, ...] = ()  # what a checkpoint needs of the script, beside the model
     is_driven: bool = False  # whether its objects may be read, and it may be forked or saved
     watching: Watching | None = None
     strict: bool = False

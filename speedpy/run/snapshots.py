@@ -8,6 +8,7 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 from functools import cached_property, partial
 from typing import Any, BinaryIO
 
@@ -106,7 +107,7 @@ class Snapshots:
         if (now := engine.streams) != first:
             manifest["streams"] = hex(now.seed), hex(now.replication), now.antithetic
         if self.sent.digest:
-            manifest["outside"] = self.sent.count, self.sent.digest
+            manifest["outside"] = astuple(self.sent)
         return manifest, writers
 
     def write(self, file: BinaryIO, writers: dict[Key, int]) -> dict[str, Any]:

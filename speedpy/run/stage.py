@@ -192,7 +192,7 @@ class Halted:
         CLOCK.now = self._now
         return visits.call(self.course, name, function, args)
 
-    def send(self, *event: Any) -> Steps[Failure | None]:
+    def send(self, *event: Any) -> Steps[Failure | set[str]]:
         return visits.send(self.course, *event)
 
     # Copying

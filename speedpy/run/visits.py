@@ -12,6 +12,7 @@ from speedpy.kernel import outside, relocation
 from speedpy.kernel.codec.arguments import UNLIMITED
 from speedpy.kernel.codec.decoder import Decoder
 from speedpy.kernel.codec.encoder import DEEPEST, Encoder
+from speedpy.kernel.codec.names import Names
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import UNBORN, Actor
 from speedpy.kernel.extension import HOOKS
@@ -165,12 +166,13 @@ def _brought_in(engine: Engine, args: tuple[Any, ...]) -> tuple[tuple[Any, ...],
 
 def send(
     course: Course, time: float, priority: int, name: str, method: Any, args: tuple[Any, ...]
-) -> Steps[Failure | None]:
+) -> Steps[Failure | set[str]]:
+    """The names that the event has brought from the script; or a Failure."""
     engine, transport, snapshots = course.engine, course.transport, course.snapshots
     verdict: Failure | str | None = None
     data = b""
     try:
-        args, data = _brought_in(engine, args)
+        args, data = _brought_in(engine, tuple(args))
         engine.codec.capture(args)  # which applies the model's limits
         if (actor := _find(engine, name)) is not None:
             handler = actor.block.kind.resolve(method)
@@ -183,8 +185,20 @@ def send(
         return verdict or _missing(engine, name, "in send")
     if actor is not None:
         outside.inject(engine, actor, time, priority, snapshots.sent.count, handler, args)
-    snapshots.sent = snapshots.sent.with_one(time, priority, name, verdict, data)
-    return None
+    brought = _of_the_script(args) if b"__main__" in data else set()
+    snapshots.sent = snapshots.sent.with_one(brought, time, priority, name, verdict, data)
+    return brought
+
+
+def _of_the_script(args: tuple[Any, ...]) -> set[str]:
+    """The names of the classes and functions in them that no module has."""
+    names = Names(may_import=False)
+    Encoder(names, UNLIMITED, DEEPEST).encode(args)
+    return {
+        thing.__qualname__.partition(".")[0]
+        for thing in names.named
+        if thing.__module__ == "__main__"
+    }
 
 
 def _judge(parts: list[tuple[Failure | str | None, bytes]]) -> Failure | str | None:

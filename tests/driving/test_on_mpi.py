@@ -166,3 +166,34 @@ def test_a_model_is_shipped_and_recognised_as_written_while_a_run_of_it_waits(tm
     with started(script(tmp_path, HOOKED), tmp_path) as program:
         assert program.finish() == 0, program.stderr
         assert program.stdout == "True\nFalse\n"
+
+
+POLICY = """
+SIZE = 10
+
+def policy(total):
+    return SIZE
+
+class Steered(Counter):
+    def follow(self, policy):
+        self.policy = policy
+        self.total += policy(self.total)
+
+def build(sim):
+    sim.until = 6
+    sim.add_group("counter", Steered, 2)
+"""
+
+
+def test_what_only_an_outside_event_names_reaches_new_ranks(tmp_path):
+    text = f"""{MODEL}{POLICY}
+with sp.start(build) as run:
+    run.send(1, "counter[1]", Counter.add, Order(100))
+    run.send(1, "counter[1]", Steered.follow, policy)
+    run.save("saved")
+    print(sp.replicate(start=run, replications=2, ranks=2).results[1].reports["counter[1]"])
+print(sp.resume("saved", ranks=2).reports["counter[1]"])
+"""
+    with started(script(tmp_path, text), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+        assert program.stdout == "116\n116\n"

@@ -15,6 +15,7 @@ from speedpy.model.fingerprint import Fingerprint
 from speedpy.rollback.routing import as_written
 from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import copied, inputs_of
+from speedpy.run.origin import from_script
 from speedpy.run.running import Listener, error_of
 from speedpy.run.settings import Build, Settings
 from speedpy.run.stage import Ended, Order, Stage
@@ -43,6 +44,7 @@ class Company:
         with TURN:
             self._crew = self._muster(settings)
         self._model = {} if self._crew.is_here else parts_of(settings.build)
+        self._brought: dict[str, tuple[Any, ...]] = {}  # what run.send has added to it, by name
         self._next_look = 0.0
 
     def _muster(self, settings: Settings) -> Crew:
@@ -104,11 +106,23 @@ class Company:
             self.numbers.discard(number)
             self._crew.drop(number)
 
+    def note_brought(self, names: set[str]) -> None:
+        """From now on, these classes and functions of the script are parts of the model."""
+        if self._model and (new := names - self._brought.keys()):
+            self._brought |= {name: from_script([name]) for name in new}
+            self._model = self._parts() | self._model
+
+    def _parts(self) -> dict[str, str]:
+        parts: dict[str, str] = {}
+        for root in (*itertools.chain(*self._brought.values()), self.settings.build):
+            parts |= parts_of(root)
+        return parts
+
     def mind_the_script(self, number: int, surely: bool) -> None:
         """Launched ranks have their own copies of the model's globals, which the script's miss."""
         if not self._model or not (surely or perf_counter() > self._next_look):
             return
-        began, now = perf_counter(), parts_of(self.settings.build)
+        began, now = perf_counter(), self._parts()
         self._next_look = perf_counter() + (perf_counter() - began) / _SHARE
         if what := first_change(self._model, now):
             text = (

@@ -33,6 +33,7 @@ from speedpy.run.settings import (
     whole,
 )
 from speedpy.run.stage import Standing
+from speedpy.transport.crews import Lasting
 from speedpy.transport.world import world_rank
 
 T = TypeVar("T")
@@ -161,8 +162,8 @@ class Run:
             raise UsageError(
                 f"A priority is a whole number that fits in 64 bits; got {priority!r}."
             )
-        event = self.now + span, operator.index(priority), _name_of(target), handler, args
-        company.ask("send", self._number, *event)
+        event = self.now + span, operator.index(priority), _name_of(target), handler
+        company.note_brought(company.ask("send", self._number, *event, Lasting(args)))
 
     def fork(self, *, replication: int | None = None) -> Run:
         """A copy that goes its own way. It draws the same numbers, or those of a ``replication``.

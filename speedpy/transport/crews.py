@@ -19,6 +19,10 @@ class Unsent(UsageError):
     """An order has not gone out, and the crew is as it was."""
 
 
+class Lasting(tuple[Any, ...]):
+    """A part of an order that the ranks keep. So its functions, like classes, go only once."""
+
+
 class Servant(Protocol):
     """One rank's side. Every rank gets every order."""
 

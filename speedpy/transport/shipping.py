@@ -23,6 +23,7 @@ from speedpy.rollback.constant import constant, constants
 from speedpy.rollback.immutables import is_global
 from speedpy.rollback.routing import as_written
 from speedpy.transport import modules
+from speedpy.transport.crews import Lasting
 
 _CACHED = functools._lru_cache_wrapper
 
@@ -62,9 +63,9 @@ class Shipment:
         file = io.BytesIO()
         packer = _Follower(file, self._numbers)
         packer.dump(value)
-        if packer.classes:
-            packer.dump(packer.classes[:])
-            _number(packer.classes, self._definitions, self._numbers)
+        if packer.kept:
+            packer.dump(packer.kept[:])
+            _number(packer.kept, self._definitions, self._numbers)
         return file.getvalue()
 
     def unpack(self, data: bytes | bytearray) -> Any:
@@ -197,15 +198,19 @@ class _Returner(_Pickler):
 class _Follower(_Returner):
     def __init__(self, file: io.BytesIO, numbers: dict[int, int]) -> None:
         super().__init__(file, numbers)
-        self.classes: list[type] = []
+        self.kept: list[Any] = []
+        self._is_lasting = False
 
     def reducer_override(self, value: object) -> Any:
+        if type(value) is Lasting:  # it ends its order
+            self._is_lasting = True
+            return tuple, (list(value),)
         recipe = super().reducer_override(value)
         if id(value) not in self._numbers and isinstance(value, type | FunctionType):
             if recipe is NotImplemented:
                 return _by_name(value)
-            if isinstance(value, type):
-                self.classes.append(value)
+            if isinstance(value, type) or (self._is_lasting and is_global(value)):
+                self.kept.append(value)
         return recipe
 
 

@@ -197,3 +197,18 @@ print(sp.resume("saved", ranks=2).reports["counter[1]"])
     with started(script(tmp_path, text), tmp_path) as program:
         assert program.finish() == 0, program.stderr
         assert program.stdout == "116\n116\n"
+
+
+def test_the_scripts_functions_mean_on_launched_ranks_what_they_do_here(tmp_path):
+    text = f"""{MODEL}{POLICY}
+with sp.start(build, ranks=2) as run:
+    for step in (1, 2):
+        run.send(0, "counter[1]", Steered.follow, policy)
+        run.advance(step)
+    print(run.fork().finish().reports["counter[1]"])
+    SIZE = 20
+    print(run.finish().notices[0][:38])
+"""
+    with started(script(tmp_path, text), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+        assert program.stdout.splitlines() == ["26", "the script has changed the global SIZE"]

@@ -110,7 +110,10 @@ class Delivery:
         _number(new, self._definitions, self._numbers)
         main = vars(sys.modules["__main__"])
         for found in new:
-            if found.__module__ == "__main__" and found.__qualname__.isidentifier():
+            if (
+                getattr(found, "__module__", None) == "__main__"
+                and found.__qualname__.isidentifier()
+            ):
                 main.setdefault(found.__qualname__, found)
 
     def pack(self, value: object) -> bytes:
@@ -164,6 +167,8 @@ class _Packer(_Pickler):
             if recipe is NotImplemented:
                 return _by_name(value)
             self.definitions.append(value)
+        elif type(value) is object:  # a sentinel, which a later order may compare with
+            self.definitions.append(value)
         return recipe
 
 
@@ -205,6 +210,8 @@ class _Follower(_Returner):
         if type(value) is Lasting:  # it ends its order
             self._is_lasting = True
             return tuple, (list(value),)
+        if type(value) is object and (home := _home_of(value)):
+            return _look_up, home
         recipe = super().reducer_override(value)
         if id(value) not in self._numbers and isinstance(value, type | FunctionType):
             if recipe is NotImplemented:
@@ -212,6 +219,17 @@ class _Follower(_Returner):
             if isinstance(value, type) or (self._is_lasting and is_global(value)):
                 self.kept.append(value)
         return recipe
+
+
+@functools.lru_cache(maxsize=256)
+def _home_of(sentinel: object) -> tuple[str, str] | None:
+    """The module that has it, and its name there."""
+    for title, module in list(sys.modules.items()):
+        if type(module) is ModuleType and module is not sys.modules["__main__"]:
+            for name, value in list(vars(module).items()):
+                if value is sentinel:
+                    return title, name
+    return None
 
 
 def _definition(number: int) -> object:

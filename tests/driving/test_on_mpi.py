@@ -200,8 +200,18 @@ print(sp.resume("saved", ranks=2).reports["counter[1]"])
 
 
 def test_the_scripts_functions_mean_on_launched_ranks_what_they_do_here(tmp_path):
+    (tmp_path / "states.py").write_text("BUSY = object()")
     text = f"""{MODEL}{POLICY}
+from states import BUSY
+IDLE = object()
+
+def states(counter):
+    import states
+    return IDLE, states.BUSY
+
+Steered.states = states
 with sp.start(build, ranks=2) as run:
+    assert run.call("counter[1]", lambda it: it.states() == (IDLE, BUSY))
     for step in (1, 2):
         run.send(0, "counter[1]", Steered.follow, policy)
         run.advance(step)

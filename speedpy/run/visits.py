@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dis
 import functools
+import inspect
 from types import CodeType, GeneratorType
 from typing import Any
 
@@ -17,6 +18,7 @@ from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import UNBORN, Actor
 from speedpy.kernel.extension import HOOKS
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.handlers import Handler
 from speedpy.kernel.objects import Object
 from speedpy.kernel.plain_data import to_plain
 from speedpy.rollback.journal import JOURNAL
@@ -176,6 +178,7 @@ def send(
         engine.codec.capture(args)  # which applies the model's limits
         if (actor := _find(engine, name)) is not None:
             handler = actor.block.kind.resolve(method)
+            _insist_on_fit(actor.block.kind.cls, handler, args)
             verdict = handler.name
     except Exception as error:
         verdict = Failure(error, "in send")
@@ -188,6 +191,23 @@ def send(
     brought = _of_the_script(args) if b"__main__" in data else set()
     snapshots.sent = snapshots.sent.with_one(brought, time, priority, name, verdict, data)
     return brought
+
+
+def _insist_on_fit(cls: type, handler: Handler, args: tuple[Any, ...]) -> None:
+    """Or else the mistake would end the run, at its next advance."""
+    if misfit := _misfit(handler.function, len(args)):
+        raise UsageError(f"The arguments do not suit {cls.__name__}.{handler.name}: {misfit}.")
+
+
+@functools.lru_cache(maxsize=256)
+def _misfit(function: Any, count: int) -> str | None:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind(*[None] * (1 + count))
+    except TypeError as error:
+        return str(error)
+    except ValueError:  # it has no signature
+        pass
+    return None
 
 
 def _of_the_script(args: tuple[Any, ...]) -> set[str]:

@@ -171,6 +171,8 @@ def test_an_answer_is_a_copy_and_a_statistic_comes_as_in_a_report():
         (lambda r: r.call("depot[4]", lambda it: it), sp.StateError, "self.ref"),
         (lambda r: r.send(0, "depo", Depot.halt), sp.UsageError, "Did you mean 'depot'"),
         (lambda r: r.send(0, "depot[4]", Van.divert), sp.ScheduleError, "no handler 'divert'"),
+        (lambda r: r.send(0, "depot[4]", Depot.add_docks), sp.UsageError, "missing.*'count'"),
+        (lambda r: r.send(0, "depot[4]", Depot.receive, 1, 2), sp.UsageError, "too many"),
         (lambda r: r.send(-1, "depot[4]", Depot.halt), sp.UsageError, "0 or more"),
         (lambda r: r.send(0, "depot[4]", Depot.halt, priority=0.5), sp.UsageError, "whole"),
         (lambda r: r.send(0, "depot[4]", Depot.hear, threading.Lock()), sp.StateError, "lock"),

@@ -95,6 +95,8 @@ def _read(engine: Engine, actor: Actor, function: Any, args: tuple[Any, ...]) ->
             raise _only_reads(function)
         if type(value) in _SCALARS:
             return [value]
+        if isinstance(value, GeneratorType) and value.__name__ == "<genexpr>":
+            raise UsageError("A generator cannot be an answer. Make a list of it.")
         if type(value) is HOOKS.call_class or isinstance(value, GeneratorType):
             raise _only_reads(function)
         return _encoded(engine, value)

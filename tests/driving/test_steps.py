@@ -169,6 +169,7 @@ def test_an_answer_is_a_copy_and_a_statistic_comes_as_in_a_report():
         (lambda r: r.call("depot[4]", Depot.receive, None), sp.UsageError, "run.send"),
         (lambda r: r.call("depot[4]", Depot.halt), sp.ModelError, "can act only"),
         (lambda r: r.call("depot[4]", lambda it: it), sp.StateError, "self.ref"),
+        (lambda r: r.call("depot[4]", lambda it: (x for x in it.rows)), sp.UsageError, "a list"),
         (lambda r: r.send(0, "depo", Depot.halt), sp.UsageError, "Did you mean 'depot'"),
         (lambda r: r.send(0, "depot[4]", Van.divert), sp.ScheduleError, "no handler 'divert'"),
         (lambda r: r.send(0, "depot[4]", Depot.add_docks), sp.UsageError, "missing.*'count'"),

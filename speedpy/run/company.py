@@ -147,4 +147,7 @@ def parts_of(build: Build) -> dict[str, str]:
 
 def _gist(order: Order) -> str:
     verb, number, args = order
+    if verb == "call":
+        name, function, given = args
+        args = name, getattr(function, "__qualname__", ""), *given
     return ascii([verb, number, *(arg for arg in args if isinstance(arg, int | float | str))])

@@ -119,11 +119,16 @@ with sp.start(build) as run, sp.start(build, ranks=1) as alone:
         run.advance(os.getpid())
     except sp.UsageError as error:
         verdicts.append("same calls" in str(error))
+with sp.start(build) as run:
+    try:
+        run.call("counter[0]", lambda it, number: number, os.getpid())
+    except sp.UsageError as error:
+        verdicts.append("same calls" in str(error))
 sys.stdout.write(f"{{verdicts}}\\n")
 """
     with started([*under_mpiexec(2), *script(tmp_path, text)], tmp_path) as program:
         assert program.finish() == 0, program.stderr
-        assert program.stdout == "[True, 2, True, True]\n" * 2
+        assert program.stdout == "[True, 2, True, True, True]\n" * 2
 
 
 HOOKED = """

@@ -13,12 +13,11 @@ from speedpy.errors import Interrupted, UsageError
 from speedpy.kernel.failure import Failure
 from speedpy.model.fingerprint import Fingerprint
 from speedpy.rollback.routing import as_written
-from speedpy.run.conclusion import interrupted
 from speedpy.run.inputs import copied, inputs_of
 from speedpy.run.origin import from_script
 from speedpy.run.running import Listener, error_of
 from speedpy.run.settings import Build, Settings
-from speedpy.run.stage import Ended, Order, Stage
+from speedpy.run.stage import Ended, Order, Stage, Standing
 from speedpy.run.turn import TURN
 from speedpy.transport.crews import Crew, LocalCrew, Service, Unsent
 from speedpy.transport.world import world_size
@@ -37,7 +36,7 @@ class Company:
         except UsageError:
             self.settings = settings
         self.ranks = ranks
-        self.numbers: set[int] = set()  # of the runs that are open
+        self.numbers: dict[int, float] = {}  # of the runs that are open, and each one's time
         self._count = itertools.count()
         self._listener = listener
         self._berth = Berth()
@@ -55,26 +54,32 @@ class Company:
 
         return muster(service, self.ranks, self._listener, None if saves else 5.0, _gist)
 
-    def new_number(self) -> int:
+    def new_number(self, time: float = 0.0) -> int:
         number = next(self._count)
-        self.numbers.add(number)
+        self.numbers[number] = time
         return number
 
     def ask(self, verb: str, number: int, *args: Any) -> Any:
         """The answer, or the outcome of a run that has ended. A failure is raised."""
         with TURN:
+            before = self._listener.latest
             self._berth.leave()
             try:
                 answer = self._crew.ask((verb, number, args))
-                if type(answer) is Ended:
+                if type(answer) is Standing:
+                    self.numbers[number] = answer.now
+                elif type(answer) is Ended:
                     answer = answer.outcome
                     self._drop(None if isinstance(answer, Interrupted) else number)
             except Unsent as error:
                 raise UsageError(str(error)) from None
             except KeyboardInterrupt:
+                time, latest = self.numbers[number], self._listener.latest
                 self._drop(None)
-                latest = self._listener.latest
-                answer = interrupted(*((latest.time, latest.committed) if latest else (0.0, 0)), 2)
+                if latest is not None and latest is not before:
+                    time = max(time, latest.time)
+                text = f"Interrupted, at time {time:.10g} or later. The run has been closed."
+                answer = Interrupted(text, time, 2)
             except BaseException:
                 self._drop(None)
                 raise
@@ -99,11 +104,11 @@ class Company:
             TURN.soon(chore)
 
     def _drop(self, number: int | None) -> None:
-        if number is None or self.numbers <= {number}:
+        if number is None or self.numbers.keys() <= {number}:
             self.numbers.clear()
             self._crew.close()
         else:
-            self.numbers.discard(number)
+            self.numbers.pop(number, None)
             self._crew.drop(number)
 
     def note_brought(self, names: set[str]) -> None:

@@ -176,7 +176,7 @@ class Run:
             if replication >= _REPLICATIONS:
                 raise UsageError(f"replication must be below 2**51; got {replication}.")
             inputs = inputs | {"replication": replication}
-        number = company.new_number()
+        number = company.new_number(self.now)
         try:
             company.ask("fork", self._number, number, replication)
         except BaseException:

@@ -359,3 +359,16 @@ def test_a_run_may_be_closed_by_its_holders_finalizer():
     del holder
     gc.collect()
     assert seen == ["<Run: closed at time 0>"]
+
+
+def test_ctrl_c_in_a_call_tells_the_time_of_that_run():
+    def press(_):
+        raise KeyboardInterrupt
+
+    with sp.start(depots) as run:
+        run.advance(3)
+        fork = run.fork()
+        run.advance(7)
+        with pytest.raises(sp.Interrupted, match="at time 3 ") as caught:
+            fork.call("depot[0]", press)
+        assert caught.value.time == 3 and "closed" in repr(run)

@@ -168,7 +168,7 @@ class Berth:
 
     def leave(self) -> None:
         if self._custodian is not None:
-            _parked.remove(self)
+            _parked.discard(self)  # Ctrl-C may have broken off park, or this
             _take_turn(self)
             self._tables = adoption.exchange_foreign(self._tables)
             CUSTODY.host, CUSTODY.in_run, CLOCK.warmup = self._custodian, True, self._warmup

@@ -61,33 +61,38 @@ class Company:
 
     def ask(self, verb: str, number: int, *args: Any) -> Any:
         """The answer, or the outcome of a run that has ended. A failure is raised."""
-        with TURN:
-            before = self._listener.latest
-            self._berth.leave()
-            try:
-                answer = self._crew.ask((verb, number, args))
-                if type(answer) is Standing:
-                    self.numbers[number] = answer.now
-                elif type(answer) is Ended:
-                    answer = answer.outcome
-                    self._drop(None if isinstance(answer, Interrupted) else number)
-            except Unsent as error:
-                raise UsageError(str(error)) from None
-            except KeyboardInterrupt:
-                time, latest = self.numbers[number], self._listener.latest
-                self._drop(None)
-                if latest is not None and latest is not before:
-                    time = max(time, latest.time)
-                text = f"Interrupted, at time {time:.10g} or later. The run has been closed."
-                answer = Interrupted(text, time, 2)
-            except BaseException:
-                self._drop(None)
-                raise
-            finally:
-                self._berth.park()
-                self._listener.close()
+        time, before = self.numbers.get(number, 0.0), self._listener.latest
+        try:
+            with TURN:
+                answer = self._obey(verb, number, args)
+        except KeyboardInterrupt:  # in a loop of short steps, it may come between any two lines
+            TURN.let_go()
+            self.close(None)
+            if (latest := self._listener.latest) is not None and latest is not before:
+                time = max(time, latest.time)
+            text = f"Interrupted, at time {time:.10g} or later. The run has been closed."
+            answer = Interrupted(text, time, 2)
         if isinstance(answer, (Failure, Interrupted)):
             raise error_of(answer, self.ranks)
+        return answer
+
+    def _obey(self, verb: str, number: int, args: tuple[Any, ...]) -> Any:
+        self._berth.leave()
+        try:
+            answer = self._crew.ask((verb, number, args))
+            if type(answer) is Standing:
+                self.numbers[number] = answer.now
+            elif type(answer) is Ended:
+                answer = answer.outcome
+                self._drop(None if isinstance(answer, Interrupted) else number)
+        except Unsent as error:
+            raise UsageError(str(error)) from None
+        except BaseException:
+            self._drop(None)
+            raise
+        finally:
+            self._berth.park()
+            self._listener.close()
         return answer
 
     def close(self, number: int | None) -> None:

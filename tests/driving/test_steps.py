@@ -2,8 +2,10 @@
 
 import datetime
 import gc
+import itertools
 import json
 import random
+import sys
 import threading
 from collections import defaultdict
 
@@ -372,3 +374,29 @@ def test_ctrl_c_in_a_call_tells_the_time_of_that_run():
         with pytest.raises(sp.Interrupted, match="at time 3 ") as caught:
             fork.call("depot[0]", press)
         assert caught.value.time == 3 and "closed" in repr(run)
+
+
+@pytest.mark.parametrize("place", ["__enter__", "leave", "park", "__exit__"])
+def test_ctrl_c_between_any_two_lines_of_a_step_leaves_the_process_fit(place):
+    def press(frame, event, _):
+        if frame.f_code.co_name != place or not frame.f_globals["__name__"].endswith(modules):
+            return None
+        if next(countdown) == 0:
+            raise KeyboardInterrupt
+        return press
+
+    modules, expected = ("turn", "custodian"), sp.run(depots, until=1).digest
+    for line in itertools.count():
+        countdown, tracer = itertools.count(-line), sys.gettrace()
+        with sp.start(depots) as run:
+            sys.settrace(press)
+            try:
+                run.advance(0.5)
+                break
+            except sp.Interrupted:
+                assert "closed" in repr(run)
+            finally:
+                sys.settrace(tracer)
+        assert sp.start(depots).finish(1).digest == expected
+        assert not routing.AFTER_RUN
+    assert line > 2

@@ -34,8 +34,7 @@ class Shipment:
     @as_written()
     def __init__(self, job: object) -> None:
         file = io.BytesIO()
-        # Entries without a time stamp have no file behind them: they are notebook cells.
-        cells = {k: v for k, v in list(linecache.cache.items()) if len(v) == 4 and v[1] is None}
+        cells = {k: v for k, v in list(linecache.cache.items()) if _is_cell(v)}
         script = getattr(sys.modules.get("__main__"), "__file__", None)
         pickle.dump((sys.argv, sys.getrecursionlimit(), script, cells, modules.survey()), file)
         packer = _Packer(file)
@@ -210,6 +209,8 @@ class _Follower(_Returner):
         if type(value) is Lasting:  # it ends its order
             self._is_lasting = True
             return tuple, (list(value),)
+        if type(value) is CodeType and _is_cell(cell := linecache.cache.get(value.co_filename, ())):
+            return _from_cell, (marshal.dumps(value), cell)  # it may be later than the shipment
         if type(value) is object and (home := _home_of(value)):
             return _look_up, home
         recipe = super().reducer_override(value)
@@ -219,6 +220,17 @@ class _Follower(_Returner):
             if isinstance(value, type) or (self._is_lasting and is_global(value)):
                 self.kept.append(value)
         return recipe
+
+
+def _is_cell(entry: tuple[Any, ...]) -> bool:
+    """An entry of linecache without a time stamp has no file behind it: it is a notebook's."""
+    return len(entry) == 4 and entry[1] is None
+
+
+def _from_cell(data: bytes, cell: Any) -> Any:
+    code = marshal.loads(data)
+    linecache.cache[code.co_filename] = cell
+    return code
 
 
 @functools.lru_cache(maxsize=256)

@@ -76,10 +76,13 @@ def test_a_notebook_drives_ranks_from_cell_to_cell(tmp_path):
         "run = sp.start(build, ranks=2); run.advance(3)",
         "for size in (10, 20): run.send(0, 'counter[1]', Counter.add, Order(size))",
         "run.advance(4); print(run.call('counter[1]', lambda it: Order(it.total)) == Order(34))",
+        "def late(it):\n    return __import__('inspect').getsource(late)[:8]",
+        "print(run.call('counter[1]', late))",  # the process compiler needs the source too
         "STEP = 2\nprint(run.fork().finish(5).notices[0][:39])",  # and the run is left open
     )
     with ipython(tmp_path, MODEL, *cells) as program:
         assert program.line() == "True"
+        assert program.line() == "def late"
         assert program.line() == "the script has changed the global STEP"
         assert program.finish() == 0, program.stderr
 

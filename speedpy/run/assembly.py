@@ -11,6 +11,7 @@ from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
 from speedpy.kernel import calendar, effects, lifecycle
 from speedpy.kernel.engine import Engine
+from speedpy.kernel.objects import Object
 from speedpy.kernel.optimistic import OptimisticEngine
 from speedpy.kernel.placement import place
 from speedpy.kernel.simulation import Simulation, directory_of, seal, timescale_of
@@ -64,11 +65,15 @@ def _host(engine: Engine, settings: Settings) -> None:
 
 def _has_hosted_view(engine: Engine) -> bool:
     """What a view changes must be undone, which native hosted code does not allow."""
+    return any(hasattr(cls, "_sp_hosts") for cls in viewed_classes(engine))
+
+
+def viewed_classes(engine: Engine) -> list[type]:
     from speedpy.watch.views import view_of
 
     classes = [kind.cls for kind in engine.directory.kinds()]
     classes += [value for value in engine.reach.by_path.values() if isinstance(value, type)]
-    return any(hasattr(cls, "_sp_hosts") and view_of(cls) for cls in classes)
+    return [cls for cls in classes if issubclass(cls, Object) and view_of(cls)]
 
 
 def _build(settings: Settings, rank: int, ranks: int) -> Engine:

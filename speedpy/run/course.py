@@ -82,7 +82,7 @@ class Course:
             # Each rank must find the same, so this comes before any object's code.
             self._reach = of_model(settings.build, engine.directory.blocks)
         if settings.mode != "check":  # which makes errors of all that the watch would find
-            custodian.watch().begin(engine.reach if _is_watched(settings) else None)
+            custodian.watch().begin(engine.reach if _is_watched(settings, engine) else None)
         yield from meet(transport)  # virtual ranks share their globals
         if settings.origin is None and (keeper is None or not keeper.resuming):
             _begin(settings, engine)
@@ -262,8 +262,10 @@ def _begin(settings: Settings, engine: Engine) -> None:
         lifecycle.start(engine)
 
 
-def _is_watched(settings: Settings) -> bool:
+def _is_watched(settings: Settings, engine: Engine) -> bool:
     """Whether state outside the objects can spoil the result. Replications are sampled."""
     if settings.mode != "sequential" or settings.checkpoint is not None or settings.is_driven:
+        return True
+    if settings.has_frames and assembly.viewed_classes(engine):  # a view may change it
         return True
     return settings.is_replicated and (settings.replication < 3 or settings.replication % 50 == 0)

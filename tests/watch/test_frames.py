@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 from datetime import timedelta
 from itertools import pairwise
 
@@ -320,3 +321,19 @@ def test_a_model_that_is_one_function_is_refused():
 def test_the_command_refuses(words, complaint, capsys):
     assert main(words.split()) == 2
     assert complaint in capsys.readouterr().err
+
+
+SHARED = random.Random(1)
+
+
+class Jitterer(sp.Object):
+    def view(self):
+        return {"xy": (SHARED.random(), 0)}
+
+    def report(self):
+        return SHARED.random()
+
+
+def test_a_view_that_changes_a_global_gets_a_notice():
+    (notice,) = sp.run(lambda sim: sim.add("it", Jitterer), replay=True).notices
+    assert "SHARED" in notice

@@ -8,6 +8,7 @@ import inspect
 from types import CodeType, GeneratorType
 from typing import Any
 
+from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
 from speedpy.kernel import outside, relocation
 from speedpy.kernel.codec.arguments import UNLIMITED
@@ -63,10 +64,13 @@ def call(course: Course, name: str, function: Any, args: tuple[Any, ...]) -> Ste
     engine, transport = course.engine, course.transport
     answer: Any = None
     if (actor := _find(engine, name)) is not None:
+        watch = custodian.watch()  # a change to a global cannot be undone
+        watch.look_back()
         try:
             answer = _read(engine, actor, function, args)
         except Exception as error:
             answer = Failure(error, f"in a call of {name} from outside")
+        watch.look_away(engine.notices)
     if transport.size > 1:
         answer = _found((yield from gather(transport, answer)))
         if course.settings.result_everywhere:

@@ -400,3 +400,11 @@ def test_ctrl_c_between_any_two_lines_of_a_step_leaves_the_process_fit(place):
         assert sp.start(depots).finish(1).digest == expected
         assert not routing.AFTER_RUN
     assert line > 2
+
+
+def test_a_call_that_changes_a_global_of_the_model_gets_a_notice(monkeypatch):
+    monkeypatch.setattr("speedpy.check.watch.Watch._has_credit", lambda _: True)
+    with sp.start(one(Reporter)) as run:
+        run.call("it", Reporter.report)
+        (notice,) = run.finish().notices
+    assert "SEEN" in notice

@@ -29,7 +29,7 @@ from speedpy.model.reach import of_model
 from speedpy.rollback.clock import CLOCK
 from speedpy.run import saved_model
 from speedpy.run.agreement import together
-from speedpy.run.origin import Origin, has_run_at
+from speedpy.run.origin import Origin, from_script, has_run_at
 from speedpy.run.settings import Settings
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
@@ -128,9 +128,20 @@ class Snapshots:
         write = partial(self.write, file, writers)
         yield from together(rank.transport, "while branching", write, manifest["parts"].extend)
         yield from exchange(rank.transport, rank.notices)  # writing may have given some
-        manifest["notices"] = tuple(rank.notices.agreed.notices)
+        manifest["notices"] = (*rank.notices.agreed.notices, *self._redefinitions())
         parts = yield from gather(rank.transport, file.getvalue())
         return Origin(manifest, tuple(parts)) if parts else None
+
+    def _redefinitions(self) -> list[tuple[str, str]]:
+        """A run from an origin calls build anew, which finds the latest class of each name."""
+        for cls in (kind.cls for kind in self._engine.directory.kinds()):
+            if cls.__module__ == "__main__" and from_script([cls.__qualname__]) not in ((), (cls,)):
+                text = (
+                    f"{cls.__name__} has been defined again since the run began. The futures use "
+                    "the new code, and their past the old. Start the run again."
+                )
+                return [(text, text)]
+        return []
 
     def shelve(self) -> Shelf:
         with no_collection():

@@ -2,6 +2,7 @@
 
 import json
 import random
+import sys
 import threading
 
 import numpy as np
@@ -340,3 +341,15 @@ def test_futures_that_were_all_drawn_beforehand_get_a_notice():
         run.advance(2.5)
         (notice,) = sp.replicate(start=run, replications=3).notices
     assert "all replications gave the same numbers" in notice
+
+
+def test_futures_of_a_class_that_a_notebook_has_defined_again_get_a_notice(monkeypatch):
+    def define():
+        cls = type("Cell", (Coin,), {"__module__": "__main__"})
+        monkeypatch.setattr(sys.modules["__main__"], "Cell", cls, raising=False)
+
+    define()
+    with sp.start(lambda sim: sim.add("coin", sys.modules["__main__"].Cell), until=3) as run:
+        assert sp.replicate(start=run, replications=2).notices == []
+        define()
+        assert any("Cell has been defined again" in n for n in sp.replicate(start=run).notices)

@@ -6,7 +6,8 @@ import math
 import operator
 import os
 import weakref
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NoReturn, Self, TextIO, TypeVar, TypeVarTuple, Unpack
 
@@ -32,9 +33,12 @@ from speedpy.run.settings import (
 )
 from speedpy.run.stage import Standing
 from speedpy.transport import claims
+from speedpy.transport.crews import Lasting
 
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
+
+_REPLICATIONS = 2**51  # as many as a stream has substreams
 
 # A Run is often a global, and what walks a model's globals must not find the run's state there.
 _COMPANIES: dict[int, Company] = {}  # by the id of a Run
@@ -94,8 +98,9 @@ class Run:
     An exception in the model, or Ctrl-C, ends it. A call that is refused leaves it as it was.
     """
 
-    __slots__ = ("__weakref__", "_inputs", "_number", "_scale", "_standing")
+    __slots__ = ("__weakref__", "_inputs", "_is_aside", "_number", "_scale", "_standing")
     _inputs: dict[str, Any]  # where they differ from those of the first run
+    _is_aside: bool
     _number: int
     _scale: Timescale
     _standing: Standing
@@ -115,7 +120,7 @@ class Run:
 
     def advance(self, time: Time) -> None:
         """Runs all events before ``time``, unless the model stops the run sooner."""
-        company = self._company()
+        company = self._company(True)
         if not (type(time) is float and self._standing.now <= time < math.inf):
             time = self._ahead("time", time)
             if time == math.inf:
@@ -148,7 +153,7 @@ class Run:
 
         It comes before the model's own events of the same time and priority.
         """
-        company = self._company()
+        company = self._company(True)
         if self.stopped:
             self._refuse_after_stop()
         span = time_span("delay", self._scale.span(delay) if is_duration(delay) else delay)
@@ -156,8 +161,8 @@ class Run:
             raise UsageError(
                 f"A priority is a whole number that fits in 64 bits; got {priority!r}."
             )
-        event = self.now + span, operator.index(priority), _name_of(target), handler, args
-        company.ask("send", self._number, *event)
+        event = self.now + span, operator.index(priority), _name_of(target), handler
+        company.note_brought(company.ask("send", self._number, *event, Lasting(args)))
 
     def fork(self, *, replication: int | None = None) -> Run:
         """A copy that goes its own way. It draws the same numbers, or those of a ``replication``.
@@ -167,8 +172,10 @@ class Run:
         company, inputs = self._company(), self._inputs
         if replication is not None:
             replication = whole("replication", replication, 0)
+            if replication >= _REPLICATIONS:
+                raise UsageError(f"replication must be below 2**51; got {replication}.")
             inputs = inputs | {"replication": replication}
-        number = company.new_number()
+        number = company.new_number(self.now)
         try:
             company.ask("fork", self._number, number, replication)
         except BaseException:
@@ -190,7 +197,7 @@ class Run:
 
     def finish(self, until: Time | None = None) -> Result:
         """Runs to ``until``, or else to the end that ``start`` or the model gave, and closes."""
-        company = self._company()
+        company = self._company(True)
         end = None if until is None else self._ahead("until", until)
         company.mind_the_script(self._number, True)
         result: Result = company.ask("finish", self._number, end)
@@ -200,7 +207,8 @@ class Run:
 
     def close(self) -> None:
         """Ends the run without a result. The run that ``start`` gave takes its forks with it."""
-        _COMPANIES[id(self)].close(self._number or None)
+        if id(self) in _COMPANIES:
+            _COMPANIES[id(self)].close(self._number or None)
 
     def __enter__(self) -> Self:
         return self
@@ -209,16 +217,24 @@ class Run:
         self.close()
 
     def __repr__(self) -> str:
-        is_open = self._number in _COMPANIES[id(self)].numbers
-        state = "closed" if not is_open else "stopped" if self.stopped else "waiting"
+        state = "closed" if not self._is_open() else "stopped" if self.stopped else "waiting"
         return f"<Run: {state} at time {self.now:g}>"
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Run cannot be copied or pickled. Use its fork or save")
 
-    def _company(self) -> Company:
-        company = _COMPANIES[id(self)]
-        if self._number not in company.numbers:
+    def _is_open(self) -> bool:
+        """The collector lets go of its company before it calls the ``__del__`` of a holder."""
+        return id(self) in _COMPANIES and self._number in _COMPANIES[id(self)].numbers
+
+    def _company(self, is_to_change: bool = False) -> Company:
+        if is_to_change and self._is_aside:
+            raise UsageError(
+                "This is the run that all scenarios start from. An intervention must act on the "
+                "run that it is given, as in lambda run: run.send(...)."
+            )
+        company = _COMPANIES.get(id(self))
+        if company is None or self._number not in company.numbers:
             raise UsageError(
                 "This run is over: it has finished, failed or been closed. To go on from a "
                 "moment more than once, fork the run there."
@@ -246,6 +262,7 @@ def _handle(
 ) -> Run:
     run = Run.__new__(Run)
     run._number, run._standing, run._scale, run._inputs = number, standing, scale, inputs
+    run._is_aside = False
     _COMPANIES[id(run)] = company
     weakref.finalize(run, _forget, id(run), number, os.getpid())
     return run
@@ -262,8 +279,24 @@ def _name_of(target: Any) -> str:
     return str(target)
 
 
-def origin_of(run: Run) -> tuple[Settings, Origin]:
-    """What it was started with, and its present state."""
+def settings_of(run: Run) -> Settings:
+    """What it was started with."""
+    return run._company().settings
+
+
+def origin_of(run: Run) -> Origin:
+    """Its present state."""
     company = run._company()
     company.mind_the_script(run._number, True)
-    return company.settings, company.ask("origin", run._number)
+    origin: Origin = company.ask("origin", run._number)
+    return origin
+
+
+@contextmanager
+def set_aside(run: Run) -> Iterator[None]:
+    """While an intervention works on a fork of it, it can only be read."""
+    run._is_aside = True
+    try:
+        yield
+    finally:
+        run._is_aside = False

@@ -8,6 +8,7 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 from functools import cached_property, partial
 from typing import Any, BinaryIO
 
@@ -25,9 +26,10 @@ from speedpy.kernel.outside import Sent
 from speedpy.kernel.simulation import timescale_of
 from speedpy.kernel.streams import Streams
 from speedpy.model.reach import of_model
+from speedpy.rollback.clock import CLOCK
 from speedpy.run import saved_model
 from speedpy.run.agreement import together
-from speedpy.run.origin import Origin, has_run_at
+from speedpy.run.origin import Origin, from_script, has_run_at
 from speedpy.run.settings import Settings
 from speedpy.sync.notices import exchange
 from speedpy.sync.rank import Rank
@@ -104,8 +106,8 @@ class Snapshots:
         }
         if (now := engine.streams) != first:
             manifest["streams"] = hex(now.seed), hex(now.replication), now.antithetic
-        if self.sent.count:
-            manifest["outside"] = self.sent.count, self.sent.digest
+        if self.sent.digest:
+            manifest["outside"] = astuple(self.sent)
         return manifest, writers
 
     def write(self, file: BinaryIO, writers: dict[Key, int]) -> dict[str, Any]:
@@ -126,9 +128,20 @@ class Snapshots:
         write = partial(self.write, file, writers)
         yield from together(rank.transport, "while branching", write, manifest["parts"].extend)
         yield from exchange(rank.transport, rank.notices)  # writing may have given some
-        manifest["notices"] = tuple(rank.notices.agreed.notices)
+        manifest["notices"] = (*rank.notices.agreed.notices, *self._redefinitions())
         parts = yield from gather(rank.transport, file.getvalue())
         return Origin(manifest, tuple(parts)) if parts else None
+
+    def _redefinitions(self) -> list[tuple[str, str]]:
+        """A run from an origin calls build anew, which finds the latest class of each name."""
+        for cls in (kind.cls for kind in self._engine.directory.kinds()):
+            if cls.__module__ == "__main__" and from_script([cls.__qualname__]) not in ((), (cls,)):
+                text = (
+                    f"{cls.__name__} has been defined again since the run began. The futures use "
+                    "the new code, and their past the old. Start the run again."
+                )
+                return [(text, text)]
+        return []
 
     def shelve(self) -> Shelf:
         with no_collection():
@@ -182,7 +195,7 @@ class Snapshots:
             engine.add_mark(key, None)
         for name, count in parent._counts().items():
             setattr(engine, name, count)
-        self.sent = parent.sent
+        self.sent = parent.sent if choice is None else parent.sent.after("branch", CLOCK.now)
 
     def _read(
         self,

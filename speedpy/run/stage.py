@@ -174,12 +174,12 @@ class Halted:
             assembly.insist_on_room(CLOCK.warmup, end)
         except UsageError as error:
             return Failure(error, "in finish")
-        custodian.watch().look_back()
+        custodian.watch().look_back(surely=True)
         if not self._is_stopped:
             engine.set_course(keys.NO_HALT, keys.before(end))
         with rare_collections():
             outcome = yield from course.finish()
-        custodian.watch().look_away(engine.notices)  # for the sake of the forks
+        custodian.watch().look_away(None)  # for the forks' sake: report() may change anything
         return Ended(outcome)
 
     def notify(self, text: str, topic: str) -> Steps[None]:
@@ -192,7 +192,7 @@ class Halted:
         CLOCK.now = self._now
         return visits.call(self.course, name, function, args)
 
-    def send(self, *event: Any) -> Steps[Failure | None]:
+    def send(self, *event: Any) -> Steps[Failure | set[str]]:
         return visits.send(self.course, *event)
 
     # Copying

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import dis
 import functools
+import inspect
 from types import CodeType, GeneratorType
 from typing import Any
 
+from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
 from speedpy.kernel import outside, relocation
 from speedpy.kernel.codec.arguments import UNLIMITED
 from speedpy.kernel.codec.decoder import Decoder
 from speedpy.kernel.codec.encoder import DEEPEST, Encoder
+from speedpy.kernel.codec.names import Names
 from speedpy.kernel.engine import Engine
 from speedpy.kernel.event import UNBORN, Actor
 from speedpy.kernel.extension import HOOKS
 from speedpy.kernel.failure import Failure
+from speedpy.kernel.handlers import Handler
 from speedpy.kernel.objects import Object
 from speedpy.kernel.plain_data import to_plain
 from speedpy.rollback.journal import JOURNAL
@@ -60,10 +64,13 @@ def call(course: Course, name: str, function: Any, args: tuple[Any, ...]) -> Ste
     engine, transport = course.engine, course.transport
     answer: Any = None
     if (actor := _find(engine, name)) is not None:
+        watch = custodian.watch()  # a change to a global cannot be undone
+        watch.look_back()
         try:
             answer = _read(engine, actor, function, args)
         except Exception as error:
             answer = Failure(error, f"in a call of {name} from outside")
+        watch.look_away(engine.notices)
     if transport.size > 1:
         answer = _found((yield from gather(transport, answer)))
         if course.settings.result_everywhere:
@@ -92,6 +99,8 @@ def _read(engine: Engine, actor: Actor, function: Any, args: tuple[Any, ...]) ->
             raise _only_reads(function)
         if type(value) in _SCALARS:
             return [value]
+        if isinstance(value, GeneratorType) and value.__name__ == "<genexpr>":
+            raise UsageError("A generator cannot be an answer. Make a list of it.")
         if type(value) is HOOKS.call_class or isinstance(value, GeneratorType):
             raise _only_reads(function)
         return _encoded(engine, value)
@@ -165,15 +174,17 @@ def _brought_in(engine: Engine, args: tuple[Any, ...]) -> tuple[tuple[Any, ...],
 
 def send(
     course: Course, time: float, priority: int, name: str, method: Any, args: tuple[Any, ...]
-) -> Steps[Failure | None]:
+) -> Steps[Failure | set[str]]:
+    """The names that the event has brought from the script; or a Failure."""
     engine, transport, snapshots = course.engine, course.transport, course.snapshots
     verdict: Failure | str | None = None
     data = b""
     try:
-        args, data = _brought_in(engine, args)
+        args, data = _brought_in(engine, tuple(args))
         engine.codec.capture(args)  # which applies the model's limits
         if (actor := _find(engine, name)) is not None:
             handler = actor.block.kind.resolve(method)
+            _insist_on_fit(actor.block.kind.cls, handler, args)
             verdict = handler.name
     except Exception as error:
         verdict = Failure(error, "in send")
@@ -183,8 +194,37 @@ def send(
         return verdict or _missing(engine, name, "in send")
     if actor is not None:
         outside.inject(engine, actor, time, priority, snapshots.sent.count, handler, args)
-    snapshots.sent = snapshots.sent.with_one(time, priority, name, verdict, data)
+    brought = _of_the_script(args) if b"__main__" in data else set()
+    snapshots.sent = snapshots.sent.with_one(brought, time, priority, name, verdict, data)
+    return brought
+
+
+def _insist_on_fit(cls: type, handler: Handler, args: tuple[Any, ...]) -> None:
+    """Or else the mistake would end the run, at its next advance."""
+    if misfit := _misfit(handler.function, len(args)):
+        raise UsageError(f"The arguments do not suit {cls.__name__}.{handler.name}: {misfit}.")
+
+
+@functools.lru_cache(maxsize=256)
+def _misfit(function: Any, count: int) -> str | None:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind(*[None] * (1 + count))
+    except TypeError as error:
+        return str(error)
+    except ValueError:  # it has no signature
+        pass
     return None
+
+
+def _of_the_script(args: tuple[Any, ...]) -> set[str]:
+    """The names of the classes and functions in them that no module has."""
+    names = Names(may_import=False)
+    Encoder(names, UNLIMITED, DEEPEST).encode(args)
+    return {
+        thing.__qualname__.partition(".")[0]
+        for thing in names.named
+        if thing.__module__ == "__main__"
+    }
 
 
 def _judge(parts: list[tuple[Failure | str | None, bytes]]) -> Failure | str | None:

@@ -23,6 +23,7 @@ from speedpy.rollback.constant import constant, constants
 from speedpy.rollback.immutables import is_global
 from speedpy.rollback.routing import as_written
 from speedpy.transport import modules
+from speedpy.transport.crews import Lasting
 
 _CACHED = functools._lru_cache_wrapper
 
@@ -33,8 +34,7 @@ class Shipment:
     @as_written()
     def __init__(self, job: object) -> None:
         file = io.BytesIO()
-        # Entries without a time stamp have no file behind them: they are notebook cells.
-        cells = {k: v for k, v in list(linecache.cache.items()) if len(v) == 4 and v[1] is None}
+        cells = {k: v for k, v in list(linecache.cache.items()) if _is_cell(v)}
         script = getattr(sys.modules.get("__main__"), "__file__", None)
         pickle.dump((sys.argv, sys.getrecursionlimit(), script, cells, modules.survey()), file)
         packer = _Packer(file)
@@ -62,9 +62,9 @@ class Shipment:
         file = io.BytesIO()
         packer = _Follower(file, self._numbers)
         packer.dump(value)
-        if packer.classes:
-            packer.dump(packer.classes[:])
-            _number(packer.classes, self._definitions, self._numbers)
+        if packer.kept:
+            packer.dump(packer.kept[:])
+            _number(packer.kept, self._definitions, self._numbers)
         return file.getvalue()
 
     def unpack(self, data: bytes | bytearray) -> Any:
@@ -109,7 +109,10 @@ class Delivery:
         _number(new, self._definitions, self._numbers)
         main = vars(sys.modules["__main__"])
         for found in new:
-            if found.__module__ == "__main__" and found.__qualname__.isidentifier():
+            if (
+                getattr(found, "__module__", None) == "__main__"
+                and found.__qualname__.isidentifier()
+            ):
                 main.setdefault(found.__qualname__, found)
 
     def pack(self, value: object) -> bytes:
@@ -163,6 +166,8 @@ class _Packer(_Pickler):
             if recipe is NotImplemented:
                 return _by_name(value)
             self.definitions.append(value)
+        elif type(value) is object:  # a sentinel, which a later order may compare with
+            self.definitions.append(value)
         return recipe
 
 
@@ -197,16 +202,46 @@ class _Returner(_Pickler):
 class _Follower(_Returner):
     def __init__(self, file: io.BytesIO, numbers: dict[int, int]) -> None:
         super().__init__(file, numbers)
-        self.classes: list[type] = []
+        self.kept: list[Any] = []
+        self._is_lasting = False
 
     def reducer_override(self, value: object) -> Any:
+        if type(value) is Lasting:  # it ends its order
+            self._is_lasting = True
+            return tuple, (list(value),)
+        if type(value) is CodeType and _is_cell(cell := linecache.cache.get(value.co_filename, ())):
+            return _from_cell, (marshal.dumps(value), cell)  # it may be later than the shipment
+        if type(value) is object and (home := _home_of(value)):
+            return _look_up, home
         recipe = super().reducer_override(value)
         if id(value) not in self._numbers and isinstance(value, type | FunctionType):
             if recipe is NotImplemented:
                 return _by_name(value)
-            if isinstance(value, type):
-                self.classes.append(value)
+            if isinstance(value, type) or (self._is_lasting and is_global(value)):
+                self.kept.append(value)
         return recipe
+
+
+def _is_cell(entry: tuple[Any, ...]) -> bool:
+    """An entry of linecache without a time stamp has no file behind it: it is a notebook's."""
+    return len(entry) == 4 and entry[1] is None
+
+
+def _from_cell(data: bytes, cell: Any) -> Any:
+    code = marshal.loads(data)
+    linecache.cache[code.co_filename] = cell
+    return code
+
+
+@functools.lru_cache(maxsize=256)
+def _home_of(sentinel: object) -> tuple[str, str] | None:
+    """The module that has it, and its name there."""
+    for title, module in list(sys.modules.items()):
+        if type(module) is ModuleType and module is not sys.modules["__main__"]:
+            for name, value in list(vars(module).items()):
+                if value is sentinel:
+                    return title, name
+    return None
 
 
 def _definition(number: int) -> object:

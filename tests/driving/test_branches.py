@@ -2,10 +2,12 @@
 
 import json
 import random
+import sys
 import threading
 
 import numpy as np
 import pytest
+import simpy
 
 import speedpy as sp
 from speedpy.checkpoint.folder import Folder
@@ -258,3 +260,96 @@ def test_resume_branches_on_the_command_line(tmp_path):
     assert json.loads(done.stdout)["digest"] == expected.digest
     assert sp.load_results(tmp_path / "out").digest == expected.digest
     assert "Add --replications" in speedpy(*words[:2], "--seed", 2).stderr
+
+
+class HostedCoin(sp.SimPyObject):
+    def __init__(self, source):
+        self.source, self.env = source, simpy.Environment()
+        self.env.process(self.toss())
+        self.host(self.env)
+
+    def toss(self):
+        yield self.env.timeout(2)
+        self.value = {"rng": self.rng, "random": random, "numpy": np.random}[self.source].random()
+
+
+@pytest.mark.parametrize("source", ["rng", "random", "numpy"])
+def test_hosted_antithetic_futures_get_a_notice_only_for_draws_that_are_not_mirrored(source):
+    with sp.start(lambda sim: sim.add("it", HostedCoin, source), until=3) as run:
+        run.advance(1)
+        notices = sp.replicate(start=run, replications=2, antithetic=True).notices
+    assert any("cannot be mirrored" in notice for notice in notices) == (source != "rng")
+
+
+def test_stored_futures_are_not_mixed_with_those_of_a_run_that_branched_at_another_time(tmp_path):
+    def study(time):
+        with sp.start(coin) as run:
+            run.advance(time)
+            fork = run.fork(replication=1)
+            fork.advance(2.5)
+            sp.replicate(start=fork, replications=2, out=tmp_path)
+
+    study(1)
+    with pytest.raises(sp.UsageError, match="another start"):
+        study(2.25)
+
+
+def test_an_intervention_that_looks_ahead_sees_the_same_from_a_run_and_its_directory(tmp_path):
+    def reward(run):
+        run.send(0, "coin", Coin.reward, run.fork(replication=0).finish().reports["coin"]["value"])
+
+    with sp.start(coin, seed=5) as run:
+        run.advance(1)
+        run.save(tmp_path)
+        live, saved = (
+            sp.compare(start=start, scenarios={"a": None, "b": reward}, replications=2)
+            for start in (run, tmp_path)
+        )
+    assert live.digest == saved.digest
+
+
+def test_an_intervention_cannot_act_on_the_run_that_all_start_from():
+    with sp.start(coin) as run:
+        slip = {"plain": None, "rich": lambda fork: run.send(0, "coin", Coin.reward, 5)}
+        with pytest.raises(sp.UsageError, match="the run that it is given"):
+            sp.compare(start=run, scenarios=slip)
+        assert run.finish().digest == sp.run(coin).digest
+
+
+def test_an_intervention_that_cannot_make_its_scenario_differ_is_named(monkeypatch):
+    def undone(run):
+        run.call("coin", lambda it: setattr(it, "bonus", 5))
+
+    def shared(run):
+        monkeypatch.setattr(Coin, "odds", 2)
+        run.send(0, "coin", Coin.reward, 5)
+
+    def notices(**scenarios):
+        with sp.start(coin) as run:
+            return sp.compare(start=run, scenarios=scenarios, replications=2).notices
+
+    monkeypatch.setattr(Coin, "odds", 1, raising=False)
+    assert notices(**rewards(5) | {"plain": lambda run: None}) == []
+    (notice,) = notices(a=None, b=undone)
+    assert "'b' sends no event, so it is the same as 'a'" in notice
+    (notice,) = notices(a=None, b=shared)
+    assert "'b' changes" in notice and "Coin" in notice
+
+
+def test_futures_that_were_all_drawn_beforehand_get_a_notice():
+    with sp.start(coin) as run:
+        run.advance(2.5)
+        (notice,) = sp.replicate(start=run, replications=3).notices
+    assert "all replications gave the same numbers" in notice
+
+
+def test_futures_of_a_class_that_a_notebook_has_defined_again_get_a_notice(monkeypatch):
+    def define():
+        cls = type("Cell", (Coin,), {"__module__": "__main__"})
+        monkeypatch.setattr(sys.modules["__main__"], "Cell", cls, raising=False)
+
+    define()
+    with sp.start(lambda sim: sim.add("coin", sys.modules["__main__"].Cell), until=3) as run:
+        assert sp.replicate(start=run, replications=2).notices == []
+        define()
+        assert any("Cell has been defined again" in n for n in sp.replicate(start=run).notices)

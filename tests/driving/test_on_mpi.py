@@ -76,10 +76,13 @@ def test_a_notebook_drives_ranks_from_cell_to_cell(tmp_path):
         "run = sp.start(build, ranks=2); run.advance(3)",
         "for size in (10, 20): run.send(0, 'counter[1]', Counter.add, Order(size))",
         "run.advance(4); print(run.call('counter[1]', lambda it: Order(it.total)) == Order(34))",
+        "def late(it):\n    return __import__('inspect').getsource(late)[:8]",
+        "print(run.call('counter[1]', late))",  # the process compiler needs the source too
         "STEP = 2\nprint(run.fork().finish(5).notices[0][:39])",  # and the run is left open
     )
     with ipython(tmp_path, MODEL, *cells) as program:
         assert program.line() == "True"
+        assert program.line() == "def late"
         assert program.line() == "the script has changed the global STEP"
         assert program.finish() == 0, program.stderr
 
@@ -119,11 +122,16 @@ with sp.start(build) as run, sp.start(build, ranks=1) as alone:
         run.advance(os.getpid())
     except sp.UsageError as error:
         verdicts.append("same calls" in str(error))
+with sp.start(build) as run:
+    try:
+        run.call("counter[0]", lambda it, number: number, os.getpid())
+    except sp.UsageError as error:
+        verdicts.append("same calls" in str(error))
 sys.stdout.write(f"{{verdicts}}\\n")
 """
     with started([*under_mpiexec(2), *script(tmp_path, text)], tmp_path) as program:
         assert program.finish() == 0, program.stderr
-        assert program.stdout == "[True, 2, True, True]\n" * 2
+        assert program.stdout == "[True, 2, True, True, True]\n" * 2
 
 
 HOOKED = """
@@ -166,3 +174,59 @@ def test_a_model_is_shipped_and_recognised_as_written_while_a_run_of_it_waits(tm
     with started(script(tmp_path, HOOKED), tmp_path) as program:
         assert program.finish() == 0, program.stderr
         assert program.stdout == "True\nFalse\n"
+
+
+POLICY = """
+SIZE = 10
+
+def policy(total):
+    return SIZE
+
+class Steered(Counter):
+    def follow(self, policy):
+        self.policy = policy
+        self.total += policy(self.total)
+
+def build(sim):
+    sim.until = 6
+    sim.add_group("counter", Steered, 2)
+"""
+
+
+def test_what_only_an_outside_event_names_reaches_new_ranks(tmp_path):
+    text = f"""{MODEL}{POLICY}
+with sp.start(build) as run:
+    run.send(1, "counter[1]", Counter.add, Order(100))
+    run.send(1, "counter[1]", Steered.follow, policy)
+    run.save("saved")
+    print(sp.replicate(start=run, replications=2, ranks=2).results[1].reports["counter[1]"])
+print(sp.resume("saved", ranks=2).reports["counter[1]"])
+"""
+    with started(script(tmp_path, text), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+        assert program.stdout == "116\n116\n"
+
+
+def test_the_scripts_functions_mean_on_launched_ranks_what_they_do_here(tmp_path):
+    (tmp_path / "states.py").write_text("BUSY = object()")
+    text = f"""{MODEL}{POLICY}
+from states import BUSY
+IDLE = object()
+
+def states(counter):
+    import states
+    return IDLE, states.BUSY
+
+Steered.states = states
+with sp.start(build, ranks=2) as run:
+    assert run.call("counter[1]", lambda it: it.states() == (IDLE, BUSY))
+    for step in (1, 2):
+        run.send(0, "counter[1]", Steered.follow, policy)
+        run.advance(step)
+    print(run.fork().finish().reports["counter[1]"])
+    SIZE = 20
+    print(run.finish().notices[0][:38])
+"""
+    with started(script(tmp_path, text), tmp_path) as program:
+        assert program.finish() == 0, program.stderr
+        assert program.stdout.splitlines() == ["26", "the script has changed the global SIZE"]

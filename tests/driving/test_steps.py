@@ -2,8 +2,10 @@
 
 import datetime
 import gc
+import itertools
 import json
 import random
+import sys
 import threading
 from collections import defaultdict
 
@@ -169,8 +171,11 @@ def test_an_answer_is_a_copy_and_a_statistic_comes_as_in_a_report():
         (lambda r: r.call("depot[4]", Depot.receive, None), sp.UsageError, "run.send"),
         (lambda r: r.call("depot[4]", Depot.halt), sp.ModelError, "can act only"),
         (lambda r: r.call("depot[4]", lambda it: it), sp.StateError, "self.ref"),
+        (lambda r: r.call("depot[4]", lambda it: (x for x in it.rows)), sp.UsageError, "a list"),
         (lambda r: r.send(0, "depo", Depot.halt), sp.UsageError, "Did you mean 'depot'"),
         (lambda r: r.send(0, "depot[4]", Van.divert), sp.ScheduleError, "no handler 'divert'"),
+        (lambda r: r.send(0, "depot[4]", Depot.add_docks), sp.UsageError, "missing.*'count'"),
+        (lambda r: r.send(0, "depot[4]", Depot.receive, 1, 2), sp.UsageError, "too many"),
         (lambda r: r.send(-1, "depot[4]", Depot.halt), sp.UsageError, "0 or more"),
         (lambda r: r.send(0, "depot[4]", Depot.halt, priority=0.5), sp.UsageError, "whole"),
         (lambda r: r.send(0, "depot[4]", Depot.hear, threading.Lock()), sp.StateError, "lock"),
@@ -179,6 +184,7 @@ def test_an_answer_is_a_copy_and_a_statistic_comes_as_in_a_report():
         (lambda r: r.advance(float("inf")), sp.UsageError, "call finish"),
         (lambda r: r.finish(1), sp.UsageError, "cannot go back"),
         (lambda r: r.fork(replication=-1), sp.UsageError, "0 or more"),
+        (lambda r: r.fork(replication=2**51), sp.UsageError, "must be below"),
     ],
 )
 def test_a_refused_order_leaves_the_run_as_it_was(mode, act, error, words):
@@ -311,3 +317,94 @@ def test_the_log_is_written_by_the_time_advance_returns(tmp_path):
     with sp.start(one(Notes), log=tmp_path / "log") as run:
         run.advance(6)
         assert (tmp_path / "log").read_text() == "5 it: own, early\n5 it: own\n"
+
+
+SEEN = []
+
+
+class Hoarder(sp.Object):
+    def start(self):
+        self.every(1.0, Hoarder.hoard)
+
+    def hoard(self):
+        SEEN.append(self.now)
+
+
+def test_a_global_is_still_watched_after_a_change_that_could_have_been_the_scripts(monkeypatch):
+    monkeypatch.setattr("speedpy.check.watch.Watch._has_credit", lambda _: False)  # many steps
+    with sp.start(one(Hoarder)) as run:
+        run.advance(3)
+        (notice,) = run.finish(6).notices
+    assert "SEEN as it runs" in notice
+
+
+class Reporter(sp.Object):
+    def report(self):
+        SEEN.append(self.now)
+
+
+@pytest.mark.parametrize(("cls", "count"), [(Hoarder, 1), (Reporter, 0)])
+def test_a_changed_global_is_named_in_every_fork(cls, count):
+    with sp.start(one(cls)) as run:
+        results = [run.fork().finish(3), run.fork().finish(3), run.finish(3)]
+    assert [len(result.notices) for result in results] == [count] * 3
+
+
+def test_a_run_may_be_closed_by_its_holders_finalizer():
+    class Environment:
+        def __del__(self):
+            self.run.close()
+            seen.append(repr(self.run))
+
+    seen, holder = [], Environment()
+    holder.run, holder.cycle = sp.start(one(Reporter)), holder
+    del holder
+    gc.collect()
+    assert seen == ["<Run: closed at time 0>"]
+
+
+def test_ctrl_c_in_a_call_tells_the_time_of_that_run():
+    def press(_):
+        raise KeyboardInterrupt
+
+    with sp.start(depots) as run:
+        run.advance(3)
+        fork = run.fork()
+        run.advance(7)
+        with pytest.raises(sp.Interrupted, match="at time 3 ") as caught:
+            fork.call("depot[0]", press)
+        assert caught.value.time == 3 and "closed" in repr(run)
+
+
+@pytest.mark.parametrize("place", ["__enter__", "leave", "park", "__exit__"])
+def test_ctrl_c_between_any_two_lines_of_a_step_leaves_the_process_fit(place):
+    def press(frame, event, _):
+        if frame.f_code.co_name != place or not frame.f_globals["__name__"].endswith(modules):
+            return None
+        if next(countdown) == 0:
+            raise KeyboardInterrupt
+        return press
+
+    modules, expected = ("turn", "custodian"), sp.run(depots, until=1).digest
+    for line in itertools.count():
+        countdown, tracer = itertools.count(-line), sys.gettrace()
+        with sp.start(depots) as run:
+            sys.settrace(press)
+            try:
+                run.advance(0.5)
+                break
+            except sp.Interrupted:
+                assert "closed" in repr(run)
+            finally:
+                sys.settrace(tracer)
+        assert sp.start(depots).finish(1).digest == expected
+        assert not routing.AFTER_RUN
+    assert line > 2
+
+
+def test_a_call_that_changes_a_global_of_the_model_gets_a_notice(monkeypatch):
+    monkeypatch.setattr("speedpy.check.watch.Watch._has_credit", lambda _: True)
+    with sp.start(one(Reporter)) as run:
+        run.call("it", Reporter.report)
+        (notice,) = run.finish().notices
+    assert "SEEN" in notice

@@ -17,7 +17,7 @@ from speedpy.kernel.timescale import Time
 from speedpy.rollback.routing import as_written
 from speedpy.run.printed import Printed
 from speedpy.run.progress import Headway, Remark
-from speedpy.run.running import Listener, execute, output_path
+from speedpy.run.running import Listener, execute, output_folder
 from speedpy.run.settings import Build, PlacementRule
 from speedpy.run.tasks import insist_on_alike
 from speedpy.run.turn import TURN
@@ -165,7 +165,7 @@ def carry_out(
     progress: bool | None = None,
     command: Sequence[str] | None = None,
 ) -> Any:
-    folder = None if out is None else output_path("out", out, plan.ranks, is_folder=True)
+    folder = None if out is None else output_folder("out", out, plan.ranks)
     if is_joint := plan.ranks > 1 and world_size() is not None:
         insist_on_alike(plan.given())
     store = None

@@ -19,7 +19,7 @@ from speedpy.run.company import Company
 from speedpy.run.inputs import attach
 from speedpy.run.origin import Origin
 from speedpy.run.result import Result
-from speedpy.run.running import Listener, output_path, prepare
+from speedpy.run.running import Listener, output_folder, prepare
 from speedpy.run.saved_model import checkpointing
 from speedpy.run.settings import (
     Build,
@@ -176,7 +176,7 @@ class Run:
     def save(self, directory: str | os.PathLike[str]) -> None:
         """Writes a checkpoint, for ``resume`` or for ``start=``. The run goes on."""
         company = self._company()
-        path = output_path("The checkpoint directory", directory, company.ranks, True)
+        path = output_folder("The checkpoint directory", directory, company.ranks)
         if path is None:
             claims.settle()
             return

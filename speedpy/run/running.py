@@ -103,21 +103,22 @@ def prepare(
     """From all the arguments of ``run``: the settings, the number of ranks, and the listener."""
     mode, ranks = choose_mode(mode, ranks)
     stream: Any = log if hasattr(log, "write") else None
+    paths = _output_paths(ranks, log=None if stream else log, trace=trace, checkpoint=checkpoint)
     settings = Settings(
         build,
         {} if params is None else params,
         antithetic=bool(antithetic),
         mode=mode,
         tuning=Tuning(n_risk, n_gvt),
-        log_file=None if log is None or stream else output_path("log", log, ranks),
+        log_file=paths.get("log"),
         log_to_caller=stream is not None,
-        trace_file=None if trace is None else output_path("trace", trace, ranks),
+        trace_file=paths.get("trace"),
         strict=bool(strict),
         **plain,
     )
     if checkpoint is None and checkpoint_every is not None:
         raise UsageError("A time between checkpoints needs a checkpoint directory. Give that too.")
-    if checkpoint is not None and (directory := output_path("checkpoint", checkpoint, ranks, True)):
+    if directory := paths.get("checkpoint"):
         from speedpy.run.saved_model import checkpointing
 
         plan = checkpointing(directory, checkpoint_every, build, settings.params)
@@ -146,10 +147,18 @@ def result_on_first_rank() -> Iterator[None]:
         _thread.is_first_enough = False
 
 
-def output_path(name: str, path: Any, ranks: int, is_folder: bool = False) -> str | None:
-    """None if the run is this task's own, and another task of its job writes there."""
-    whole = path_of(name, path)
-    return whole if ranks > 1 or claims.claim(whole, is_folder) else None
+def _output_paths(ranks: int, **given: Any) -> dict[str, str]:
+    """A task's run of its own does without the paths that another task of the job writes."""
+    paths = {name: path_of(name, path) for name, path in given.items() if path is not None}
+    wanted = {path: name == "checkpoint" for name, path in paths.items() if ranks == 1}
+    lost = claims.left_to_others(wanted)
+    return {name: path for name, path in paths.items() if path not in lost}
+
+
+def output_folder(name: str, path: Any, ranks: int) -> str | None:
+    """None if the run is this task's own, and another task of the job writes there."""
+    folder = path_of(name, path)
+    return folder if ranks > 1 or claims.claim(folder, is_folder=True) else None
 
 
 class Listener:

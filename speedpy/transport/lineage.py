@@ -49,10 +49,9 @@ def has_only_wrappers(marks: Mapping[str, str]) -> bool:
 
 
 def _is_interactive_shell(pid: int) -> bool:
-    """Such a shell reads a terminal, and is not itself stopped by Ctrl-Z."""
-    if not int(_status(pid, "SigIgn"), 16) & _SIGTSTP:
-        return False
-    return os.readlink(f"/proc/{pid}/fd/0").startswith(("/dev/pts/", "/dev/tty"))
+    """Such a shell has a terminal, and is not itself stopped by Ctrl-Z."""
+    terminal = _read(pid, "stat").rpartition(")")[2].split()[4]
+    return terminal != "0" and bool(int(_status(pid, "SigIgn"), 16) & _SIGTSTP)
 
 
 def _status(pid: int, field: str) -> str:

@@ -188,6 +188,15 @@ def test_but_a_script_with_a_terminal_is(tmp_path, plugin, library):
     assert runs_in((tmp_path / "0.json").read_text()) == [(2, small().digest)]
 
 
+@pytest.mark.parametrize("name", ["srun pmi2", "hydra pmi-port", "open mpi", "intel"])
+def test_and_so_is_one_whose_launcher_is_typed(tmp_path, name):
+    """Within $(...), bash has its children ignore Ctrl-Z as it does itself."""
+    library, launcher = LAUNCHERS[name]
+    words = shlex.join(map(str, [*launcher, "-n", 2, "sh", "-c", f"{RUN}; exit"]))
+    typed(["bash", "--norc"], [f'echo "$({words})" >said; exit'], tmp_path, library)
+    assert runs_in((tmp_path / "said").read_text()) == [(2, small().digest)]
+
+
 @pytest.mark.parametrize("library", LIBRARIES)
 @pytest.mark.parametrize("plugin", ["none", "pmi2", "pmix"])
 def test_a_step_of_one_task_starts_ranks(tmp_path, plugin, library):
@@ -295,6 +304,13 @@ def test_it_is_not_requeued_after_an_error(tmp_path):
     job = submit(tmp_path, SLOW.replace("time.sleep(0.05 * IS_SLOW)", "1 / 0"))
     assert end_of(job) == ("FAILED", 0)
     assert (tmp_path / "said").read_text().count("ZeroDivisionError") == 1
+
+
+def test_nor_after_the_death_of_a_rank(tmp_path):
+    death = "self.index or os.kill(os.getpid(), 9)"
+    job = submit(tmp_path, SLOW.replace("time.sleep(0.05 * IS_SLOW)", death))
+    assert end_of(job) == ("FAILED", 0)
+    finished([*srun("pmi2"), "--wait=2", *SPEEDPY, "run", "model.py"], tmp_path, None)
 
 
 def test_nor_after_scancel(tmp_path):

@@ -19,14 +19,26 @@ _APART = "If each task is to make a run of its own, give --ranks 1 (ranks=1)."
 _PATIENCE = "SPEEDPY_JOIN_SECONDS"
 _LEAST_SECONDS = 600.0
 
-# A process of its own, since MPI's start holds the GIL. Its input closes when the wait is over.
+# A process of its own, since MPI's start holds the GIL, and so keeps the rank from heeding a
+# signal too. Its input closes when the wait is over.
 _WATCH = """
 import os, select, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_IGN)
 rank, seconds, notice, verdict = sys.argv[1:]
+
+def wait(seconds):
+    if select.select([0], [], [], seconds)[0]:
+        os._exit(0)
+
+def end(*_):
+    wait(5)
+    os.kill(int(rank), signal.SIGKILL)
+    os._exit(0)
+
+for number in (signal.SIGINT, signal.SIGTERM):
+    if signal.getsignal(number) != signal.SIG_IGN:
+        signal.signal(number, end)
 for share, text in ((0.1, notice), (0.9, verdict)):
-    if select.select([0], [], [], share * float(seconds))[0]:
-        sys.exit()
+    wait(share * float(seconds))
     os.write(2, f"speedpy: {text}\\n".encode())
 os.kill(int(rank), signal.SIGKILL)
 """

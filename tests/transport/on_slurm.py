@@ -13,7 +13,7 @@ import speedpy as sp
 from speedpy.models import phold
 from tests import pages
 from tests.transport import tasks
-from tests.transport.support import ROOT, eventually, script
+from tests.transport.support import ROOT, eventually, script, started
 from tests.transport.tasks import HEAD, PHOLD, SPEEDPY, finished, runs_in, small
 
 OPEN_MPI, INTEL = ROOT / ".venv-mpis/openmpi", ROOT / ".venv-mpis/impi-rt"
@@ -104,6 +104,16 @@ def test_a_task_that_fails_first_leaves_none_waiting(tmp_path, plugin, library):
     command = [*srun(plugin), *script(tmp_path, f"{HEAD}\ntask or sp.run(phold.build, **SMALL)")]
     program = finished(command, tmp_path, None, SPEEDPY_JOIN_SECONDS="3", **LIBRARIES[library])
     assert "so this one gives up" in program.stderr
+
+
+def test_a_task_that_waits_for_the_others_heeds_a_signal(tmp_path):
+    words = ["mpiexec", "-n", 1, *PHOLD, ":", "-n", 1, "true"]
+    with started(words, tmp_path, SPEEDPY_JOIN_SECONDS="100") as program:
+        eventually(lambda: "waiting for the other tasks" in program.stderr)
+        program.note_family()
+        program.process.terminate()
+        assert program.finish() != 0
+    assert "gives up" not in program.stderr
 
 
 @each_meeting
@@ -310,7 +320,7 @@ def test_nor_after_the_death_of_a_rank(tmp_path):
     death = "self.index or os.kill(os.getpid(), 9)"
     job = submit(tmp_path, SLOW.replace("time.sleep(0.05 * IS_SLOW)", death))
     assert end_of(job) == ("FAILED", 0)
-    finished([*srun("pmi2"), "--wait=2", *SPEEDPY, "run", "model.py"], tmp_path, None)
+    finished([*srun("pmi2"), "--wait=2", *SPEEDPY, "run", "model.py"], tmp_path, 137)
 
 
 def test_nor_after_scancel(tmp_path):

@@ -35,7 +35,7 @@ class Team:
         if alone:
             withdraw()
             if args.report and not claims.claim(args.report):
-                args.report = args.chart = None
+                args.report = args.chart = args.replay = None
             if args.out and not claims.claim(args.out, is_folder=True):
                 args.out = None
         self._size = world_size() or 1

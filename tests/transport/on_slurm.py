@@ -13,7 +13,7 @@ import speedpy as sp
 from speedpy.models import phold
 from tests import pages
 from tests.transport import tasks
-from tests.transport.support import ROOT, eventually, script
+from tests.transport.support import ROOT, eventually, script, started
 from tests.transport.tasks import HEAD, PHOLD, SPEEDPY, finished, runs_in, small
 
 OPEN_MPI, INTEL = ROOT / ".venv-mpis/openmpi", ROOT / ".venv-mpis/impi-rt"
@@ -106,6 +106,16 @@ def test_a_task_that_fails_first_leaves_none_waiting(tmp_path, plugin, library):
     assert "so this one gives up" in program.stderr
 
 
+def test_a_task_that_waits_for_the_others_heeds_a_signal(tmp_path):
+    words = ["mpiexec", "-n", 1, *PHOLD, ":", "-n", 1, "true"]
+    with started(words, tmp_path, SPEEDPY_JOIN_SECONDS="100") as program:
+        eventually(lambda: "waiting for the other tasks" in program.stderr)
+        program.note_family()
+        program.process.terminate()
+        assert program.finish() != 0
+    assert "gives up" not in program.stderr
+
+
 @each_meeting
 def test_a_forked_worker_is_no_rank(tmp_path, plugin, library):
     command = [*srun(plugin), *script(tmp_path, tasks.FORKING)]
@@ -186,6 +196,15 @@ def test_but_a_script_with_a_terminal_is(tmp_path, plugin, library):
     wrapped = ["bash", "-c", f"timeout 100 {RUN} >$SLURM_PROCID.json; exit $?"]
     typed([*srun(plugin), "--pty", *wrapped], [], tmp_path, library)
     assert runs_in((tmp_path / "0.json").read_text()) == [(2, small().digest)]
+
+
+@pytest.mark.parametrize("name", ["srun pmi2", "hydra pmi-port", "open mpi", "intel"])
+def test_and_so_is_one_whose_launcher_is_typed(tmp_path, name):
+    """Within $(...), bash has its children ignore Ctrl-Z as it does itself."""
+    library, launcher = LAUNCHERS[name]
+    words = shlex.join(map(str, [*launcher, "-n", 2, "sh", "-c", f"{RUN}; exit"]))
+    typed(["bash", "--norc"], [f'echo "$({words})" >said; exit'], tmp_path, library)
+    assert runs_in((tmp_path / "said").read_text()) == [(2, small().digest)]
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
@@ -295,6 +314,13 @@ def test_it_is_not_requeued_after_an_error(tmp_path):
     job = submit(tmp_path, SLOW.replace("time.sleep(0.05 * IS_SLOW)", "1 / 0"))
     assert end_of(job) == ("FAILED", 0)
     assert (tmp_path / "said").read_text().count("ZeroDivisionError") == 1
+
+
+def test_nor_after_the_death_of_a_rank(tmp_path):
+    death = "self.index or os.kill(os.getpid(), 9)"
+    job = submit(tmp_path, SLOW.replace("time.sleep(0.05 * IS_SLOW)", death))
+    assert end_of(job) == ("FAILED", 0)
+    finished([*srun("pmi2"), "--wait=2", *SPEEDPY, "run", "model.py"], tmp_path, 137)
 
 
 def test_nor_after_scancel(tmp_path):

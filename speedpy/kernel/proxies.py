@@ -251,7 +251,8 @@ def _reading_engine() -> Engine:
     engine = RUNNING.engine
     if engine is None or engine.actor is None:
         raise ModelError(
-            "A proxy can be read only in __init__, start, handlers and processes: not in report "
-            "or in an on_commit function. Keep what you need in an attribute."
+            "A proxy can be read only in __init__, start, handlers and processes: not in report, "
+            "view, a call from outside or an on_commit function. Keep what you need in an "
+            "attribute."
         )
     return engine

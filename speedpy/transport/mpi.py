@@ -169,14 +169,19 @@ class World:
         totals = array("q", numbers)
         return wait(_Collective(self._control.Iallreduce(MPI.IN_PLACE, totals), lambda: totals))
 
-    def meet(self) -> None:
-        """Waits for all ranks before a job; raises if one has left the program instead."""
-        self._broken = self._broken or _drive(self._add([0, 0]))[0] > 0
-        if self._broken:
-            raise RunError(
-                "Another rank has left the program, so this run cannot start. Under mpiexec, "
-                "every rank must make the same runs in the same order."
-            )
+    def meet(self, is_order: bool = False) -> None:
+        """Waits for all ranks before a job, or an order to a crew; raises if one does otherwise."""
+        left, _, orders = (1, 0, 0) if self._broken else _drive(self._add([0, 0, is_order]))
+        self._broken = left > 0
+        if left:
+            cause = "Another rank has left the program, so this run cannot start."
+        elif 0 < orders < MPI.COMM_WORLD.size:
+            cause = "Some ranks start a run while others drive one."
+        else:
+            return
+        raise RunError(
+            f"{cause} Under mpiexec, every rank must make the same runs in the same order."
+        )
 
     def leave(self, has_failed: bool = False) -> bool:
         """Answers the others' next ``meet``, in which they would wait for this rank for ever.
@@ -186,7 +191,7 @@ class World:
         if self._broken or os.getpid() != self._pid or MPI.Is_finalized():
             return self._broken
         self._broken = True
-        return _drive(self._add([1, has_failed and self.rank == 0]))[1] > 0
+        return _drive(self._add([1, has_failed and self.rank == 0, 0]))[1] > 0
 
     def run(self, job: Job[T], signals: Interruptible, listener: Listener | None) -> T:
         """Drives ``job``. All ranks then agree on ``signals.missed``."""

@@ -78,7 +78,7 @@ class _WorldCrew:
         world, signals, transport = self._world, self._signals, self._transport
         gist = self._gist(order).encode("utf-8", "surrogatepass")
         with jobs.one_job_at_a_time(), deferred(signals.ask, self._grace):
-            world.meet()
+            world.meet(is_order=True)
             with jobs.all_or_none(world):
                 is_agreed = world.drive(is_alike(transport, gist), transport)
                 answer = world.drive(self._servant.obey(order), transport) if is_agreed else None

@@ -107,6 +107,8 @@ if __name__ == "__main__":
 
 def test_under_mpiexec_all_get_the_answers_and_must_give_the_same_orders(tmp_path):
     text = f"""{MODEL}
+from speedpy.transport.world import world_rank
+
 def drive(run):
     run.advance(3)
     run.send(0, "counter[1]", Counter.add, Order(run.call("counter[1]", Counter.report)))
@@ -127,11 +129,16 @@ with sp.start(build) as run:
         run.call("counter[0]", lambda it, number: number, os.getpid())
     except sp.UsageError as error:
         verdicts.append("same calls" in str(error))
+with sp.start(build) as run:
+    try:
+        run.advance(1) if world_rank() else sp.run(build, until=1)
+    except sp.RunError as error:
+        verdicts.append("while others drive" in str(error))
 sys.stdout.write(f"{{verdicts}}\\n")
 """
     with started([*under_mpiexec(2), *script(tmp_path, text)], tmp_path) as program:
         assert program.finish() == 0, program.stderr
-        assert program.stdout == "[True, 2, True, True, True]\n" * 2
+        assert program.stdout == "[True, 2, True, True, True, True]\n" * 2
 
 
 HOOKED = """

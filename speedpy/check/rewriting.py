@@ -5,20 +5,16 @@ finding one in the cache costs what it did.
 """
 
 from __future__ import annotations
-import __future__
 
 import ast
 import copy
-import dis
 from collections.abc import Callable
 from types import CellType, CodeType, FunctionType
 from typing import Any, NamedTuple
 
 from speedpy.check import remembering
-from speedpy.rollback.unbound import codes_in
 
 _LISTENER = "<speedpy's listener>"
-# It adds no name and no number to the code, since a checkpoint labels a function by those.
 _TELLING = f"""
 _sp_holder = _sp_answer = None
 try:
@@ -28,8 +24,6 @@ finally:
         _sp_listener = {_LISTENER!r}
         _sp_listener(_sp_holder, _sp_answer)
 """
-# These depend on what else the module holds.
-_INCIDENTAL = ("PUSH_NULL", "EXTENDED_ARG", "NOP")
 
 
 class Source:
@@ -53,11 +47,13 @@ class Source:
 
     def telling(self, name: str) -> CodeType | None:
         """None if the source is not that of the code, as after an edit of the file."""
+        from speedpy.process.compiler import bytecode
+
         definition = copy.deepcopy(self.definition)
         fill = remembering.fill_of(definition, name)
         assert fill is not None
         try:
-            if _steps(self._compile(definition)) != _steps(self._code):
+            if bytecode.steps(self._compile(definition)) != bytecode.steps(self._code):
                 return None
             _Naming({fill.answer: "_sp_answer", fill.holder: "_sp_holder"}).visit(definition)
             _tell_after(fill.statements)
@@ -66,14 +62,10 @@ class Source:
             return None
 
     def _compile(self, definition: ast.FunctionDef) -> CodeType:
-        """Within a function that has its free variables, and a class that mangles alike."""
+        from speedpy.process.compiler import bytecode
+
         old = self._code
-        frame = f"def _({', '.join(old.co_freevars)}):\n class ___{self._owner or ''}: pass"
-        tree: Any = ast.parse(frame)
-        tree.body[0].body[0].body = [definition]
-        flags = old.co_flags & __future__.annotations.compiler_flag
-        made = compile(ast.fix_missing_locations(tree), old.co_filename, "exec", flags, True)
-        new = next(c for c in list(codes_in(made))[3:] if c.co_name == old.co_name)
+        new = bytecode.compile_like(old, definition, self._owner)
         # Checkpoints know the functions within it by the identity of their code.
         inner = iter([part for part in old.co_consts if isinstance(part, CodeType)])
         consts = tuple(next(inner, c) if isinstance(c, CodeType) else c for c in new.co_consts)
@@ -101,14 +93,6 @@ def _tell_after(statements: list[ast.stmt]) -> None:
         ast.copy_location(node, statements[start])
     added[1].body = statements[start:]
     statements[start:] = added
-
-
-def _steps(code: CodeType) -> list[Any]:
-    return [
-        (step.opname.replace("METHOD", "ATTR"), step.opcode in dis.hasjrel or step.argval)
-        for step in dis.get_instructions(code)
-        if step.opname not in _INCIDENTAL
-    ]
 
 
 def tell(

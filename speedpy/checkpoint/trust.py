@@ -21,6 +21,7 @@ from types import (
 )
 from typing import Any
 
+from speedpy.check.rewriting import code_of
 from speedpy.errors import StateError
 from speedpy.kernel.codec.names import Names, is_made_on_demand
 from speedpy.kernel.directory import Group, Ref
@@ -58,12 +59,18 @@ CODE = (FunctionType, BuiltinFunctionType, MethodType, ModuleType, type)
 
 def label_of(value: Any) -> str:
     if isinstance(value, FunctionType):
-        value = value.__code__
-    if isinstance(value, CodeType):
-        given = value.co_varnames[: value.co_argcount]
-        numbers = [c for c in value.co_consts if type(c) in (int, float)]
-        return f"{value.co_name}({', '.join(given)}) with {sorted(value.co_names)} {numbers}"
+        from speedpy.process import labels  # few models need it
+
+        return labels.label_of(code_of(value))
     return f"{type(value).__name__} {value.__name__ if isinstance(value, CODE) else ''}".strip()
+
+
+def insist_on_label(value: Any, label: str, where: str) -> None:
+    if label_of(value) != label:
+        from speedpy.process import labels
+
+        if not (isinstance(value, FunctionType) and labels.fits(code_of(value), label)):
+            raise labels.refusal(label, where)
 
 
 class _Texts(dict[str, str]):
@@ -192,14 +199,14 @@ class Trusted(Names):
         return path and (path, label_of(function))
 
     def code_at(self, address: Any) -> tuple[CodeType, dict[str, Any]]:
+        from speedpy.process import labels
+
         path, label = address
-        found = self._reach.nested.get(path)
-        if found is None or label_of(found[0]) != label:
-            raise StateError(
-                f"It holds a {label}, from {path}, which the model no longer makes. "
-                "Restore the source, or start a new run."
-            )
-        return found
+        outer, _, number = path.rpartition("#")
+        codes, scope = self._reach.nested.get(outer, ([], {}))
+        if (code := labels.find(codes, int(number), label)) is None:
+            raise labels.refusal(label, path)
+        return code, scope
 
     def allows(self, value: Any) -> bool:
         """For a method, closure or module."""

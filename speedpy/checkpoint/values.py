@@ -13,7 +13,7 @@ from collections.abc import Callable
 from types import BuiltinFunctionType, CellType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from speedpy.checkpoint.trust import CODE, Trusted, label_of
+from speedpy.checkpoint.trust import CODE, Trusted, insist_on_label, label_of
 from speedpy.errors import StateError
 from speedpy.kernel.codec.arguments import UNLIMITED
 from speedpy.kernel.codec.decoder import Decoder
@@ -321,16 +321,12 @@ class Unpacker:
         value = None
         if isinstance(path, tuple):
             value = (self._within.at if isinstance(path[0], str) else self._remake)(*path)
-        elif path in self._reach.nested:
-            value = FunctionType(*self._reach.nested[path])
+        elif path is not None and path.rpartition("#")[2].isdecimal():
+            value = FunctionType(*self._names.code_at((path, label)))
         elif path is not None:
             value = self._reach.by_path.get(path)
-        if data is None and label_of(value) != label:
-            where = _show(path)
-            raise StateError(
-                f"It holds a {label}, from {where}, which the model no longer makes. "
-                "Restore the source, or start a new run."
-            )
+        if data is None:
+            insist_on_label(value, label, _show(path))
         if data is not None and (value is None or not self._is_saved_as(value, data)):
             if value is not None:
                 self.changed.append(_show(path))

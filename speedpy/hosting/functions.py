@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from speedpy._annotations import signature
 from speedpy.errors import ModelError
 from speedpy.hosting.chance import number_for
 from speedpy.hosting.objects import SimPyObject
@@ -32,7 +33,7 @@ class _Caller(SimPyObject):
     def __init__(self, call: partial[Any]) -> None:
         params = copy.deepcopy(call.keywords, {id(value): value for value in constants()})
         function = partial(call.func, *call.args)
-        parameters = inspect.signature(function).parameters
+        parameters = signature(function).parameters
         if "seed" in parameters:
             assert RUNNING.engine is not None
             streams = RUNNING.engine.streams

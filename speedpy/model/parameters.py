@@ -15,6 +15,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from speedpy._annotations import signature
 from speedpy.errors import SpeedpyError, UsageError, suggest
 from speedpy.kernel.time_text import read_date, read_duration, time_text
 from speedpy.kernel.timescale import is_date, is_duration
@@ -33,7 +34,7 @@ def parameters_of(build: Callable[..., object]) -> dict[str, inspect.Parameter]:
     """Those that the user sets: not the one for the Simulation, or for the seed."""
     if not callable(build) or isinstance(build, type):
         raise UsageError(f"A model is a function, as in `def build(sim): ...`; got {build!r}.")
-    parameters = list(inspect.signature(build).parameters.values())
+    parameters = list(signature(build).parameters.values())
     if is_whole_model(build):
         parameters = [p for p in parameters if p.name != "seed"]
     else:
@@ -43,7 +44,7 @@ def parameters_of(build: Callable[..., object]) -> dict[str, inspect.Parameter]:
 
 def is_whole_model(function: Callable[..., object]) -> bool:
     """Whether it runs a model by itself and returns numbers, where a build takes the Simulation."""
-    first = next(iter(inspect.signature(function).parameters.values()), None)
+    first = next(iter(signature(function).parameters.values()), None)
     if first is None or first.kind in (_Parameter.KEYWORD_ONLY, _Parameter.VAR_KEYWORD):
         return True
     if first.name == "sim" or first.kind is _Parameter.VAR_POSITIONAL:
@@ -63,9 +64,7 @@ def _check_names(build: Callable[..., object], names: Any) -> None:
     for name in names:
         if name not in parameters:
             hint = "Use --seed, or seed=." if name == "seed" else suggest(str(name), parameters)
-            if not is_whole_model(build) and name == next(
-                iter(inspect.signature(build).parameters)
-            ):
+            if not is_whole_model(build) and name == next(iter(signature(build).parameters)):
                 hint = (
                     "As the first, it is taken for the Simulation. If the function runs a model by "
                     "itself, give that parameter a default."
@@ -124,7 +123,7 @@ def written(value: Any, depth: int = 0) -> Any:
 
 def _annotation(build: Callable[..., object], parameter: inspect.Parameter) -> Any:
     annotation = parameter.annotation
-    if isinstance(annotation, str):
+    if isinstance(annotation, str | typing.ForwardRef):
         holder = types.SimpleNamespace(__annotations__={"it": annotation})
         try:
             names = getattr(inspect.unwrap(build), "__globals__", {})

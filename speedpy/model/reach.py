@@ -18,6 +18,7 @@ from hashlib import sha256
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
+from speedpy._annotations import is_evaluator
 from speedpy.kernel.directory import Block, Ref
 from speedpy.model.own_code import OwnCode
 from speedpy.rollback.functions import UNBOUND, content
@@ -81,7 +82,8 @@ class Reach:
         self.functions: list[FunctionType] = []
         self.by_path: dict[str, Any] = {}
         self.paths: dict[int, str] = {}  # by id
-        self.nested: dict[str, tuple[CodeType, dict[str, Any]]] = {}  # lambdas and inner functions
+        #: By a function's path: the lambdas and functions within it, and their globals.
+        self.nested: dict[str, tuple[list[CodeType], dict[str, Any]]] = {}
         self.nested_paths: dict[int, str] = {}  # by the id of the code
         self.mentioned: set[str] = set()
         self.texts: dict[str, str] = {}
@@ -182,7 +184,7 @@ class Reach:
             return
         self._note(self.namespaces, CLASS, f"{cls.__name__}.", vars(cls))
         for name, member in sorted(vars(cls).items()):
-            if name[:2] != "__" or isinstance(member, FunctionType):
+            if name[:2] != "__" or (isinstance(member, FunctionType) and not is_evaluator(member)):
                 self._add(f"{cls.__module__}:{cls.__name__}.{name}", member)
                 if not is_bookkeeping(name):
                     self._note(self.places, CLASS, f"{cls.__name__}.{name}", member)
@@ -211,11 +213,12 @@ class Reach:
             if name != "__class__" and not name.startswith("_sp"):
                 self._note(self.places, CAPTURED, name, cell)
         self._defaults(path, function)
-        codes = list(codes_in(code))[1:] if path else []
-        inner_code = [c for c in codes if c.co_name == "<lambda>" or c.co_name.isidentifier()]
-        for number, nested in enumerate(inner_code):
-            if self.nested.setdefault(f"{path}#{number}", (nested, scope))[0] is nested:
-                self.nested_paths[id(nested)] = f"{path}#{number}"
+        codes = list(codes_in(code))[1:]
+        nested = [c for c in codes if c.co_name == "<lambda>" or c.co_name.isidentifier()]
+        if path and nested:
+            nested = self.nested.setdefault(path, (nested, scope))[0]
+            for number, each in enumerate(c for c in nested if not is_evaluator(c)):
+                self.nested_paths[id(each)] = f"{path}#{number}"
         names = names_in(code)
         self._mentions(str(module), scope, names)
         self._globals(scope, names if _BY_NAME.isdisjoint(names) else list(scope))

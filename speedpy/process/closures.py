@@ -6,11 +6,12 @@ import sys
 from types import CodeType, FunctionType
 from typing import Any
 
+from speedpy._annotations import is_evaluator
 from speedpy.errors import StateError
-from speedpy.process import program
+from speedpy.process import labels, program
 
-#: A module, a qualified name, a hash of that function's source, and a number within it.
-Address = tuple[str, str, str, int]
+#: A module, a qualified name, a hash of that function's source, a number within it, and a label.
+Address = tuple[str, str, str, int, str]
 
 
 def address_of(function: FunctionType) -> Address | None:
@@ -18,20 +19,29 @@ def address_of(function: FunctionType) -> Address | None:
     qualname = code.co_qualname
     while qualname := qualname.rpartition(".<locals>.")[0]:
         outer, fingerprint = _outer(module, qualname)
-        if outer is not None and code in (nested := _nested(outer)):
-            return module, qualname, fingerprint, nested.index(code)
+        nested = [] if outer is None else [c for c in _nested(outer) if not is_evaluator(c)]
+        if code in nested:
+            return module, qualname, fingerprint, nested.index(code), labels.label_of(code)
     return None
 
 
-def code_at(module: str, qualname: str, fingerprint: str, number: int) -> tuple[CodeType, Any]:
-    """The code, and its globals."""
+def code_at(
+    cells: int, module: str, qualname: str, fingerprint: str, number: int, label: str = ""
+) -> tuple[CodeType, Any]:
+    """The code of a closure with so many cells, and its globals. Format 1 has no label."""
     outer, found = _outer(module, qualname)
     if outer is None or found != fingerprint:
         raise StateError(
             f"The saved state holds a function written inside {qualname} of {module}, "
             "whose source has changed since. Restore the source, or start a new run."
         )
-    return _nested(outer)[number], outer.__globals__
+    if label:
+        code = labels.find(_nested(outer), number, label)
+    else:
+        code = labels.find_by_number(_nested(outer), number, lambda c: len(c.co_freevars) == cells)
+    if code is None:
+        raise labels.refusal(label or "function", f"{module}:{qualname}")
+    return code, outer.__globals__
 
 
 def _nested(outer: FunctionType) -> list[CodeType]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -84,8 +85,13 @@ def moments(distribution: Distribution) -> tuple[float, float]:
         return _moments_of_points(distribution)
     quantile = functools.cache(distribution._quantile)
     median = quantile(0.5)
-    mean = median + sum(integral(lambda u: quantile(u) - median, *piece) for piece in _PIECES)
-    return mean, sum(integral(lambda u: (quantile(u) - mean) ** 2, *piece) for piece in _PIECES)
+
+    def whole(function: Callable[[float], float]) -> float:
+        # Not sum(), whose rounding differs between versions of Python.
+        return functools.reduce(operator.add, [integral(function, *piece) for piece in _PIECES])
+
+    mean = median + whole(lambda u: quantile(u) - median)
+    return mean, whole(lambda u: (quantile(u) - mean) ** 2)
 
 
 def _moments_of_points(distribution: Distribution) -> tuple[float, float]:

@@ -6,11 +6,11 @@ import ctypes
 import sys
 from functools import cache
 from types import FunctionType, SimpleNamespace
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from speedpy.errors import ParameterError, StateError
+from speedpy.errors import StateError
 from speedpy.random.value import by_state
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.journal import JOURNAL
@@ -75,8 +75,24 @@ def _functions(cls: type[Stream]) -> tuple[Any, Any, Any]:
     return _NEXT_64(wide), _NEXT_32(narrow), _NEXT_DOUBLE(real)
 
 
+class _Seeds:
+    """Draws each child's seed from the stream, so that spawning rolls back as a draw does."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+
+    def spawn(self, n_children: int) -> list[np.random.SeedSequence]:
+        words = StreamGenerator(self._stream).integers(2**32, size=(n_children, 4), dtype=np.uint32)
+        return [np.random.SeedSequence(row) for row in words.tolist()]
+
+
 class MRG32k3a:
     """As much of a ``BitGenerator`` as a ``Generator``, SciPy and Numba use."""
+
+    def __new__(cls, source: Any) -> Any:
+        """SciPy makes a child by calling its parent's class with a seed from ``_seed_seq``."""
+        is_child = isinstance(source, np.random.SeedSequence)
+        return np.random.PCG64(source) if is_child else super().__new__(cls)
 
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
@@ -108,8 +124,12 @@ class MRG32k3a:
             return self._stand_in._interface
         return self._interface
 
-    def spawn(self, n_children: int) -> NoReturn:
-        raise ParameterError("A stream's view cannot spawn. Take a stream with another name.")
+    @property
+    def _seed_seq(self) -> _Seeds:
+        return _Seeds(self.stream)
+
+    def spawn(self, n_children: int) -> list[np.random.PCG64]:
+        return [np.random.PCG64(seed) for seed in self._seed_seq.spawn(n_children)]
 
 
 class StreamGenerator(np.random.Generator, Rollbackable):
@@ -119,6 +139,10 @@ class StreamGenerator(np.random.Generator, Rollbackable):
 
     def __init__(self, stream: Stream) -> None:
         super().__init__(MRG32k3a(stream))  # type: ignore[arg-type]
+
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        """Ordinary generators, which are seeded by draws from the stream."""
+        return [np.random.Generator(bits) for bits in self.bit_generator.spawn(n_children)]
 
     def __getstate__(self) -> Any:
         source: Any = self.bit_generator

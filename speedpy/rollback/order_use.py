@@ -7,7 +7,7 @@ import functools
 from types import CodeType
 
 _LOOPS = ("GET_ITER", "LIST_EXTEND", "UNPACK_SEQUENCE", "UNPACK_EX")
-_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_DEREF")
+_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_FAST_BORROW", "LOAD_DEREF")
 _KEEP_ORDER = frozenset({"list", "tuple", "iter", "enumerate", "zip", "map", "filter", "deque"})
 _FORGET_ORDER = frozenset({"sorted", "set", "frozenset", "len", "any", "all", "sum", "min", "max"})
 

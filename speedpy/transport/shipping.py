@@ -14,10 +14,11 @@ import marshal
 import pickle
 import sys
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, ForwardRef
 
 import cloudpickle
 
+from speedpy._annotations import readable
 from speedpy.errors import RunError
 from speedpy.rollback.constant import constant, constants
 from speedpy.rollback.immutables import is_global
@@ -25,6 +26,7 @@ from speedpy.rollback.routing import as_written
 from speedpy.transport import modules
 
 _CACHED = functools._lru_cache_wrapper
+_MADE_AGAIN = ("cache_parameters", "__annotate__")
 
 
 class Shipment:
@@ -134,11 +136,16 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return importlib.import_module, (value.__name__,)
         if type(value) is _CACHED and (value.__module__ == "__main__" or not is_global(value)):
             # Its own recipe is only its name. It arrives empty.
-            state = {k: v for k, v in vars(value).items() if k != "cache_parameters"}
+            state = {k: v for k, v in vars(value).items() if k not in _MADE_AGAIN}
             return _cached, (state["__wrapped__"], value.cache_parameters()), state
         if isinstance(value, functools.cached_property):  # it may hold a lock
             state = {k: v for k, v in vars(value).items() if k != "lock"}
             return _cached_property, (type(value), value.func), state
+        if isinstance(value, ForwardRef):  # as a dataclass's field has; it may hold a whole module
+            return ForwardRef, (value.__forward_arg__,)
+        if isinstance(value, FunctionType):
+            with readable(value):
+                return super().reducer_override(value)
         return super().reducer_override(value)
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import copyreg
 import gc
-import inspect
 import pickle
 import sys
 from collections import OrderedDict
@@ -24,6 +23,7 @@ from types import (
 )
 from typing import Any
 
+from speedpy._annotations import signature
 from speedpy.errors import StateError
 from speedpy.kernel.codec import array_parts, derived, frame_parts, instances
 from speedpy.kernel.codec.names import Names
@@ -124,7 +124,7 @@ def _takes(function: Any, args: tuple[Any, ...]) -> bool:
     try:
         for each, given in calls:
             if isinstance(each, FunctionType):
-                inspect.signature(each, follow_wrapped=False).bind(*given)
+                signature(each, follow_wrapped=False).bind(*given)
     except TypeError:
         return False
     return True
@@ -160,7 +160,7 @@ def rebuild(kind: str, args: tuple[Any, ...], names: Names) -> Any:
             return FunctionType(code, scope, None, None, cells)
         case "closure", (*address, cells):
             HOOKS.load()
-            code, scope = HOOKS.closures.code_at(*address)
+            code, scope = HOOKS.closures.code_at(len(cells), *address)
             return FunctionType(code, scope, None, None, cells)
         case "method", (function, owner):
             return MethodType(function, owner)

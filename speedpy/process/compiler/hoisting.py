@@ -19,6 +19,9 @@ from speedpy.process.compiler.syntax import (
     write,
 )
 
+# These cannot stand alone, so it is their own operands that are fixed. The second is a t-string's.
+_PARTS = (ast.Slice, getattr(ast, "Interpolation", ast.Slice))
+
 Slot = tuple[Any, Any]  # a node and a field's name, or a list and an index
 
 
@@ -175,7 +178,7 @@ class Hoister:
     def _fix(self, operand: Any, parent: ast.AST, slot: Slot) -> Any:
         if isinstance(operand, ast.Constant):
             return operand
-        if isinstance(operand, ast.Slice):
+        if isinstance(operand, _PARTS):
             self._operate(operand, spill_all=True)
         elif isinstance(operand, ast.FormattedValue):
             text = self._spill(place(ast.JoinedStr([operand]), operand))

@@ -1,19 +1,19 @@
 """Finds a function's definition in its file or notebook cell."""
 
 from __future__ import annotations
-import __future__
 
 import ast
-import dis
 import hashlib
 import linecache
 import re
 import warnings
+from contextlib import suppress
 from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import Any
 
-from speedpy.process.compiler.syntax import parameters
+from speedpy.process.compiler import bytecode
+from speedpy.process.compiler.syntax import FUNCTIONS, parameters
 from speedpy.rollback.unbound import codes_in
 
 
@@ -25,33 +25,41 @@ def mangle(name: str, owner: str | None) -> str:
 
 
 @lru_cache(maxsize=4)
-def _definitions(text: str) -> dict[tuple[str, int], tuple[int, int, str | None]]:
-    """Each function's first and last line and enclosing class, by its name and first line."""
-    found = {}
-    pending: list[tuple[ast.AST, str | None]] = [(ast.parse(text), None)]
+def _functions(text: str) -> dict[tuple[str, int], list[tuple[Any, str | None]]]:
+    """Each definition and lambda with its class, by name and first line. For reading only."""
+    found: dict[tuple[str, int], list[tuple[Any, str | None]]] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the import has given them
+        pending: list[tuple[ast.AST, str | None]] = [(ast.parse(text), None)]
     while pending:
         node, owner = pending.pop()
         if isinstance(node, ast.ClassDef):
             owner = node.name
-        elif isinstance(node, ast.FunctionDef):
-            first = min([node.lineno, *(mark.lineno for mark in node.decorator_list)])
-            found[node.name, first] = (node.lineno, node.end_lineno or node.lineno, owner)
-        parts = ast.iter_child_nodes(node)
-        pending += [(part, owner) for part in parts if not isinstance(part, ast.expr)]
+        elif isinstance(node, FUNCTIONS):
+            first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
+            found.setdefault((getattr(node, "name", "<lambda>"), first), []).append((node, owner))
+        pending += [(part, owner) for part in ast.iter_child_nodes(node)]
     return found
+
+
+def _lines(code: CodeType, scope: dict[str, Any] | None = None) -> list[str]:
+    lines = linecache.getlines(code.co_filename, scope)
+    return [line if line.endswith("\n") else line + "\n" for line in lines]
 
 
 def find(function: FunctionType) -> tuple[ast.FunctionDef, str | None] | None:
     """A fresh tree of the definition and the name of its class; None if the source is lost."""
     code = function.__code__
     linecache.checkcache(code.co_filename)
-    lines = linecache.getlines(code.co_filename, function.__globals__)
-    lines = [line if line.endswith("\n") else line + "\n" for line in lines]
+    lines = _lines(code, function.__globals__)
     try:
-        first, last, owner = _definitions("".join(lines))[code.co_name, code.co_firstlineno]
+        node, owner = _functions("".join(lines))[code.co_name, code.co_firstlineno][0]
     except (SyntaxError, KeyError):
         return None
-    text = "".join(lines[first - 1 : last])
+    if not isinstance(node, ast.FunctionDef):
+        return None
+    first = node.lineno
+    text = "".join(lines[first - 1 : node.end_lineno])
     # Padding keeps the lines and columns; dedenting would also change multi-line strings.
     if text[0].isspace():
         definition: Any = ast.parse("\n" * (first - 2) + "if 1:\n" + text).body[0]
@@ -62,42 +70,43 @@ def find(function: FunctionType) -> tuple[ast.FunctionDef, str | None] | None:
     return (definition, owner) if names == set(code.co_varnames[: len(names)]) else None
 
 
-@lru_cache(maxsize=4)
-def _compiled(text: str, flags: int) -> dict[tuple[str, int], CodeType]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the import has given them
-        flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
-        module = compile(text, "", "exec", flags, dont_inherit=True)
-    return {(code.co_name, code.co_firstlineno): code for code in codes_in(module)}
+def _origin(code: CodeType) -> Any:
+    """The node that compiles to this code; None if its file is lost, or was edited since."""
+    text, steps, found = "".join(_lines(code)), bytecode.steps(code), None
+    with suppress(SyntaxError):
+        for node, owner in _functions(text).get((code.co_name, code.co_firstlineno), ()):
+            fresh = bytecode.compile_like(code, node, owner)
+            is_there = list(fresh.co_positions()) == list(code.co_positions())
+            if bytecode.steps(fresh) == steps and (found is None or is_there):
+                found = node
+    return found
 
 
-def _operands(code: CodeType) -> list[str]:
-    """What Python compiles alike in a whole file and in a notebook, a statement at a time."""
-    return [
-        f"{step.argval!r}"
-        for step in dis.get_instructions(code)
-        if step.arg is not None
-        and step.opcode not in (*dis.hasjrel, dis.EXTENDED_ARG)
-        and not isinstance(step.argval, CodeType | frozenset)
-    ]
+def hash_of(code: CodeType) -> str:
+    """Like ``fingerprint``, for any function, and with its defaults; "" if there is no source."""
+    if (node := _origin(code)) is None:
+        return ""
+    body = node.body if isinstance(node, ast.Lambda) else _without_docstring(node)
+    given = [parameters(node.args), node.args.defaults, node.args.kw_defaults]
+    return _hash([bytecode.signature(code), given, body])
 
 
 def is_unchanged(function: FunctionType) -> bool:
     """Whether what ``find`` gives is still the source of a function that was imported long ago."""
     code = function.__code__
-    if any(name.startswith("@") for name in (*code.co_names, *code.co_varnames)):
+    names = (name for each in codes_in(code) for name in (*each.co_names, *each.co_varnames))
+    if any(name.startswith("@") for name in names):
         return True  # a tool such as pytest has rewritten it, so there is no telling
-    flags = code.co_flags & __future__.annotations.compiler_flag
-    fresh = _compiled("".join(linecache.getlines(code.co_filename, function.__globals__)), flags)
-    found = fresh.get((code.co_name, code.co_firstlineno))
-    return found is not None and _operands(found) == _operands(code)
+    return _origin(code) is not None
 
 
 def with_inner_code_like(original: CodeType, code: CodeType) -> CodeType:
     """``code``, with the original's own code for each function that is written in both."""
 
     def mark(inner: CodeType) -> tuple[Any, ...]:
-        return inner.co_name, inner.co_freevars, _position(inner)
+        # Two lambdas may share a line, and not every Python gives each its columns.
+        steps = ascii(bytecode.steps(inner)) if inner.co_name == "<lambda>" else None
+        return inner.co_name, inner.co_freevars, _position(inner), steps
 
     known = {mark(each): each for each in original.co_consts if isinstance(each, CodeType)}
     constants = [known.get(mark(c), c) if isinstance(c, CodeType) else c for c in code.co_consts]
@@ -106,9 +115,15 @@ def with_inner_code_like(original: CodeType, code: CodeType) -> CodeType:
 
 def fingerprint(definition: ast.FunctionDef) -> str:
     """A hash of the parameters and body that is blind to layout, comments and Python's version."""
-    body = definition.body[1:] if ast.get_docstring(definition) else definition.body
-    text = _spell([parameters(definition.args), body])
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return _hash([parameters(definition.args), _without_docstring(definition)])
+
+
+def _without_docstring(definition: ast.FunctionDef) -> list[ast.stmt]:
+    return definition.body[1:] if ast.get_docstring(definition) else definition.body
+
+
+def _hash(parts: list[Any]) -> str:
+    return hashlib.sha256(_spell(parts).encode()).hexdigest()[:16]
 
 
 @lru_cache(maxsize=256)
@@ -130,7 +145,7 @@ def _spell(part: Any) -> str:
 
 @lru_cache(maxsize=256)
 def nested_code(code: CodeType) -> list[CodeType]:
-    """The functions and lambdas written inside ``code``, in the same order on every Python."""
+    """The functions and lambdas within ``code``, by their place in the source."""
     found: list[CodeType] = []
     for inner in code.co_consts:
         if isinstance(inner, CodeType):

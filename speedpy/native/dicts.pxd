@@ -1,11 +1,11 @@
-# The C twins of dicts.py, for the layout that Python 3.11 to 3.13 share.
+# The C twins of dicts.py, for the layout that Python 3.11 to 3.14 share.
 #
 # A dict's entries lie in order of insertion, and deleting one leaves a hole until the table is next
 # resized. An OrderedDict keeps a linked list beside them, with a node for each entry's number.
 
 cdef extern from "Python.h":
     """
-    #if PY_VERSION_HEX < 0x030E0000 && !defined(Py_GIL_DISABLED)
+    #if PY_VERSION_HEX < 0x030F0000 && !defined(Py_GIL_DISABLED)
     typedef struct {
         Py_ssize_t references;
         uint8_t log2_size, log2_index_bytes, kind;

@@ -1,6 +1,6 @@
 # The C twins of instances.py.
 #
-# Python 3.11 and 3.12 keep an instance's attributes in an array, at places that hold for its whole
+# Python 3.11 to 3.14 keep an instance's attributes in an array, at places that hold for its whole
 # class until the class changes. The short cuts here use that as the interpreter's own specialised
 # instructions do. On any other version they do nothing, and the ordinary calls take over.
 cimport speedpy.native.classes
@@ -10,34 +10,54 @@ cdef extern from "Python.h":
     """
     #include <structmember.h>
 
+    #if PY_VERSION_HEX >= 0x030F0000 || defined(Py_GIL_DISABLED)
+    #define SPEEDPY_HAS_ARRAY(type) 0
+    #else
+    #define SPEEDPY_HAS_ARRAY(type) ((type)->tp_flags & Py_TPFLAGS_MANAGED_DICT)
+    #endif
+
+    /* SPEEDPY_APPEND notes a new attribute's place in the order of insertion. */
+    #if PY_VERSION_HEX < 0x030D0000
+    #define SPEEDPY_ARRAY(values) ((PyObject**)(values))
+    #define SPEEDPY_APPEND(array, place) do { \\
+        uint8_t* count = (uint8_t*)(array) - 2; \\
+        count[-++*count] = (uint8_t)(place); \\
+    } while (0)
+    #else
+    typedef struct { uint8_t capacity, size, embedded, valid; PyObject* array[1]; } speedpy_head;
+    #define SPEEDPY_ARRAY(values) (((speedpy_head*)(values))->array)
+    #define SPEEDPY_APPEND(array, place) do { \\
+        speedpy_head* head = (speedpy_head*)((array) - 1); \\
+        ((uint8_t*)((array) + head->capacity))[head->size++] = (uint8_t)(place); \\
+    } while (0)
+    #endif
+
     static inline PyObject** speedpy_values(PyObject* instance) {
-        if (!(Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)) return NULL;
+        if (!SPEEDPY_HAS_ARRAY(Py_TYPE(instance))) return NULL;
     #if PY_VERSION_HEX < 0x030C0000
         return ((PyObject***)instance)[-4];
     #elif PY_VERSION_HEX < 0x030D0000
         char* tagged = ((char**)instance)[-3];
         return (uintptr_t)tagged & 1 ? (PyObject**)(tagged + 1) : NULL;
     #else
-        return NULL;
+        speedpy_head* head = (speedpy_head*)((char*)instance + Py_TYPE(instance)->tp_basicsize);
+        if (!(Py_TYPE(instance)->tp_flags & Py_TPFLAGS_INLINE_VALUES)) return NULL;
+        return head->valid && !((PyObject**)instance)[-3] ? head->array : NULL;
     #endif
     }
 
-    /* Asking for `__dict__`, as a checkpoint does, moves the array into a dict. */
-    static inline PyDictObject* speedpy_dict_round_values(PyObject* instance) {
-    #if PY_VERSION_HEX < 0x030D0000
+    /* Asking for `__dict__`, as a checkpoint does, puts a dict round the array. */
+    static inline PyObject** speedpy_values_in_dict(PyObject* instance) {
         PyTypeObject* type = Py_TYPE(instance);
-        PyDictObject* dict = ((PyDictObject**)instance)[-3];
+        PyDictObject* dict = SPEEDPY_HAS_ARRAY(type) ? ((PyDictObject**)instance)[-3] : NULL;
         if (dict && dict->ma_values && dict->ma_keys == ((PyHeapTypeObject*)type)->ht_cached_keys)
-            return dict;
-    #endif
+            return SPEEDPY_ARRAY(dict->ma_values);
         return NULL;
     }
 
     static inline PyObject** speedpy_any_values(PyObject* instance) {
         PyObject** values = speedpy_values(instance);
-        PyDictObject* dict;
-        if (values || !(Py_TYPE(instance)->tp_flags & Py_TPFLAGS_MANAGED_DICT)) return values;
-        return (dict = speedpy_dict_round_values(instance)) ? (PyObject**)dict->ma_values : NULL;
+        return values ? values : speedpy_values_in_dict(instance);
     }
 
     static inline int speedpy_is_known(PyObject* value, PyObject* known) {
@@ -80,16 +100,14 @@ cdef extern from "Python.h":
     ) {
         speedpy_place* at = speedpy_place_of(instance, name);
         PyObject** values;
-        PyDictObject* dict;
         if (at->name != name || at->version != Py_TYPE(instance)->tp_version_tag
                 || !(speedpy_is_scalar(value) || (at->takes_all && speedpy_is_known(value, known))))
             return NULL;
         if (at->place < 0) return (PyObject**)((char*)instance - at->place);
         if ((values = speedpy_values(instance))) return values + at->place;
         /* A dict must hear of a new key, and of its first value that the collector cares for. */
-        if (!speedpy_is_scalar(value) || !(dict = speedpy_dict_round_values(instance))) return NULL;
-        values = (PyObject**)dict->ma_values + at->place;
-        return *values ? values : NULL;
+        if (!speedpy_is_scalar(value) || !(values = speedpy_values_in_dict(instance))) return NULL;
+        return values[at->place] ? values + at->place : NULL;
     }
 
     static inline __attribute__((always_inline)) int speedpy_replace(
@@ -110,10 +128,7 @@ cdef extern from "Python.h":
         if (!field) return Py_NewRef(known);
         if (!(old = *field)) {
             int place = speedpy_place_of(instance, name)->place;
-            if (place >= 0) { /* the order of insertion is kept in the bytes before the array */
-                uint8_t* count = (uint8_t*)(field - place) - 2;
-                count[-++*count] = (uint8_t)place;
-            }
+            if (place >= 0) SPEEDPY_APPEND(field - place, place);
             old = Py_NewRef(absent);
         } else if (!speedpy_is_scalar(old) && PyObject_TypeCheck(old, (PyTypeObject*)spared))
             return Py_NewRef(known);

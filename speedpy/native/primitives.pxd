@@ -90,8 +90,15 @@ cdef extern from "Python.h":
         return PyObject_Vectorcall(function, stack, count + 1, NULL);
     }
 
+    #if PY_VERSION_HEX < 0x030E0000
+    #define speedpy_is_temporary(value) (Py_REFCNT(value) == 1)
+    #else
+    #define speedpy_is_temporary PyUnstable_Object_IsUniqueReferencedTemporary
+    #endif
+
     #define speedpy_item(items, i) Py_NewRef(PySequence_Fast_ITEMS(items)[i])
     """
+    bint is_temporary "speedpy_is_temporary" (object)
     object send "speedpy_send" (object, object)
     object call "speedpy_call" (object, object, tuple)
     object item "speedpy_item" (object, Py_ssize_t)

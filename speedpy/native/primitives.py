@@ -142,5 +142,10 @@ def is_unshared(value: object, known: int) -> bool:
     return False
 
 
+def is_temporary(argument: object) -> bool:
+    """Whether only the call holds it. From Python 3.14, the count of references cannot tell."""
+    return False
+
+
 def is_compiled() -> bool:
     return False

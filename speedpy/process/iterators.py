@@ -53,6 +53,10 @@ def _enumerated(iterable: Any, start: Any = 0) -> Walk:
     return counted(iterable if CUSTODY.hosted_rules is None else iterate(iterable), start)
 
 
+def _mapped(function: Any, *sources: Any, strict: bool = False) -> Walk:
+    return Walk("strict_map" if strict else "map", function, *map(iterate, sources))
+
+
 def _sliced(items: Any, *bounds: int | None) -> Walk:
     cut = slice(*bounds)
     return Walk("islice", iterate(items), 0, cut.start or 0, cut.stop, cut.step or 1)
@@ -63,7 +67,7 @@ _MAKERS: dict[Any, Callable[..., Iterator[Any]]] = {
     reversed: _reversed,
     enumerate: _enumerated,
     zip: lambda *sources, strict=False: Walk("zip", bool(strict), *map(iterate, sources)),
-    map: lambda function, *sources: Walk("map", function, *map(iterate, sources)),
+    map: _mapped,
     filter: lambda function, items: Walk("filter", function, iterate(items)),
     itertools.count: lambda start=0, step=1: Walk("count", start, step),
     itertools.repeat: lambda object, times=None: Walk("repeat", object, times),

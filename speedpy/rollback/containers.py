@@ -77,10 +77,12 @@ class ContainerRule(Rule):
 
     def take(self, value: Any, parts: list[Any]) -> bool:
         types.add_referents(value, parts)
-        types.retype(value, self.twin)
         if self.has_attributes:
+            routing.retype(value, self.twin)
             attributes.mark(value)
             unbound.route_for_class(self.real, CHANGES)
+        else:
+            types.retype(value, self.twin)
         return True
 
     def review(self, value: Any, parts: list[Any]) -> None:

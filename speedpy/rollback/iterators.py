@@ -13,13 +13,13 @@ import gc
 import itertools
 import operator
 import struct
-import warnings
+import sys
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterator
 from collections.abc import Set as AbstractSet
 from typing import Any
 
-from speedpy.rollback import adoption, loops, routing
+from speedpy.rollback import adoption, free_lists, loops, routing
 from speedpy.rollback.adoption import CUSTODY, Refusal, Rule
 from speedpy.rollback.shadows import Span
 from speedpy.rollback.twins import make_twin
@@ -86,18 +86,17 @@ def _over_loop(loop: Any) -> Any:
 
 
 def _reduced(native: Any) -> tuple[Any, Any]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        _, arguments, *state = native.__reduce__()
+    _, arguments, *state = native.__reduce__()
     return arguments, state[0] if state else None
 
 
-def _by_arguments(kind: str, *defaults: Any) -> Callable[[Any], Any]:
-    def read(native: Any) -> Any:
-        arguments = _reduced(native)[0]
-        return Walk(kind, *arguments, *defaults[len(arguments) :])
+def _by_arguments(kind: str) -> Callable[[Any], Any]:
+    return lambda native: Walk(kind, *_reduced(native)[0])
 
-    return read
+
+def _map(native: Any) -> Any:
+    arguments, is_strict = _reduced(native)
+    return Walk("strict_map" if is_strict else "map", *arguments)
 
 
 def _zip(native: Any) -> Any:
@@ -110,23 +109,51 @@ def _calls(native: Any) -> Any:
     return Walk("calls", *arguments) if len(arguments) == 2 else _spent()
 
 
+def _fields(native: Any, layout: str) -> list[Any]:
+    """Those of its structure in C, since itertools has no ``__reduce__`` from Python 3.14.
+
+    ``layout`` is as for ``struct``. Each P is a reference, and gives its value, or None for none.
+    """
+    held = {id(part): part for part in gc.get_referents(native)} | {0: None}
+    data = Span(native, object.__basicsize__, struct.calcsize(layout)).read()
+    words = list(zip(layout, struct.unpack(layout, data), strict=True))
+    if any(kind == "P" and word not in held for kind, word in words):
+        raise TypeError
+    return [held[word] if kind == "P" else word for kind, word in words]
+
+
+def _count(native: Any) -> Any:
+    small, other, step = _fields(native, "nPP")
+    return Walk("count", small, 1) if other is None else Walk("count", other, step)
+
+
+def _repeat(native: Any) -> Any:
+    value, left = _fields(native, "Pn")
+    return Walk("repeat", value, None if left < 0 else left)
+
+
 def _cycle(native: Any) -> Any:
-    (items,), (seen, is_whole) = _reduced(native)
-    if is_whole:  # `items` goes over `seen`
-        return Walk("cycle", None, list(seen), -operator.length_hint(items) % max(len(seen), 1))
-    return Walk("cycle", items, list(seen), 0)
+    items, seen, place = _fields(native, "PPn")
+    if sys.version_info < (3, 14) and items is not None and _fields(native, "PPni")[3]:
+        # It is a copy of one that had gone round, so `items` goes over `seen`.
+        items, place = None, -operator.length_hint(items) % max(len(seen), 1)
+    return Walk("cycle", items, list(seen), place)
 
 
 def _chain(native: Any) -> Any:
-    sources, *current = _reduced(native)[1] or (iter(()),)
+    sources, current = _fields(native, "PP")
+    if sources is None:
+        return Walk("chain", _spent())
     if not hasattr(sources, "__length_hint__"):
         raise TypeError
-    return Walk("chain", *current or [_spent()], *copy.copy(sources))
+    return Walk("chain", _spent() if current is None else current, *copy.copy(sources))
 
 
 def _islice(native: Any) -> Any:
-    (items, *bounds), taken = _reduced(native)
-    return Walk("islice", items, taken, *bounds) if len(bounds) == 3 else _spent()
+    items, wanted, stop, step, taken = _fields(native, "Pnnnn")
+    if items is None:
+        return _spent()
+    return Walk("islice", items, taken, wanted, None if stop < 0 else stop, step)
 
 
 @functools.cache
@@ -146,10 +173,10 @@ def _kinds() -> dict[str, tuple[Callable[[], Any], Callable[[Any], Any]]]:
         (_over_loop, loops.loop_over, (), iter(()), "keys", False),
         (_calls, iter, int, 0),
         (_by_arguments("enumerate"), enumerate, ()),
-        (_by_arguments("map"), map, int, ()),
+        (_map, map, int, ()),
         (_by_arguments("filter"), filter, None, ()),
-        (_by_arguments("count", 0, 1), itertools.count),
-        (_by_arguments("repeat", None, None), itertools.repeat, None),
+        (_count, itertools.count),
+        (_repeat, itertools.repeat, None),
         (_zip, zip),
         (_cycle, itertools.cycle, ()),
         (_chain, itertools.chain),
@@ -169,8 +196,12 @@ def is_known(cls: type) -> bool:
     return kind is not None and type(kind[0]()) is cls.__dict__.get("_sp_real", cls)
 
 
-def _forget(iterator: Any, walks: dict[int, Any] = WALKS) -> None:
+def _forget(
+    iterator: Any, walks: dict[int, Any] = WALKS, undisguise: Any = free_lists.undisguise
+) -> None:
     walks.pop(id(iterator), None)
+    if undisguise is not None:
+        undisguise(iterator)
 
 
 def _reduce(iterator: Any, protocol: Any) -> Any:

@@ -153,7 +153,7 @@ class ListChanges(Tracked):
             _delete(self, index)
 
     def append(self, value: Any, /) -> None:
-        is_unseen = native.is_unshared(value, 1) and not isinstance(self, Converting)
+        is_unseen = native.is_temporary(value) and not isinstance(self, Converting)
         if is_unseen and adoption.adopt_unseen(value):  # as in rows.append({"time": now})
             _put(self, value)
         else:

@@ -9,7 +9,7 @@ import functools
 from types import MethodType, ModuleType
 from typing import Any
 
-from speedpy.rollback import routing
+from speedpy.rollback import free_lists, routing
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.base import Tracked, is_ours
 from speedpy.rollback.containers import CHANGES
@@ -69,7 +69,10 @@ def _call_anew(method: Any, /, *args: Any, **kwargs: Any) -> Any:
 
 @functools.cache
 def _rebinding(real: type) -> type:
-    twin: type = make_twin(real, (real,), __call__=_call_anew)
+    members: dict[str, Any] = {"__call__": _call_anew}
+    if (undisguise := free_lists.undisguise) is not None:
+        members["__del__"] = lambda method: undisguise(method)
+    twin: type = make_twin(real, (real,), **members)
     return twin
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import MethodType
@@ -11,6 +12,8 @@ from typing import Any
 from speedpy.native import classes as types
 
 _BASE_TYPE = 1 << 10
+_INLINE_VALUES = 1 << 2 if sys.version_info >= (3, 13) else 0
+_assign_class = vars(object)["__class__"].__set__
 #: What to call when the last run in this process ends; the latest first.
 AFTER_RUN: list[Callable[[], object]] = []
 #: Those of the run that has the process: see ``while_active``.
@@ -24,6 +27,10 @@ STANDS_FOR: dict[int, str] = {}
 
 
 def retype(value: object, cls: type) -> None:
+    if _INLINE_VALUES and type(value).__flags__ & _INLINE_VALUES:
+        # Its attributes lie within it, at places that only its present class knows. Python's own
+        # assignment moves them into a dict.
+        _assign_class(value, type(value))
     types.retype(value, cls)
 
 

@@ -296,6 +296,11 @@ def _map(function: Any, *sources: Iterator[Any]) -> Step:
     return next(map(function, *sources)), (function, *sources)
 
 
+def _strict_map(function: Any, *sources: Iterator[Any]) -> Step:
+    options: Any = {"strict": True}  # from Python 3.14
+    return next(map(function, *sources, **options)), (function, *sources)
+
+
 def _filter(function: Any, items: Iterator[Any]) -> Step:
     return next(filter(function, items)), (function, items)
 
@@ -342,7 +347,7 @@ def _islice(items: Iterator[Any], taken: int, wanted: int, stop: int | None, ste
 _STEPS: dict[str, Callable[..., Step]] = {
     kind.__name__[1:]: kind
     for kinds in [
-        (_members, _deque, _broken, _zip, _map, _filter, _calls),
+        (_members, _deque, _broken, _zip, _map, _strict_map, _filter, _calls),
         (_repeat, _cycle, _chain, _islice),
     ]
     for kind in kinds

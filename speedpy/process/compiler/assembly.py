@@ -6,6 +6,7 @@ import __future__
 import ast
 import functools
 import linecache
+import warnings
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
@@ -162,7 +163,9 @@ def _make(
     scope = write(f"def _sp_scope({', '.join(closure)}): BODY", definition_head(tree), BODY=inside)
     original = like.__code__
     flags = original.co_flags & __future__.annotations.compiler_flag
-    code = compile(ast.Module(scope, []), original.co_filename, "exec", flags, dont_inherit=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the import has given those that the author's code earns
+        code = compile(ast.Module(scope, []), original.co_filename, "exec", flags, True)
     while code.co_name != tree.name:
         (code,) = (inner for inner in code.co_consts if isinstance(inner, CodeType))
     code = _renamed(code, code.co_qualname, original.co_qualname).replace(co_name=original.co_name)

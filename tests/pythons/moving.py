@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 from contextlib import redirect_stderr, redirect_stdout
+from hashlib import sha256
 from pathlib import Path
 
 import speedpy as sp
@@ -26,10 +27,19 @@ RUNS = runs.RUNS | {
 }
 
 
+def outcome(result):
+    """The digest; but that covers the log, and from 3.12 an OrderedDict is printed otherwise."""
+    seen = runs.describe(result)
+    log = [line for line in seen["log"] if "OrderedDict(" not in line]
+    if log == seen["log"]:
+        return result.digest
+    return sha256(json.dumps([log, seen["reports"], seen["end"]]).encode()).hexdigest()[:32]
+
+
 def save(folder):
     digests = {}
     for name, run in RUNS.items():
-        digests[name] = run.make().digest
+        digests[name] = outcome(run.make())
         run.make(until=run.saved_at[len(run.saved_at) // 2], checkpoint=folder / PYTHON / name)
     (folder / PYTHON / "digests.json").write_text(json.dumps(digests))
     return []
@@ -44,7 +54,7 @@ def resume(folder):
             with tempfile.TemporaryDirectory() as scratch:
                 copy = shutil.copytree(other / name, Path(scratch, name))
                 try:
-                    resumed = sp.resume(copy, until=run.until, build=run.build).digest
+                    resumed = outcome(sp.resume(copy, until=run.until, build=run.build))
                 except sp.SpeedpyError as error:
                     resumed = str(error)
             if not own[name] == theirs[name] == resumed:

@@ -311,3 +311,21 @@ def test_every_public_name_exists():  # the input analyser is slow to import, an
 def test_a_dict_in_state_is_no_sequence():
     with pytest.raises(ParameterError, match="sorted"):
         Stream().choice(RB_dict({"a": 1}))
+
+
+@pytest.mark.parametrize("engine", ["Sobol", "Halton", "LatinHypercube"])
+def test_a_quasi_random_engine_is_seeded_by_the_stream(engine):
+    view = Stream(name="design").numpy()
+
+    def points():
+        return getattr(stats.qmc, engine)(2, seed=view).random(4).tolist()
+
+    JOURNAL.begin()
+    first = points()
+    JOURNAL.undo(JOURNAL.end())
+    assert points() == first != points()
+
+
+def test_the_children_of_a_view_are_repeatable_and_apart():
+    draws = [[child.random() for child in Stream().numpy().spawn(3)] for _ in range(2)]
+    assert draws[0] == draws[1] and len(set(draws[0])) == 3

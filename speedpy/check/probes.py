@@ -5,6 +5,7 @@ from __future__ import annotations
 import array
 import collections
 import contextlib
+import gc
 import io
 import itertools
 import operator
@@ -18,6 +19,7 @@ from speedpy.check.portrait import SCALARS, Difference, Portrait, brief
 from speedpy.model.reach import is_bookkeeping
 from speedpy.rollback.base import Rollbackable, foreign_slots
 from speedpy.rollback.immutables import fields_of, has_attributes, is_a
+from speedpy.rollback.shadows import Span
 
 _MOST_CELLS = 20_000
 _DEEPEST, _WIDEST = 20, 20  # of the tuples and iterators within an iterator
@@ -188,12 +190,22 @@ def position_of(value: Any, depth: int = 0) -> Any:
         with contextlib.suppress(Exception), warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             return position_of(value.__reduce_ex__(2)[1:], depth + 1)
+        if type(value).__module__ == "itertools":  # from Python 3.14, these cannot be pickled
+            return _structure_of(value, depth)
         return operator.length_hint(value)
     if type(value) is tuple and len(value) <= _WIDEST:
         return [position_of(part, depth + 1) for part in value]
     if type(value) is range:
         return repr(value)
     return len(value) if isinstance(value, Sized) else None
+
+
+def _structure_of(value: Any, depth: int) -> Any:
+    """Its fields in C, and what they lead to. Some keep their latest result in one tuple."""
+    start, parts = object.__basicsize__, gc.get_referents(value)
+    fields = Span(value, start, type(value).__basicsize__ - start).read()
+    held = [id(item) for part in parts if type(part) is tuple for item in part[:_WIDEST]]
+    return [f"{hash((fields, *held)) % 2**32:08x}", *(position_of(p, depth + 1) for p in parts)]
 
 
 def _table_hash(table: Any) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from speedpy.native import classes as types
-from speedpy.rollback import adoption, attributes, precedence, routing, sets, unbound
+from speedpy.rollback import adoption, attributes, default_dicts, precedence, routing, sets, unbound
 from speedpy.rollback.adoption import Rule
 from speedpy.rollback.deques import DequeChanges
 from speedpy.rollback.dicts import DictChanges, OrderedChanges
@@ -46,6 +46,7 @@ CHANGES: dict[type, type] = {
 @functools.cache
 def _over(builtin: type) -> type:
     members = {"__init__": INITS[builtin]} if builtin in INITS else {}
+    members |= default_dicts.MEMBERS if builtin is defaultdict else {}
     bases = CHANGES[dict if builtin is defaultdict else builtin], builtin
     return type(builtin.__name__, bases, {"__slots__": (), "__module__": __name__} | members)
 

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from types import CellType, CodeType, FunctionType, MethodDescriptorType, WrapperDescriptorType
 from typing import Any
 
-from speedpy.rollback import routing
+from speedpy.rollback import default_dicts, routing
 from speedpy.rollback.base import Rollbackable
 from speedpy.rollback.opaque import Table
 from speedpy.rollback.refilling import INITS
@@ -66,6 +66,8 @@ def replacement_for(member: Any, changes: dict[type, type]) -> Callable[..., Any
     if not isinstance(member, MethodDescriptorType | WrapperDescriptorType):
         return None
     builtin, name = member.__objclass__, member.__name__
+    if builtin is collections.defaultdict and name in default_dicts.MEMBERS:
+        return default_dicts.MEMBERS[name]
     journaling = changes.get(dict if builtin is collections.defaultdict else builtin)
     if journaling is None:
         return None

@@ -1,6 +1,7 @@
 """State stays sound where Pythons differ within."""
 
 import gc
+from collections import defaultdict
 
 import pytest
 
@@ -44,21 +45,31 @@ class Line(list):
         self.name, self.served = name, 0
 
 
+class Visits(defaultdict):
+    def __missing__(self, key):
+        return defaultdict.__missing__(self, key)
+
+
 class Desk(sp.Object):
     def start(self):
         self.lines = [Line("a"), Line("b")]
+        self.visits = [defaultdict(list), Visits(list)]
         self.schedule(self.rng.random(), self, Desk.serve)
 
     def serve(self):
         self.lines[0].served += 1
         self.lines[1].append(self.now)
+        for visits in self.visits:
+            visits[self.now].append(1)
         self.schedule(self.rng.random(), self.rng.choice(self.find_group("desk")), Desk.serve)
 
     def report(self):
-        return {line.name: [line.served, len(line)] for line in self.lines}
+        visits = [sum(map(len, each.values())) for each in self.visits]
+        return {line.name: [line.served, len(line)] for line in self.lines} | {"visits": visits}
 
 
-def test_a_container_keeps_the_attributes_that_it_had_before_it_was_stored():
+def test_subclasses_of_containers_keep_their_attributes_and_roll_back():
     result = same_in_every_mode(lambda sim: sim.add_group("desk", Desk, 4), ranks=[2], until=9)
     for report in result.reports.values():
         assert report["a"][::-1] == report["b"] != [0, 0]
+        assert report["visits"] == [report["a"][0]] * 2

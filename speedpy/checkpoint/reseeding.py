@@ -60,7 +60,9 @@ class Reseeder:
                 found[id(value)] = value
             elif not (id(value) in found or is_foreign(value) or generators.global_name(value)):
                 found[id(value)] = value
-                parts = [getattr(value, name, None) for name in ("_bit_generator", "_seed_seq")]
+                parts: list[Any] = [
+                    getattr(value, n, None) for n in ("_bit_generator", "_seed_seq")
+                ]
                 todo += [part for part in parts if _draws(type(part))]
         for value in found.values():
             try:

@@ -24,8 +24,13 @@ _PYTHON = "{}.{}".format(*sys.version_info)
 _LABEL = re.compile(r"(?P<title>.*) (?P<source>\w*)/(?P<python>[\d.]+)/(?P<bytecode>\w+)")
 
 
-@functools.lru_cache(maxsize=4096)
 def label_of(code: CodeType) -> str:
+    return _label_of(code, id(code))
+
+
+@functools.lru_cache(maxsize=4096)
+def _label_of(code: CodeType, _: int) -> str:
+    """Also by its id, since equal code may come from a source with other defaults."""
     from speedpy.process.compiler import bytecode, source  # few models need them
 
     steps = sha256(ascii(bytecode.steps(code)).encode()).hexdigest()[:16]

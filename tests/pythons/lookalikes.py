@@ -62,6 +62,10 @@ class Hosted(sp.SimPyObject):
         def cheap(x: float):
             return x
 
+        class Local:
+            size = 1
+
+        self.size = Local.size
         own = [cheap, lambda x: x + env.now, lambda x: x - env.now, lambda x: 5, lambda x: 6]
         while True:
             yield env.timeout(1)

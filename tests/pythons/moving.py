@@ -16,7 +16,7 @@ import speedpy as sp
 from speedpy.models import airspace
 from tests.hosting import clinics
 from tests.pythons import lookalikes
-from tests.release import runs
+from tests.release import runs, samples
 from tests.release.runs import Run
 
 PYTHON = "{}.{}".format(*sys.version_info)
@@ -45,23 +45,34 @@ def save(folder):
     return []
 
 
+def go_on(run, saved):
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = shutil.copytree(saved, Path(scratch, "copy"))
+        try:
+            return outcome(sp.resume(copy, until=run.until, build=run.build))
+        except sp.SpeedpyError as error:
+            return str(error)
+
+
 def resume(folder):
     own = json.loads((folder / PYTHON / "digests.json").read_text())
     faults = []
     for other in sorted(folder.iterdir()):
         theirs = json.loads((other / "digests.json").read_text())
         for name, run in RUNS.items():
-            with tempfile.TemporaryDirectory() as scratch:
-                copy = shutil.copytree(other / name, Path(scratch, name))
-                try:
-                    resumed = outcome(sp.resume(copy, until=run.until, build=run.build))
-                except sp.SpeedpyError as error:
-                    resumed = str(error)
+            resumed = go_on(run, other / name)
             if not own[name] == theirs[name] == resumed:
                 faults.append(
                     f"{name}: {theirs[name]} on {other.name}, {own[name]} on {PYTHON}, "
                     f"and moved from the one to the other: {resumed}"
                 )
+    with tempfile.TemporaryDirectory() as released:
+        samples.unpack(released)
+        for name, run in runs.RUNS.items():
+            for time in run.saved_at:
+                resumed = go_on(run, Path(released, "checkpoints", f"{name}-{time}"))
+                if resumed != own[name]:
+                    faults.append(f"{name}: {own[name]}, and from the release's {time}: {resumed}")
     return faults
 
 
@@ -71,7 +82,7 @@ def main(step, folder):
     if step == "resume":
         others = ", ".join(sorted(other.name for other in folder.iterdir()))
         print(
-            f"Python {PYTHON}, with {len(RUNS)} checkpoints each of {others}: {len(faults)} faults"
+            f"Python {PYTHON}, with checkpoints of {others} and the release: {len(faults)} faults"
         )
     sys.exit("\n".join(faults) or None)
 

@@ -49,7 +49,6 @@ def load(tmp_path, monkeypatch):
 
     def load(text, has_file=True):
         sys.modules.pop("shop_model", None)
-        labels.label_of.cache_clear()
         file = tmp_path / "shop_model.py"
         file.write_text(text)
         build = load_model(str(file))
@@ -59,7 +58,6 @@ def load(tmp_path, monkeypatch):
 
     yield load
     sys.modules.pop("shop_model", None)
-    labels.label_of.cache_clear()
 
 
 def save(build, folder, python=labels._PYTHON):

@@ -14,20 +14,23 @@ from speedpy.rollback.unbound import codes_in
 
 # These depend on the layout, or on what else the module holds.
 _INCIDENTAL = ("PUSH_NULL", "EXTENDED_ARG", "NOP", "NOT_TAKEN")
-_VARIADIC = 0x04 | 0x08  # flags of a code object
+_FUNCTION, _VARIADIC = 0x01, 0x04 | 0x08  # flags of a code object
 
 
 def steps(code: CodeType) -> list[Any]:
     """What the code does, as plain data. It is the same wherever one Python compiles one source."""
     kept = [step for step in dis.get_instructions(code) if step.opname not in _INCIDENTAL]
     offsets = [step.offset for step in kept]
+    is_class = not code.co_flags & _FUNCTION
     found: list[Any] = [signature(code)]
     for step in kept:
-        name = step.opname.replace("METHOD", "ATTR")
+        name = step.opname.replace("METHOD", "ATTR").replace("_BORROW", "")
         if step.opcode in dis.hasjrel:
             found.append((name, bisect_left(offsets, step.argval)))
         elif step.opcode in dis.hasconst and step.arg is not None:
-            found.append((name, _constant(code.co_consts[step.arg])))
+            value = code.co_consts[step.arg]
+            is_own_name = is_class and value == code.co_qualname  # which tells where it is written
+            found.append((name, None if is_own_name else _constant(value)))
         else:
             found.append((name, ascii(step.argval)))
     return found

@@ -28,6 +28,7 @@ def mangle(name: str, owner: str | None) -> str:
 def _functions(text: str) -> dict[tuple[str, int], list[tuple[Any, str | None]]]:
     """Each definition and lambda with its class, by name and first line. For reading only."""
     found: dict[tuple[str, int], list[tuple[Any, str | None]]] = {}
+    with_lambdas = {number for number, line in enumerate(text.split("\n"), 1) if "lambda" in line}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the import has given them
         pending: list[tuple[ast.AST, str | None]] = [(ast.parse(text), None)]
@@ -38,7 +39,12 @@ def _functions(text: str) -> dict[tuple[str, int], list[tuple[Any, str | None]]]
         elif isinstance(node, FUNCTIONS):
             first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
             found.setdefault((getattr(node, "name", "<lambda>"), first), []).append((node, owner))
-        pending += [(part, owner) for part in ast.iter_child_nodes(node)]
+        pending += [
+            (part, owner)
+            for part in ast.iter_child_nodes(node)
+            if not isinstance(part, ast.expr)
+            or not with_lambdas.isdisjoint(range(part.lineno, (part.end_lineno or 0) + 1))
+        ]
     return found
 
 

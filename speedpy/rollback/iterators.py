@@ -137,7 +137,7 @@ def _cycle(native: Any) -> Any:
     if sys.version_info < (3, 14) and items is not None and _fields(native, "PPni")[3]:
         # It is a copy of one that had gone round, so `items` goes over `seen`.
         items, place = None, -operator.length_hint(items) % max(len(seen), 1)
-    return Walk("cycle", items, list(seen), place)
+    return Walk("cycle", items, list(seen), place if items is None else 0)
 
 
 def _chain(native: Any) -> Any:

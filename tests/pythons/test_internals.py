@@ -1,12 +1,13 @@
 """State stays sound where Pythons differ within."""
 
 import gc
+import itertools
 from collections import defaultdict
 
 import pytest
 
 import speedpy as sp
-from speedpy.rollback import routing
+from speedpy.rollback import iterators, routing
 from tests.support import same_in_every_mode
 
 MAKERS = [lambda: iter([1]), lambda: iter((1,)), lambda: iter(range(1)), lambda: [].append]
@@ -38,6 +39,23 @@ def test_a_new_value_inherits_nothing_from_freed_state(make, in_a_cycle):
 
     sp.run(lambda sim: sim.add("holder", Holder))
     assert seen == {"stored": {(False, False)}, "new": {(True, False)}}
+
+
+ITERATORS = [
+    *(itertools.count, lambda: itertools.count(2**70, -0.5), lambda: itertools.cycle("abc")),
+    *(lambda: itertools.repeat(None, 4), lambda: itertools.repeat(7)),
+    *(lambda: itertools.chain("ab", "", "cd"), lambda: itertools.islice("abcdefgh", 1, 7, 2)),
+    lambda: itertools.islice("abcd", 1, None),
+]
+
+
+@pytest.mark.parametrize("make", ITERATORS)
+def test_an_iterator_of_itertools_is_taken_up_wherever_it_stands(make):
+    for taken in range(8):
+        native = make()
+        list(itertools.islice(native, taken))
+        rest = itertools.islice(iterators.walk_of(native), 9)
+        assert list(rest) == list(itertools.islice(make(), taken, taken + 9))
 
 
 class Line(list):

@@ -23,7 +23,6 @@ from collections.abc import Iterator, Mapping, Set
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from speedpy._annotations import is_evaluator
 from speedpy.model.inputs import named_files
 from speedpy.model.own_code import OwnCode
 from speedpy.model.reach import program_of
@@ -170,8 +169,7 @@ class Fingerprint:
         members = {
             name: member
             for name, member in list(vars(cls).items())
-            if (isinstance(member, FunctionType) and not is_evaluator(member))
-            or not name.startswith(("__", "_abc_"))
+            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
         }
         init: Any = members.get("__init__")
         if is_admitting(init):  # wrapped on first use

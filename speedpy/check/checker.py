@@ -113,13 +113,13 @@ class Checker:
             self._sweep()
         except CheckError as error:
             self._fail(error, min(engine.least(), engine.limit()))
+        self._forget_the_retired()
         due, self._effects = self._effects, []
         engine.effects.update({effect[1]: effect for effect in due})
         return bool(due)
 
     def resume(self, after_effects: bool) -> None:
         """Accepts what changed in the pause: effects may do what they like."""
-        self._forget_the_retired()
         outside = self._outside
         outside.take_in_imports()
         if not after_effects and not outside.small_change():

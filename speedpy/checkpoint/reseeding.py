@@ -60,10 +60,9 @@ class Reseeder:
                 found[id(value)] = value
             elif not (id(value) in found or is_foreign(value) or generators.global_name(value)):
                 found[id(value)] = value
-                parts: list[Any] = [
-                    getattr(value, n, None) for n in ("_bit_generator", "_seed_seq")
-                ]
-                todo += [part for part in parts if _draws(type(part))]
+                parts = [getattr(value, name, None) for name in ("_bit_generator", "_seed_seq")]
+                classes: list[Any] = [type(part) for part in parts]
+                todo += [part for part, kind in zip(parts, classes, strict=True) if _draws(kind)]
         for value in found.values():
             try:
                 self._reseed(value)

@@ -65,7 +65,7 @@ def run_installed(site, compiled):
 @pytest.fixture
 def source(tmp_path):
     """A copy with the files' times, so that what scripts/setup compiled is not compiled again."""
-    skipped = shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", "tests", "docs")
+    skipped = shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", "tests", "docs", "pythons")
     return shutil.copytree(ROOT, tmp_path / "source", ignore=skipped)
 
 

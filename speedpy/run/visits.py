@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import dis
 import functools
-import inspect
 from types import CodeType, GeneratorType
 from typing import Any
 
+from speedpy._annotations import signature
 from speedpy.check import custodian
 from speedpy.errors import ModelError, UsageError
 from speedpy.kernel import outside, relocation
@@ -208,7 +208,7 @@ def _insist_on_fit(cls: type, handler: Handler, args: tuple[Any, ...]) -> None:
 @functools.lru_cache(maxsize=256)
 def _misfit(function: Any, count: int) -> str | None:
     try:
-        inspect.signature(function, follow_wrapped=False).bind(*[None] * (1 + count))
+        signature(function, follow_wrapped=False).bind(*[None] * (1 + count))
     except TypeError as error:
         return str(error)
     except ValueError:  # it has no signature

@@ -7,6 +7,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from speedpy._annotations import signature
 from speedpy.errors import ModelError, suggest
 from speedpy.kernel.plain_data import to_json, to_plain
 from speedpy.model.reach import program_of
@@ -50,7 +51,7 @@ def view_of(cls: type) -> Callable[[Any], Any] | None:
     if not inspect.isfunction(method) or inspect.isgeneratorfunction(method) or program_of(method):
         return None
     try:
-        inspect.signature(method).bind(None)
+        signature(method).bind(None)
     except TypeError:
         return None
     return method
